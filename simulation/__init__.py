@@ -1,0 +1,1 @@
+"""Laws with known tails, the Monte Carlo runner and its cache."""

@@ -1,0 +1,1 @@
+"""Tailsight: bias-reduced peaks-over-threshold tail estimation."""
