@@ -1,0 +1,33 @@
+"""Reading files, preparing series, and the catalogue of case studies."""
+
+from tailsight.data.downloads import Remote
+from tailsight.data.errors import AmbiguityError, DataWarning, DownloadError, ExpiredUpload
+from tailsight.data.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, MAX_VALUES
+from tailsight.data.reading import load_table, prepare
+from tailsight.data.recipe import Recipe
+from tailsight.data.series import Data, Finding, Step
+from tailsight.data.studies import CaseStudy, catalogue, dataset, recognise
+from tailsight.data.uploads import load_upload, save_upload
+
+__all__ = [
+    "MAX_UNPACKED_BYTES",
+    "MAX_UPLOAD_BYTES",
+    "MAX_VALUES",
+    "AmbiguityError",
+    "CaseStudy",
+    "Data",
+    "DataWarning",
+    "DownloadError",
+    "ExpiredUpload",
+    "Finding",
+    "Recipe",
+    "Remote",
+    "Step",
+    "catalogue",
+    "dataset",
+    "load_table",
+    "load_upload",
+    "prepare",
+    "recognise",
+    "save_upload",
+]

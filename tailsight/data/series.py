@@ -1,0 +1,77 @@
+"""A series ready for estimation, with the record of how it came to be."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One preparation step, with the number of values before and after it."""
+
+    description: str
+    before: int
+    after: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that may spoil the estimates. `fix` holds recipe fields that deal with it."""
+
+    kind: str
+    message: str
+    fix: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Data:
+    """Finite values, in time order where there are dates.
+
+    `len(values) / years` is the yearly rate to use for return periods; it needs no further
+    correction. `extremal_index` is that of the declustering step, if there was one.
+    """
+
+    values: Floats
+    dates: Dates | None = None
+    notes: tuple[str, ...] = ()
+    name: str = ""
+    column: str = ""
+    date_column: str | None = None
+    unit: str = ""
+    years: float | None = None
+    extremal_index: float | None = None
+    steps: tuple[Step, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    negated: bool = False
+
+    def __post_init__(self) -> None:
+        for field, dtype in (("values", "float64"), ("dates", "datetime64[s]")):
+            if getattr(self, field) is not None:
+                own = np.array(getattr(self, field), dtype=dtype)
+                own.flags.writeable = False
+                object.__setattr__(self, field, own)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        return f"<Data {self.summary()}>"
+
+    def summary(self) -> str:
+        """One line: what was read, how many values, and their range."""
+        parts = [self.name, f"column {self.column}" if self.column else "", f"n = {len(self):,}"]
+        if len(self):
+            parts += [f"minimum {self.values.min():.10g}", f"maximum {self.values.max():.10g}"]
+        if self.years is not None:
+            parts.append(f"{self.years:.4g} years observed")
+        return ", ".join(part for part in parts if part)
