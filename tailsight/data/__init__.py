@@ -3,10 +3,11 @@
 from tailsight.data.downloads import Remote
 from tailsight.data.errors import AmbiguityError, DataWarning, DownloadError, ExpiredUpload
 from tailsight.data.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, MAX_VALUES
-from tailsight.data.reading import load_table, prepare
+from tailsight.data.reading import from_values, load_table, prepare, read
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data, Finding, Step
 from tailsight.data.studies import CaseStudy, catalogue, dataset, recognise
+from tailsight.data.table import Table
 from tailsight.data.uploads import load_upload, save_upload
 
 __all__ = [
@@ -23,11 +24,14 @@ __all__ = [
     "Recipe",
     "Remote",
     "Step",
+    "Table",
     "catalogue",
     "dataset",
+    "from_values",
     "load_table",
     "load_upload",
     "prepare",
+    "read",
     "recognise",
     "save_upload",
 ]

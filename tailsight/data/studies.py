@@ -41,7 +41,8 @@ class CaseStudy:
         """Whether the file is bundled or in the cache."""
         try:
             return self._path().is_file() and (
-                not (self.remote and self.remote.sha256) or self._is_exact(self._path().read_bytes())
+                not (self.remote and self.remote.sha256)
+                or self._is_exact(self._path().read_bytes())
             )
         except OSError:
             return False
@@ -81,6 +82,11 @@ class CaseStudy:
             return False
         return True
 
+    def load(self, recipe: Recipe) -> Data:
+        """The series under this recipe, after downloading the file if need be."""
+        self.download()
+        return self.label(prepare(load_table(*self.content(), recipe), recipe), recipe)
+
     def label(self, data: Data, recipe: Recipe) -> Data:
         """`data`, prepared by `recipe` from this study's file, under its title and unit."""
         same_quantity = data.column == self.recipe.column and not recipe.to_losses
@@ -107,10 +113,7 @@ def dataset(name: str, **recipe_fields: Any) -> Data:
         raise InputError(
             f"There is no data set {shown(str(name))}. Choose from {listed(list(studies), 50)}."
         )
-    study = studies[name]
-    recipe = study.recipe.updated(**recipe_fields)
-    study.download()
-    return study.label(prepare(load_table(*study.content(), recipe), recipe), recipe)
+    return studies[name].load(studies[name].recipe.updated(**recipe_fields))
 
 
 def recognise(content: bytes, name: str = "") -> CaseStudy | None:
