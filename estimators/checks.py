@@ -1,0 +1,33 @@
+"""Checks on single arguments."""
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+from estimators.errors import InputError
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}.")
+    return value
+
+
+def number(name: str, value: Any, above: float = -math.inf, below: float = math.inf) -> float:
+    """A finite number strictly between the bounds."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < value < below:  # type: ignore[operator]
+        return float(value)
+    bounds = [f"above {above:g}"] * (above > -math.inf) + [f"below {below:g}"] * (below < math.inf)
+    raise InputError(
+        f"{name} must be a finite number {' and '.join(bounds)}".strip() + f"; got {value!r}."
+    )
+
+
+def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`, both included."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if is_number and least <= value <= most and value % 1 == 0:
+        return int(value)
+    span = f"from {least:,} to {most:,}" if most < math.inf else f"of at least {least:,}"
+    raise InputError(f"{name} must be a whole number {span}; got {value!r}.")

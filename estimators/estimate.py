@@ -1,0 +1,82 @@
+"""`estimate`: from data and a choice of method to a path of fits."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimators import checks, minimum_variance
+from estimators.fitting import Fitter, Progress
+from estimators.methods import Estimator
+from estimators.minimum_variance import within
+from estimators.path import TailPath
+from estimators.sample import Sample
+from estimators.threads import available_cores
+
+
+def estimate(
+    data: Any,
+    method: str = "ml",
+    base: str = "gpd",
+    *,
+    k: ArrayLike | None = None,
+    a: float | None = None,
+    m: int | None = None,
+    rho: float | None = None,
+    k_star: int | None = None,
+    form: str = "quantile",
+    xi0: float | str | None = "ml",
+    shrink: bool = False,
+    k_range: tuple[int, int] | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> TailPath:
+    """Fit a tail model to the top k values, for many k.
+
+    A tuning value left as None is chosen to minimise the variance of ξ̂ over k.
+
+    Args:
+        data: numbers in an array, list or Series, or what `read` or `dataset` returned.
+        method: "ml", "transformed", "extended" or "extended-bernstein".
+        base: "gpd" for any tail, or "pareto" for a heavy one.
+        k: the numbers of top values. By default every k, or a grid above 3,000 values.
+        a: for "transformed", the Bernstein degree is ⌊k^a⌋.
+        m: the Bernstein degree of "extended-bernstein", or a fixed one for "transformed".
+        rho: the second-order parameter of "extended": ρ̃ on the gpd base, ρ on the pareto base.
+        k_star: the k at which "extended-bernstein" estimates its second-order term.
+        form: Ep on the gpd base, as a "quantile" function or as the printed "survival" function.
+        xi0: the ξ inside the survival form's B. "ml" takes GPD-ML's at each k.
+        shrink: for "extended", pull δ towards 0 where k is small.
+        k_range: the lowest and highest k over which the minimum variance is taken.
+        threads: how many to use. By default, one for each core.
+        progress: called now and then with the share done. It may raise, to stop the work.
+
+    Raises:
+        InputError: the data or an argument cannot be used.
+    """
+    estimator = Estimator(method, base, a, m, rho, k_star, form, xi0, shrink)
+    sample = Sample.of(data, estimator.pareto)
+    threads = available_cores() if threads is None else checks.whole("threads", threads, 1)
+    fitter = Fitter(sample, sample.choose_k(k), threads)
+    notes = []
+    if sample.largest_k < sample.n - 1:
+        notes.append(
+            f"The pareto base needs a positive threshold, so only k ≤ {sample.largest_k:,} "
+            f"of the {sample.n:,} values is used."
+        )
+
+    undecided = estimator.undecided
+    if undecided or k_range is not None:
+        k_range = minimum_variance.checked_range(sample, k_range)
+    if undecided and k_range:
+        searcher = Fitter(sample, minimum_variance.compared_k(k_range), threads)
+        search = minimum_variance.search(searcher, estimator, k_range, within(progress, 0, 0.7))
+        estimator, progress = search.chosen, within(progress, 0.7, 0.3)
+        if np.isnan(search.variances).all():
+            notes.append("Too few fits succeeded to compare variances, so the tuning is arbitrary.")
+    return TailPath(fitter.fit(estimator, progress), undecided, tuple(notes))
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from disk, so that the first real call is quick."""
+    estimate(np.arange(1.0, 21.0) ** -0.5, threads=1).tail_probability(1.0)

@@ -1,0 +1,1 @@
+"""Compiled inner loops. They allocate nothing and release the GIL."""

@@ -1,0 +1,106 @@
+"""The minimum variance principle: the tuning under which ξ̂ varies least over k."""
+
+import dataclasses
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from estimators import checks
+from estimators.arrays import Floats, Integers
+from estimators.errors import InputError
+from estimators.fitting import Fits, Fitter, Progress
+from estimators.methods import SMALLEST_K_STAR, Estimator
+from estimators.sample import Sample
+
+GRIDS: dict[str, tuple[float, ...]] = {
+    "a": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    "rho": (-0.25, -0.5, -0.75, -1.0, -1.25, -1.5, -2.0, -3.0),
+    "xi0": (-0.4, -0.2, 0.0, 0.25, 0.5, 0.75, 1.0),
+    "m": (10, 25, 50, 100, 150),
+}
+K_STAR_SHARES = (0.25, 0.5, 0.75, 0.95)
+SMALLEST_K = 10
+# A candidate is compared only if it fits at this share of the k that the most reliable one fits.
+_RELIABILITY = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Every candidate's fits and variance. The variance is NaN for one that failed too often."""
+
+    fits: tuple[Fits, ...]
+    variances: Floats
+    best: int
+
+    @property
+    def chosen(self) -> Estimator:
+        return self.fits[self.best].estimator
+
+
+def checked_range(sample: Sample, k_range: Any) -> tuple[int, int]:
+    """The k over which candidates are compared.
+
+    By default they stop where the threshold reaches the least value: further k add only ties.
+    """
+    if k_range is None:
+        high = max(1, int(np.count_nonzero(sample.working > sample.working[-1])))
+        return min(SMALLEST_K, (high + 1) // 2), high
+    if not isinstance(k_range, Sequence) or len(k_range) != 2:
+        raise InputError(f"k_range must be a pair (lowest k, highest k); got {k_range!r}.")
+    low = checks.whole("The start of k_range", k_range[0], 1, sample.largest_k - 1)
+    high = checks.whole("The end of k_range", k_range[1], low + 1, sample.n - 1)
+    return low, min(high, sample.largest_k)
+
+
+def compared_k(k_range: tuple[int, int]) -> Integers:
+    """Every k in the range, or fewer, evenly spaced, as the range and each fit's cost grow."""
+    low, high = k_range
+    count = min(high - low + 1, max(24, min(200, 100_000 // high)))
+    return np.unique(np.rint(np.linspace(low, high, count)).astype(np.int64))
+
+
+def candidates(estimator: Estimator, k_range: tuple[int, int]) -> list[Estimator]:
+    """The estimator with its undecided values filled from the grids, in every way."""
+    high = k_range[1]
+    k_stars = {max(SMALLEST_K_STAR, min(high, round(s * (high + 1)))) for s in K_STAR_SHARES}
+    grids: dict[str, Sequence[Any]] = {**GRIDS, "k_star": sorted(k_stars)}
+    names = estimator.undecided
+    return [
+        dataclasses.replace(estimator, **dict(zip(names, values, strict=True)))
+        for values in itertools.product(*(grids[name] for name in names))
+    ]
+
+
+def least_variance(xi: Floats) -> tuple[int, Floats]:
+    """The winning row of candidates × k, and each row's variance on the k that all rivals fit."""
+    fitted = np.isfinite(xi)
+    counts = fitted.sum(axis=1)
+    rivals = counts >= _RELIABILITY * counts.max()
+    shared = fitted[rivals].all(axis=0)
+    variances = np.full(len(xi), np.nan)
+    if shared.sum() < 2:
+        return int(counts.argmax()), variances
+    variances[rivals] = xi[np.ix_(rivals, shared)].var(axis=1)
+    # The first of equals, so that rounding, and hence the data's units, cannot decide.
+    return int(np.argmax(variances <= np.nanmin(variances) * (1 + 1e-7))), variances
+
+
+def search(
+    fitter: Fitter, estimator: Estimator, k_range: tuple[int, int], progress: Progress | None = None
+) -> Search:
+    """Fit every candidate at the fitter's k, which must include `compared_k(k_range)`."""
+    options = candidates(estimator, k_range)
+    fits = []
+    for done, option in enumerate(options):
+        fits.append(fitter.fit(option, within(progress, done / len(options), 1 / len(options))))
+    rows = np.searchsorted(fitter.k, compared_k(k_range))
+    best, variances = least_variance(np.array([one.xi[rows] for one in fits]))
+    return Search(tuple(fits), variances, best)
+
+
+def within(progress: Progress | None, start: float, length: float) -> Progress | None:
+    """Progress of one stage, reported as progress of the whole."""
+    return progress and (lambda share: progress(start + length * share))

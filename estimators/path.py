@@ -1,0 +1,197 @@
+"""The result of an estimator: its fits against k."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import NormalDist
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from estimators import checks, status
+from estimators.arrays import Booleans, Floats, Integers, frozen
+from estimators.errors import InputError
+from estimators.fitting import Fits
+from estimators.kernels import flags, paths
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TailPath:
+    """Fits at each k, ascending. A failed fit is NaN throughout, and `status` says why.
+
+    ξ > 0 is a heavy tail and ξ < 0 a bounded one, as in `scipy.stats.genpareto`.
+    """
+
+    _fits: Fits = field(repr=False)
+    chosen: tuple[str, ...] = ()
+    """The tuning values that the minimum variance principle chose."""
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"<TailPath {self.label} {dict(self.tuning)}: n = {self.n}, k = {self.k[0]} to "
+            f"{self.k[-1]}, {self.fitted.sum()} of {self.k.size} fitted>"
+        )
+
+    @property
+    def method(self) -> str:
+        return self._fits.estimator.method
+
+    @property
+    def base(self) -> str:
+        return self._fits.estimator.base
+
+    @property
+    def label(self) -> str:
+        """The paper's name for the estimator."""
+        return self._fits.estimator.label
+
+    @property
+    def tuning(self) -> dict[str, Any]:
+        """What was given or chosen. Passed back to `estimate`, it gives the same fits."""
+        return self._fits.estimator.tuning
+
+    @property
+    def n(self) -> int:
+        return self._fits.sample.n
+
+    @property
+    def k(self) -> Integers:
+        return frozen(self._fits.k)
+
+    @cached_property
+    def threshold(self) -> Floats:
+        return frozen(self._fits.sample.descending[self.k])
+
+    @cached_property
+    def xi(self) -> Floats:
+        return frozen(self._fits.xi)
+
+    @cached_property
+    def sigma(self) -> Floats:
+        """The scale of X − t. On the pareto base it is ξ·t, the scale of the equivalent GPD."""
+        return frozen(self._fits.working_scale * (self.threshold if self.base == "pareto" else 1))
+
+    @property
+    def delta(self) -> Floats:
+        """The weight of the second-order term: 0 in the models that have none."""
+        return frozen(self._fits.table[:, paths.DELTA])
+
+    @cached_property
+    def log_likelihood(self) -> Floats:
+        """Of the k excesses X − t, in the data's units, without any shrinkage penalty."""
+        fits = self._fits
+        with np.errstate(divide="ignore"):
+            value = fits.table[:, paths.LOG_LIKELIHOOD] - self.k * np.log(fits.largest_excess)
+        if fits.sample.pareto:
+            value -= np.cumsum(np.log(fits.sample.descending[: self.k[-1]]))[self.k - 1]
+        return frozen(value)
+
+    @cached_property
+    def fitted(self) -> Booleans:
+        return frozen(self._fits.flags & flags.FAILED == 0)
+
+    @cached_property
+    def status(self) -> NDArray[np.str_]:
+        """ "ok", or words from `STATUS_MEANINGS` joined by "+"."""
+        return frozen(np.array([status.words(bits) for bits in self._fits.flags.tolist()]))
+
+    def bernstein_weights(self, k: int) -> Floats:
+        """The bin weights of the Bernstein density g in the fit at k."""
+        if self.method not in ("transformed", "extended-bernstein"):
+            raise InputError(f"The {self.method} method has no Bernstein weights.")
+        rows = np.flatnonzero((self.k == k) & self.fitted)
+        if rows.size == 0:
+            raise InputError(f"This path has no fit at k = {k}. See its k and status.")
+        return self._fits.weights(int(rows[0]))
+
+    def tail_probability(self, c: ArrayLike) -> Floats:
+        """P(X > c) at each k; for several c, a row for each k.
+
+        It is 0 beyond a fitted endpoint, and the empirical share where c is below the threshold.
+        """
+        levels = _numbers("c", c)
+        sample, row = self._fits.sample, levels.reshape(1, -1)
+        above = row >= self.threshold[:, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            working = np.log(row / sample.descending[0]) if sample.pareto else row
+        excesses = np.maximum(working - sample.working[self.k][:, None], 0)
+        modelled = self._fits.tail(np.where(above, excesses, np.nan), False)
+        empirical = sample.n - np.searchsorted(sample.descending[::-1], row, side="right")
+        counts = np.where(above, modelled * self.k[:, None], empirical)
+        return self._over_k(counts / sample.n, levels)
+
+    def tail_quantile(self, p: ArrayLike) -> Floats:
+        """The x with P(X > x) = p at each k; for several p, a row for each k.
+
+        Where p exceeds k/n, so that x is below the threshold, it is the empirical quantile.
+        """
+        probabilities = _numbers("p", p)
+        outside = (probabilities <= 0) | (probabilities >= 1)
+        if outside.any():
+            raise InputError(
+                f"p is P(X > x) and must be above 0 and below 1; got {probabilities[outside][0]:g}."
+            )
+        sample, row = self._fits.sample, probabilities.reshape(1, -1)
+        shares = row * sample.n / self.k[:, None]
+        excesses = self._fits.tail(np.where(shares <= 1, shares, np.nan), True)
+        threshold = self.threshold[:, None]
+        with np.errstate(over="ignore"):
+            modelled = threshold * np.exp(excesses) if sample.pareto else threshold + excesses
+        rank = np.minimum((row * sample.n + 1e-9).astype(np.int64), sample.n - 1)
+        return self._over_k(np.where(shares <= 1, modelled, sample.descending[rank]), probabilities)
+
+    def _over_k(self, values: Floats, argument: Floats) -> Floats:
+        return np.where(self.fitted[:, None], values, np.nan).reshape(self.k.shape + argument.shape)
+
+    @cached_property
+    def interval_note(self) -> str | None:
+        """Why `xi_interval` is NaN at fits that did not fail, or None if it never is."""
+        from estimators.intervals import why_no_interval
+
+        return why_no_interval(self._fits)
+
+    @cached_property
+    def xi_standard_error(self) -> Floats:
+        # scipy.special takes longer to import than most fits take.
+        from estimators.intervals import xi_variance
+
+        return frozen(np.sqrt(xi_variance(self._fits) / self.k))
+
+    def xi_interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
+        """The asymptotic interval (lower, upper) at each k, for the tuning taken as fixed.
+
+        It is NaN where no theory applies, and `interval_note` then says why.
+        """
+        z = NormalDist().inv_cdf(0.5 + checks.number("level", level, 0, 1) / 2)
+        if self.interval_note and np.isnan(self.xi_standard_error).all():
+            warnings.warn(f"No interval for ξ: {self.interval_note}.", stacklevel=2)
+        return self.xi - z * self.xi_standard_error, self.xi + z * self.xi_standard_error
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each k. `attrs` holds the method, base and tuning."""
+        import pandas as pd
+
+        names = ("k", "threshold", "xi", "sigma", "delta", "log_likelihood", "status")
+        frame = pd.DataFrame({name: np.array(getattr(self, name)) for name in names})
+        frame.attrs.update(method=self.method, base=self.base, tuning=self.tuning)
+        return frame
+
+
+def _numbers(name: str, value: ArrayLike) -> Floats:
+    try:
+        numbers = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a number or a list of numbers; got {value!r}.") from error
+    if np.isnan(numbers).any():
+        raise InputError(f"{name} must be a number, not NaN or None.")
+    return numbers
+
+
+STATUS_MEANINGS: Mapping[str, str] = MappingProxyType(status.MEANINGS)

@@ -1,0 +1,91 @@
+"""The transformed P-P plot: how well one transformed model fits the whole sample."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from estimators import checks
+from estimators.arrays import Floats, Integers, frozen
+from estimators.fitting import Fits, bernstein_degree
+from estimators.kernels import paths
+from estimators.methods import BASES, Estimator
+from estimators.sample import EVERY_K_UP_TO, Sample, k_grid
+
+
+@dataclass(frozen=True, eq=False)
+class PPPlot:
+    """Points for the j-th largest values; a good fit lies on the diagonal.
+
+    A value at or beyond the endpoint of θ₀ is infinite. Such values are counted in
+    `beyond_endpoint`, and while there are any the correlations are NaN.
+    """
+
+    j: Integers
+    expected: Floats
+    """log((n + 1)/j)."""
+    transformed: Floats
+    """−log Ĝ(u_j)."""
+    untransformed: Floats
+    """−log u_j."""
+    correlation: float
+    untransformed_correlation: float
+    threshold: float
+    m: int
+    beyond_endpoint: int
+
+
+def transformed_pp(
+    data: Any, xi0: float, sigma0: float | None = None, a: float = 0.5, base: str = "gpd"
+) -> PPPlot:
+    """One Bernstein step at θ₀ = (ξ₀, σ₀) on the whole sample, with degree ⌊n^a⌋.
+
+    The threshold is 0 for positive data on the gpd base, and otherwise the least value. The
+    pareto base takes the positive values and needs no σ₀. Above 3,000 values the points are a
+    grid of j, each weighted in the correlations by the values it stands for.
+    """
+    pareto = checks.one_of("base", base, BASES) == "pareto"
+    sample = Sample.of(data, pareto)
+    n, least = sample.working.size, float(sample.working[-1])
+    origin = 0.0 if least > 0 and not pareto else least
+    if pareto:
+        xi, scale = 0.0, checks.number("xi0", xi0, 0)
+    else:
+        xi, scale = checks.number("xi0", xi0, -5, 50), checks.number("sigma0", sigma0, 0)
+    m = int(bernstein_degree(n, checks.number("a", a, 0, 1)))
+
+    j = k_grid(n, EVERY_K_UP_TO)
+    excesses = sample.working[j - 1] - origin
+    with np.errstate(divide="ignore"):
+        s = np.log1p(np.maximum(xi * excesses / scale, -1)) / xi if xi else excesses / scale
+
+    # The whole sample as one fit at k = n, binned at θ₀.
+    whole = Sample(sample.descending, np.append(sample.working, origin), pareto)
+    table = np.zeros((1, paths.COLUMNS))
+    log_sigma = np.log(scale / max(sample.working[0] - origin, 1e-300))
+    table[0, [paths.LOG_SIGMA, paths.ANCHOR_LOG_SIGMA]] = log_sigma
+    table[0, [paths.XI, paths.ANCHOR_XI]] = xi
+    estimator = Estimator("transformed", base, a=a)
+    fits = Fits(whole, estimator, np.array([n]), np.array([m]), np.empty(0), table)
+    with np.errstate(divide="ignore"):
+        transformed = -np.log(fits.tail(excesses[None, :], False)[0])
+
+    expected, counts = np.log((n + 1) / j), np.gradient(j)
+    return PPPlot(
+        frozen(j),
+        frozen(expected),
+        frozen(transformed),
+        frozen(s),
+        _correlation(expected, transformed, counts),
+        _correlation(expected, s, counts),
+        float(sample.descending[n - 1]) if pareto else origin,
+        m,
+        int(np.count_nonzero(xi * (sample.working - origin) / scale <= -1)),
+    )
+
+
+def _correlation(x: Floats, y: Floats, weights: Floats) -> float:
+    if not np.isfinite(y).all() or np.ptp(y) == 0:
+        return float("nan")
+    covariance = np.cov(x, y, aweights=weights)
+    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
