@@ -19,7 +19,7 @@ Progress = Callable[[float], None]
 
 _NO_PILOT = np.empty(0)
 # Rough cost of one excess beside GPD-ML, by model; it only sizes the threads' shares.
-_RELATIVE_COST = {problem.BASE: 1.0, problem.TRANSFORMED: 60.0, problem.EXTENDED_QUANTILE: 15.0}
+_RELATIVE_COST = {problem.BASE: 1.0, problem.TRANSFORMED: 30.0, problem.EXTENDED_QUANTILE: 15.0}
 
 
 def bernstein_degree(k: Integers | int, a: float) -> Integers:
@@ -120,9 +120,8 @@ class Fitter:
         assert estimator.k_star is not None
         if estimator.k_star > self.sample.largest_k:
             why = "the largest k with a positive threshold" if self.sample.pareto else "n − 1"
-            raise InputError(
-                f"k_star must be at most {self.sample.largest_k:,}, {why}; got {estimator.k_star:,}."
-            )
+            most = self.sample.largest_k
+            raise InputError(f"k_star must be at most {most:,}, {why}; got {estimator.k_star:,}.")
         at_k_star = Fitter(self.sample, np.array([estimator.k_star]))
         fits = at_k_star.fit(Estimator("transformed", estimator.base, m=estimator.m))
         return None if fits.flags[0] & flags.FAILED else fits.weights(0)
@@ -145,5 +144,6 @@ class Fitter:
                 fits.workspace(), fits.table,
             )  # fmt: skip
 
-        share_rows(fit_share, k * _RELATIVE_COST.get(kind, 6.0), self.threads, progress)
+        cost = float(k.sum()) * _RELATIVE_COST.get(kind, 6.0)
+        share_rows(fit_share, k.size, cost, self.threads, progress)
         return fits

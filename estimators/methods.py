@@ -1,6 +1,7 @@
 """The methods, and a checked choice of one with its tuning."""
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,6 +75,13 @@ class Estimator:
         if self.xi0 is not None and self.xi0 != "ml":
             self._keep("xi0", checks.number("xi0", self.xi0, -1, 20))
         self._check_combination()
+
+    @classmethod
+    def from_tuning(cls, method: str, base: str, tuning: Mapping[str, Any]) -> "Estimator":
+        known = [field.name for field in dataclasses.fields(cls)[2:]]
+        for name in tuning:
+            checks.one_of("A tuning argument", name, known)
+        return cls(method, base, **tuning)
 
     def _keep(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

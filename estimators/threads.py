@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Integers
 
 # In units of one excess in one GPD-ML fit, about 10 ns. A piece must repay starting a thread,
 # and be short enough for progress to be reported, and heeded, several times a second.
@@ -22,7 +22,8 @@ def available_cores() -> int:
 
 def share_rows(
     fit: Callable[[Integers], None],
-    costs: Floats,
+    rows: int,
+    cost: float,
     threads: int,
     progress: Callable[[float], None] | None,
 ) -> None:
@@ -30,10 +31,9 @@ def share_rows(
 
     An exception from `progress` abandons the rest.
     """
-    cost = float(costs.sum())
     threads = max(1, min(threads, int(cost // _SMALLEST_PIECE)))
-    pieces = min(costs.size, threads * (1 + int(cost / threads // _LARGEST_PIECE)))
-    shares = [np.arange(first, costs.size, pieces) for first in range(pieces)]
+    pieces = min(rows, threads * (1 + int(cost / threads // _LARGEST_PIECE)))
+    shares = [np.arange(first, rows, pieces) for first in range(pieces)]
     # A pool per call leaves no threads behind for a fork to break.
     pool = ThreadPoolExecutor(threads) if threads > 1 else None
     try:

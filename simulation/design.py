@@ -1,0 +1,82 @@
+"""What one Monte Carlo study draws and fits, and the keys under which its results are kept."""
+
+import functools
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import estimators
+from estimators import checks
+from estimators.arrays import Floats, Integers
+from estimators.errors import InputError
+from estimators.methods import Estimator
+from estimators.sample import FEWEST_VALUES, k_grid
+from simulation.laws import Law
+
+PAPER_PROBABILITIES = (0.003, 0.005)
+_EVERY_K_UP_TO = 500
+
+
+@functools.cache
+def numerics_version() -> str:
+    """A digest of the code behind a study, so that no change to it can serve an old result."""
+    core, here = Path(estimators.__file__).parent, Path(__file__).parent
+    files = sorted([*core.glob("*.py"), *core.glob("kernels/*.py")])
+    files += [here / f"{name}.py" for name in ("laws", "design", "blocks", "summary")]
+    code = b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
+    return hashlib.sha256(code).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything about a study except how many replicates it has."""
+
+    law: Law
+    n: int
+    seed: int
+    estimator: Estimator
+    p: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", checks.whole("n", self.n, FEWEST_VALUES))
+        object.__setattr__(self, "seed", checks.whole("seed", self.seed, 0))
+        object.__setattr__(self, "p", checks.number("p", self.p, 0, 1))
+        if self.estimator.pareto and self.law.xi <= 0:
+            raise InputError(
+                f"The pareto base needs ξ > 0, and the {self.law.name} law has "
+                f"ξ = {self.law.xi:g}. Use the gpd base."
+            )
+        if self.estimator.k_star is not None:
+            checks.whole("k_star", self.estimator.k_star, 1, self.n - 1)
+
+    @property
+    def k(self) -> Integers:
+        return k_grid(self.n - 1, _EVERY_K_UP_TO)
+
+    @property
+    def block_size(self) -> int:
+        """Replicates in a block: few enough for a block to take a second or two at most."""
+        return next((size for size in (20, 10, 5, 2) if size * self.n**2 <= 1_000_000), 1)
+
+    @property
+    def probabilities(self) -> tuple[float, ...]:
+        """The p that a block covers. The paper's two go together, so switching costs nothing."""
+        return PAPER_PROBABILITIES if self.p in PAPER_PROBABILITIES else (self.p,)
+
+    def sample(self, replicate: int) -> Floats:
+        """Depends on the seed and the replicate's number, never on the method or the worker."""
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(replicate,))
+        return self.law.sample(np.random.Generator(np.random.PCG64(seeds)), self.n)
+
+    def block_key(self, index: int) -> str:
+        return self._key("block", self.probabilities, index)
+
+    def summary_key(self, replicates: int) -> str:
+        return self._key("summary", self.p, replicates)
+
+    def _key(self, *parts: object) -> str:
+        e = self.estimator
+        setting = (self.law.name, self.law.values, self.n, self.seed, e.method, e.base, e.tuning)
+        return hashlib.sha256(repr((numerics_version(), setting, parts)).encode()).hexdigest()[:40]

@@ -1,0 +1,74 @@
+"""`simulate`: a Monte Carlo study of one estimator, cached on disk."""
+
+import functools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from estimators import checks
+from estimators.errors import InputError
+from estimators.methods import Estimator
+from estimators.threads import available_cores
+from simulation import laws
+from simulation.cache import ArrayCache
+from simulation.design import Design
+from simulation.runner import dask_pool, run_study, thread_pool
+from simulation.summary import Study
+from tailsight.locations import cache_dir
+from tailsight.settings import setting
+
+
+def simulation_cache() -> ArrayCache:
+    return _cache_at(cache_dir() / "simulations", setting("CACHE_MB", 1000) * 10**6)
+
+
+@functools.cache
+def _cache_at(folder: Path, limit_bytes: int) -> ArrayCache:
+    return ArrayCache(folder, limit_bytes)
+
+
+def simulate(
+    law: str | laws.Law,
+    n: int = 200,
+    replicates: int = 1000,
+    seed: int = 1,
+    method: str = "ml",
+    base: str = "gpd",
+    *,
+    p: float = 0.003,
+    parameters: Mapping[str, float] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    progress: Callable[[float], None] | None = None,
+    **tuning: Any,
+) -> Study:
+    """Bias and RMSE against k, of ξ̂ and of log(p/p̂), over samples from a known law.
+
+    Args:
+        law: a name such as "frechet", or what `law()` returned.
+        n: the size of each sample.
+        replicates: how many samples. Sample r depends only on the seed and r.
+        seed: a whole number, 0 or more.
+        method, base, **tuning: as in `estimate`.
+        p: the true tail probability that is estimated.
+        parameters: of the law, such as {"alpha": 3}.
+        workers: how many threads. By default, one for each core.
+        scheduler: the address of a Dask scheduler to compute on instead.
+        cache: whether to keep and reuse results on disk.
+        progress: called with the share done. It may raise, to stop; finished blocks are kept.
+    """
+    if not isinstance(law, laws.Law):
+        law = laws.law(law, **(parameters or {}))
+    elif parameters:
+        raise InputError("Give the parameters either to law() or to simulate(), not to both.")
+    design = Design(law, n, seed, Estimator.from_tuning(method, base, tuning), p)
+    workers = available_cores() if workers is None else checks.whole("workers", workers, 1)
+    with dask_pool(scheduler) if scheduler else thread_pool(workers) as pool:
+        return run_study(
+            design,
+            replicates,
+            pool,
+            simulation_cache() if cache else None,
+            progress and (lambda so_far: progress(so_far.done / so_far.wanted)),
+        )
