@@ -1,1 +1,65 @@
-"""Tailsight: bias-reduced peaks-over-threshold tail estimation."""
+"""Tailsight: bias-reduced peaks-over-threshold tail estimation.
+
+>>> import tailsight as ts
+>>> path = ts.estimate(ts.dataset("danish-fire"), method="extended", rho=-1)
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from estimators.errors import InputError
+from tailsight.version import __version__
+
+if TYPE_CHECKING:
+    from estimators.estimate import estimate
+    from estimators.path import STATUS_MEANINGS, TailPath
+    from estimators.pp_plot import PPPlot, transformed_pp
+    from simulation.laws import Law, law
+    from simulation.summary import Study
+    from tailsight.analysis import analyse
+    from tailsight.data import Data, catalogue, dataset, from_values, read
+    from tailsight.simulating import simulate
+
+# Imported on first use, so that `tailsight --help` does not wait for numba and pandas.
+_HOMES = {
+    "estimators.estimate": ("estimate",),
+    "estimators.path": ("STATUS_MEANINGS", "TailPath"),
+    "estimators.pp_plot": ("PPPlot", "transformed_pp"),
+    "simulation.laws": ("Law", "law"),
+    "simulation.summary": ("Study",),
+    "tailsight.analysis": ("analyse",),
+    "tailsight.data": ("Data", "catalogue", "dataset", "from_values", "read"),
+    "tailsight.simulating": ("simulate",),
+}
+
+__all__ = [
+    "STATUS_MEANINGS",
+    "Data",
+    "InputError",
+    "Law",
+    "PPPlot",
+    "Study",
+    "TailPath",
+    "__version__",
+    "analyse",
+    "catalogue",
+    "dataset",
+    "estimate",
+    "from_values",
+    "law",
+    "read",
+    "simulate",
+    "transformed_pp",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(module), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -8,6 +8,7 @@ from estimators.kernels.problem import (
     BASE,
     EXTENDED_PARETO,
     EXTENDED_QUANTILE,
+    TRANSFORMED,
     Derivatives,
     Model,
     Point,
@@ -19,6 +20,8 @@ _MAX_HALVINGS = 30
 # Twice the gain that a Newton step promises. Convergence is quadratic, so after one more step
 # the parameters are within about this many standard errors of the maximum.
 _CONVERGED = 1e-8
+# A round of A_T need not be finer than the rule that ends the rounds.
+_ROUND_CONVERGED = 1e-6
 # Gains this small drown in the rounding of a long sum, and the quadratic model is trusted.
 _TRUSTED = 1e-5
 
@@ -102,11 +105,12 @@ def maximise(model: Model, work: Workspace, k: int, point: Point) -> tuple[bool,
     f = evaluate(model, work, k, point)
     if not math.isfinite(f.value):
         return False, point, math.nan
+    tolerance = _ROUND_CONVERGED if model.kind == TRANSFORMED else _CONVERGED
     for _ in range(_MAX_STEPS):
         step, gain, exact = _direction(model, point, f)
         # On a slope that flattens towards an edge the gain vanishes too, but the step does not.
         settled = max(abs(step[0]), abs(step[1]), abs(step[2]) / (1.0 + abs(point[2]))) < 1e-3
-        if exact and settled and gain < _CONVERGED:
+        if exact and settled and gain < tolerance:
             point = _moved(model, point, step, 1.0)
             return not _has_run_off(model, point), point, f.value + 0.5 * gain
         slack = _TRUSTED if exact and settled and gain < _TRUSTED else 0.0
