@@ -215,6 +215,8 @@ def parse_dates(
         # Not to UTC, which would move local midnights into another day or month.
         dates = dates - np.nan_to_num(zones - offsets[counts.argmax()]).astype(int)
         notes.append("Times were converted to the commonest offset from UTC.")
+    elif offsets.any():
+        notes.append("Times were kept in their own offset from UTC.")
     return dates, notes
 
 

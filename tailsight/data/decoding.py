@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from estimators.errors import InputError
+from tailsight.data.grid import FULL_WIDTH
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,12 +41,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         for mark in _INVISIBLE:
             text = text.replace(mark, "")
         text = unicodedata.normalize("NFC", text).replace("\u2028", "\n")
+        text = text.translate(FULL_WIDTH) if re.search("[０-９]", text) else text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
 def _not_a_table() -> InputError:
     return InputError(
-        "The file is not text, a workbook or R data. Save it as CSV, xlsx, ods, RData or rds."
+        "The file holds binary data that are not a workbook or R data. "
+        "Save it as CSV, xlsx, ods, RData or rds."
     )
 
 

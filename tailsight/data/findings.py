@@ -3,14 +3,17 @@
 import numpy as np
 
 from tailsight.data.diagnostics import extremal_index_intervals
-from tailsight.data.errors import counted
+from tailsight.data.errors import counted, shown
 from tailsight.data.recipe import Recipe
+from tailsight.data.roles import names_a_station
 from tailsight.data.rounding import rounding_interval
+from tailsight.data.schedule import Schedule
 from tailsight.data.series import Finding, Floats
 
 _NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(4)]
 _OTHER_CODES = [888, 8888, 7777, 9998, 32767, 32768, 65535, 2147483647, 2147483648]
 _FILL_VALUES = [1e20, 1e30, 1e35, 1e36, 9.96921e36, 9.969209968386869e36, 3.4028235e38]
+_COARSE = 0.02  # rounding interval over median excess, from which ties show in the curves
 _CODES = np.array([*_NINES, *_OTHER_CODES, *_FILL_VALUES])
 
 
@@ -44,6 +47,38 @@ def missing_codes(values: Floats, recipe: Recipe) -> Finding | None:
     )
 
 
+def in_dates(
+    schedule: Schedule, series: int, repeats: int, station_fix: dict[str, str] | None
+) -> Finding | None:
+    """`series` regular series are stacked, and `repeats` rows share a date with an earlier one."""
+    if series > 1:
+        message = (
+            f"{series:,} series, such as stations, are stacked in these rows. They are pooled and "
+            "their years added up, although they may share their extremes. "
+            "Select one (settings: filter_column, filter_value)."
+        )
+        return Finding("stacked", message, station_fix)
+    if station_fix and names_a_station(station_fix["filter_column"]):
+        message = (
+            f"The rows of every {shown(station_fix['filter_column'])} are pooled, so return "
+            "periods are for all together. If that is not meant, set filter_column."
+        )
+        return Finding("stacked", message, station_fix)
+    if schedule.is_regular and repeats:
+        message = (
+            f"An earlier row's date recurs in {counted(repeats, 'row')}. "
+            "All were kept; remove any that are copies."
+        )
+        return Finding("duplicate-dates", message)
+    if not schedule.is_regular and schedule.on_schedule >= 0.5 and not repeats:
+        message = (
+            "Many dates have no row. They were counted as observed and uneventful, like dry days. "
+            "If they were not observed, treat the series as regular (setting: sampling)."
+        )
+        return Finding("irregular", message, {"sampling": "regular"})
+    return None
+
+
 def pile_up(values: Floats, negated: bool) -> Finding | None:
     """Many values equal to one of the most extreme. `values` are as analysed."""
     distinct, counts = (array[::-1] for array in np.unique(values, return_counts=True))
@@ -71,7 +106,7 @@ def coarse_rounding(values: Floats) -> Finding | None:
     if (len(top) - len(counts) - (counts.max() - 1)) < len(top) / 4:
         return None
     interval = rounding_interval(values)
-    if interval is None or interval < 1e-3 * (np.median(top) - top[0]):
+    if interval is None or interval < _COARSE * (np.median(top) - top[0]):
         return None
     return Finding(
         "rounded",

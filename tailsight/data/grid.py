@@ -18,7 +18,8 @@ CELL = "\x1f"
 STORED = "\x01"
 
 _TO_SHAPE = str.maketrans("012345678", "9" * 9)
-_CONTROLS = str.maketrans({CELL: " ", STORED: " ", "\n": " ", "\r": " "})
+FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
+_CONTROLS = str.maketrans({CELL: " ", STORED: " ", "\n": " ", "\r": " "}) | FULL_WIDTH
 
 
 @dataclass

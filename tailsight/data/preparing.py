@@ -86,29 +86,9 @@ class _Preparation:
             self.stacked = self.schedule.is_regular
         if self.schedule is None or not self.stacked:
             self.schedule = find_schedule(self.dates, None, self.recipe.sampling)
-        self._inspect_dates(self.schedule, stations, repeats)
+        series = len(np.unique(stations)) if self.stacked and stations is not None else 1
+        self._found(findings.in_dates(self.schedule, series, repeats, self.column.station_fix))
         return self.column.values[order]
-
-    def _inspect_dates(self, schedule: Schedule, stations: Integers | None, repeats: int) -> None:
-        if self.stacked and stations is not None:
-            message = (
-                f"{len(np.unique(stations)):,} series, such as stations, are stacked in these "
-                "rows. They are pooled and their years added up, although they may share their "
-                "extremes. Select one (settings: filter_column, filter_value)."
-            )
-            self._found(Finding("stacked", message, self.column.station_fix))
-        elif schedule.is_regular and repeats:
-            message = (
-                f"The date of the row before recurs in {counted(repeats, 'row')}. "
-                "All were kept; remove any that are copies."
-            )
-            self._found(Finding("duplicate-dates", message))
-        elif not schedule.is_regular and schedule.on_schedule >= 0.5 and not repeats:
-            message = (
-                "Many dates have no row. They were counted as observed and uneventful, like dry "
-                "days. If they were not observed, treat the series as regular (setting: sampling)."
-            )
-            self._found(Finding("irregular", message, {"sampling": "regular"}))
 
     def _found(self, finding: Finding | None) -> None:
         if finding:
@@ -134,6 +114,10 @@ class _Preparation:
         if codes := self.recipe.drop_values:
             named = ", ".join(f"{code:.12g}" for code in codes)
             self._keep(~np.isin(self.values, codes), f"Drop {named} as missing")
+            if 0 in codes:
+                self.notes.append(
+                    "Zeros were taken as unobserved. For dry days, use floor instead."
+                )
         suspects = self.values
         if self.recipe.floor is not None:
             suspects = suspects[(suspects > self.recipe.floor) | (suspects < 0)]
@@ -195,6 +179,7 @@ class _Preparation:
         every, offset, before = self.recipe.every, self.recipe.offset, len(self.rows)
         if every == 1:
             return
+        self._need_one_series("thinning")
         kept = np.arange(offset, before, every)
         self._keep(kept, f"Keep one observation in {every}, from number {offset + 1}")
         if self.years is not None:

@@ -69,7 +69,12 @@ def _convert(content: bytes) -> Any:
         name: bounded(expand) if name.startswith(b"compact") else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
-    classes = {"Date": _days, "POSIXct": _instants, "ts": _time_series, "integer64": _integer64}
+    classes: dict[Any, Any] = {
+        "Date": _days,
+        "POSIXct": _instants,
+        "ts": _time_series,
+        "integer64": _integer64,
+    }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about classes that are read as their plain contents
         parsed = rdata.parser.parse_data(content, altrep_constructor_dict=compact)

@@ -23,7 +23,7 @@ from tailsight.data.structure import find_body
 from tailsight.data.table import Table
 from tailsight.data.text_files import read_text
 from tailsight.data.unpacking import open_archive, read_member, unpack
-from tailsight.data.workbooks import OLD_EXCEL, check_extent, is_workbook, read_workbook
+from tailsight.data.workbooks import OLD_EXCEL, is_workbook, read_workbook
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
@@ -114,7 +114,6 @@ def _grid(content: bytes, recipe: Recipe, in_archive: bool = False) -> Grid:
         return read_text(content, recipe)
     archive = open_archive(content)
     if is_workbook(archive):
-        check_extent(archive)
         return read_workbook(content, recipe.sheet)
     sizes = {
         member.filename: member.file_size

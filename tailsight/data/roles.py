@@ -20,7 +20,7 @@ _DATE = "date datum fecha data dt day time timestamp datetime aaaammjj aaaamm yy
 _STATION = "station stations site poste gauge gage stn staid nom location ticker symbol"
 _LABEL = (
     "id no nr num number numero index idx row rownames unnamed key code cd ref policy zip postcode "
-    "lat latitude lon long longitude alt alti altitude flag quality qc time week quarter"
+    "lat latitude lon long longitude alt alti altitude flag quality qc count time week quarter"
 )
 # The earlier group wins.
 _MEASURES = (
@@ -145,6 +145,8 @@ def value_rank(name: str, cells: list[str]) -> int:
         return 6
     if numbers and (_mentions(last_word, _DATE_PARTS["year"]) or _mentions(name, "month day hour")):
         return 6 if measure is None else 3
+    if numbers and len(numbers) > 2 and numbers[0] <= 1 and (np.diff(numbers) > 0).all():
+        return 4  # numbers the rows, even if it is called "claim"
     if measure is not None:
         return measure
     if numbers and len(numbers) > 2:

@@ -11,6 +11,8 @@ _GOLDEN = 0.6180339887498949
 def rounding_interval(values: Floats) -> float | None:
     """The coarsest step of 1, 2, 2.5 or 5 times a power of ten that most values lie on."""
     nonzero = values[values != 0]
+    if len(nonzero) > 200:  # small values are often written more finely, and matter less
+        nonzero = nonzero[np.abs(nonzero) >= np.median(np.abs(nonzero))]
     distinct, counts = np.unique(nonzero, return_counts=True)
     if len(distinct) < 2 or len(distinct) == len(nonzero):
         return None

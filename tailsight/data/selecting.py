@@ -137,6 +137,6 @@ def _find_stations(table: Table, column: Column, selected: Mask) -> None:
                 return
         elif len(np.unique(stations * len(distinct) + moments)) >= 0.99 * len(moments):
             column.stations = stations
-            fullest = np.bincount(stations, ~np.isnan(column.values[selected])).argmax()
+            fullest = int(np.bincount(stations, ~np.isnan(column.values[selected])).argmax())
             column.station_fix = {"filter_column": name, "filter_value": labels.categories[fullest]}
             return

@@ -10,16 +10,12 @@ import numpy as np
 from estimators.errors import InputError
 from tailsight.data.errors import counted, shown
 from tailsight.data.grid import CELL, Grid, as_text, cells_of, spread_sample
-from tailsight.data.limits import check_column_count, check_value_count
-from tailsight.data.numbers import is_missing, is_number
+from tailsight.data.headers import Pattern, find_names, is_units, names_in_comments
+from tailsight.data.limits import check_column_count, check_unpacked_size, check_value_count
+from tailsight.data.numbers import is_number
 from tailsight.data.separators import is_datum
 from tailsight.data.series import Integers
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|\d+[sdn]|[-%$€£]|[mck]?m(?:[23²³]|\^[23])?(?:/\w+)?|in(?:ch(?:es)?)?|ft|cfs|kg"
-    r"|°\w?|deg\w*|hpa|[km]?(?:eur|usd|gbp|dkk|chf)|units?|yr|mo|dy|hr|mn|utc|[ymdhsj/.: -]{6,}",
-    re.IGNORECASE,
-)
 _TOTAL_WORDS = (
     r"(?:sub-?|grand )?(?:totals?|totale|totaal|totaux)|sum|summe|somme|suma|summa|gesamt\w*"
     r"|zwischensumme"
@@ -45,60 +41,6 @@ class Body:
     possible_totals: tuple[int, ...] = ()  # rows kept although they have a word such as "total"
 
 
-class _Pattern:
-    """What the data rows of a grid look like."""
-
-    def __init__(self, rows: list[str]) -> None:
-        check_column_count(max(row.count(CELL) for row in spread_sample(rows)))
-        sample = [cells_of(row) for row in spread_sample(rows, 200)]
-        sample = [cells for cells in sample if any(map(is_datum, cells))]
-        if not sample:
-            raise InputError(
-                f"No numbers were found; the data begin {shown(rows[0])}. "
-                "Check that this is the right file, and its sheet, separator and encoding."
-            )
-        self.width = Counter(map(len, sample)).most_common(1)[0][0]
-        self.typed: list[int] = []  # columns of numbers or dates
-        self.full: list[int] = []  # columns that nearly always hold something
-        for column in range(max(map(len, sample))):
-            present = [c[column] for c in sample if column < len(c) and not is_missing(c[column])]
-            if sum(map(is_datum, present)) > len(present) / 2:
-                self.typed.append(column)
-            if len(present) >= 0.7 * len(sample):
-                self.full.append(column)
-        self.typed = [c for c in self.typed if c in self.full] or self.typed
-
-    def words(self, cells: list[str]) -> int:
-        """How many cells hold text where numbers or dates belong."""
-        return sum(_is_word(cells[c]) for c in self.typed if c < len(cells))
-
-    def data(self, cells: list[str]) -> int:
-        return sum(is_datum(cells[c]) for c in self.typed if c < len(cells))
-
-    def holes(self, cells: list[str]) -> int:
-        return sum(c >= len(cells) or not cells[c] for c in self.full)
-
-    def is_data(self, cells: list[str]) -> bool:
-        return self.data(cells) > len(self.typed) / 2 and not self.words(cells)
-
-    def is_names(self, cells: list[str]) -> bool:
-        lettered = [cell for cell in cells if re.search(r"[^\W\d_]|[$€£]", cell) and _is_word(cell)]
-        if self.data(cells):  # names such as 2019, 2020
-            numbers = [as_text(cell) for cell in cells if is_datum(cell)]
-            return bool(lettered) and len(numbers) > 1 and _are_years(numbers)
-        return bool(lettered) and any(not re.match(r"[<>~≈]\s*\d", cell) for cell in lettered)
-
-
-def _is_word(cell: str) -> bool:
-    return not is_missing(cell) and not is_datum(cell)
-
-
-def _are_years(cells: list[str]) -> bool:
-    if not all(re.fullmatch(r"(19|20)\d\d", cell) for cell in cells):
-        return False
-    return set(np.diff([int(cell) for cell in cells])) in ({1}, {-1})
-
-
 def find_body(grid: Grid, header: int | None) -> Body:
     """`header` is the line of the names, 0 if there is none, or None to look for it."""
     filled = [bool(row.strip()) for row in grid.rows]
@@ -115,16 +57,16 @@ def find_body(grid: Grid, header: int | None) -> Body:
     if from_r:
         names = rows[0].split(CELL)
         return Body(_distinct(names), ("",) * len(names), rows[1:], lines[1:], tuple(notes))
-    pattern = _Pattern(rows[(at or 0) + 1 :] if header else rows)
+    pattern = Pattern(rows[(at or 0) + 1 :] if header else rows)
     head = [cells_of(row) for row in rows[: _SEARCHED_ROWS + (at or 0)]]
     if not header:
-        at, start = (None, 0) if header == 0 else _find_names(head, pattern)
+        at, start = (None, 0) if header == 0 else find_names(head, pattern)
     if at is None:
-        names, units = ([], []) if header == 0 else _names_in_comments(grid, lines[start], pattern)
+        names, units = ([], []) if header == 0 else names_in_comments(grid, lines[0], pattern)
         above = start
     else:
         names, units, start, above = head[at], [], at + 1, at
-        while start < len(head) - 1 and _is_units(head[start], pattern):
+        while start < len(head) - 1 and is_units(head[start], pattern):
             notes.append(f"Skipped line {lines[start]}, units or formats: {shown(rows[start])}.")
             units, start = units or head[start], start + 1
     if above:
@@ -140,61 +82,15 @@ def find_body(grid: Grid, header: int | None) -> Body:
         names, units = ["row", *names], ["", *units]
     if not names and pattern.width > 1:
         notes.append("No column names were found; each column is taken as its own series.")
-    width = _fit_width(rows, lines, names, pattern, grid.separator)
+    width = _fit_width(rows, lines, names, pattern, grid.separator, notes)
     names, units = ((cells + [""] * width)[:width] for cells in (names, units))
     units = ["" if re.fullmatch(r"\d+[sdn]|-", unit) else unit.strip("()[]") for unit in units]
     totals = np.searchsorted(lines, [line for line in possible_totals if line <= lines[-1]])
     return Body(_distinct(names), tuple(units), rows, lines, tuple(notes), tuple(totals.tolist()))
 
 
-def _find_names(head: list[list[str]], pattern: _Pattern) -> tuple[int | None, int]:
-    """The row of names, if any, and the first row of data."""
-    data = [pattern.is_data(cells) and not pattern.is_names(cells) for cells in head[:300]]
-    data += [pattern.is_data(cells) for cells in head[300:]] if True not in data else []
-    first = data.index(True) if True in data else len(head)
-    candidates = [i for i in range(first) if pattern.is_names(head[i])]
-    # Lines such as "Year;2020" above the names look like data.
-    for i in range(first + 1, min(len(data) - 1, 50)):
-        if pattern.is_names(head[i]) and pattern.words(head[i]) == len(pattern.typed):
-            wide = sum(map(bool, head[i])) >= max(pattern.width, 2) and not pattern.holes(head[i])
-            named = any(sum(map(bool, head[c])) >= pattern.width for c in candidates)
-            if wide and not named and data[i + 1]:
-                return i, i + 1
-    # A title has fewer cells than the table; prose may have more.
-    covering = [i for i in candidates if 2 * pattern.holes(head[i]) <= len(pattern.full)]
-    if not covering:
-        return None, candidates[-1] + 1 if candidates else 0
-    at = min(reversed(covering), key=lambda i: pattern.holes(head[i]) > 1)
-    while at - 1 in covering and pattern.holes(head[at - 1]) <= pattern.holes(head[at]):
-        if not _is_units(head[at], pattern) and not pattern.holes(head[at]):
-            break
-        at -= 1
-    return at, at + 1
-
-
-def _is_units(cells: list[str], pattern: _Pattern) -> bool:
-    present = [cell for cell in cells if cell]
-    if pattern.data(cells) or not pattern.words(cells):
-        return all(re.fullmatch(r"[-=_:+ ]{3,}", cell) for cell in present)
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in present) >= len(present)
-
-
-def _names_in_comments(grid: Grid, first: int, pattern: _Pattern) -> tuple[list[str], list[str]]:
-    """Names and units, from comment lines just above the data."""
-    found: list[list[str]] = []
-    for line in (first - 1, first - 2):
-        cells = cells_of(grid.comments.get(int(line), ""))
-        if len(cells) != pattern.width or not pattern.is_names(cells):
-            break
-        if found and not _is_units(found[0], pattern):
-            break
-        found.insert(0, cells)
-    names, units, *_ = [*found, [], []]
-    return names, units
-
-
 def _without_other_rows(
-    rows: list[str], lines: Integers, names: str | None, pattern: _Pattern, notes: list[str]
+    rows: list[str], lines: Integers, names: str | None, pattern: Pattern, notes: list[str]
 ) -> tuple[list[str], Integers, list[int]]:
     """Drop repeated names, totals and text below the table. Also gives lines of possible totals."""
     dropped: dict[int, str] = {}
@@ -204,7 +100,7 @@ def _without_other_rows(
         is_summary = any(_SUMMARY.fullmatch(cell) for cell in cells) and any(map(is_number, cells))
         if is_summary and not _is_category(rows, end - 1):
             dropped[end - 1] = "with totals or summaries"
-        elif not pattern.data(cells) and any(re.search(r"[^\W\d]{3}.* |:", c) for c in cells):
+        elif not pattern.data(cells) and any(re.search(r"[^\W\d]{3}.* |:", c[:200]) for c in cells):
             dropped[end - 1] = "of text below the table"
         else:
             break
@@ -241,7 +137,7 @@ def _is_category(rows: list[str], at: int) -> bool:
     return sum(label in cells_of(row) for row in others) > len(others) / 5
 
 
-def _is_total(cells: list[str], pattern: _Pattern) -> bool:
+def _is_total(cells: list[str], pattern: Pattern) -> bool:
     """A claim may be a "total loss"; a row of totals lacks what other rows have."""
     labels = [c for c, cell in enumerate(cells) if _TOTAL.search(cell)]
     if any(c in pattern.typed or cells[c].lower().startswith(("subt", "sub-")) for c in labels):
@@ -262,7 +158,12 @@ def _has_row_names(names: list[str], rows: list[str], separator: str | None) -> 
 
 
 def _fit_width(
-    rows: list[str], lines: Integers, names: list[str], pattern: _Pattern, separator: str | None
+    rows: list[str],
+    lines: Integers,
+    names: list[str],
+    pattern: Pattern,
+    separator: str | None,
+    notes: list[str],
 ) -> int:
     """Pad short rows in place, and refuse rows whose cells may be in the wrong columns."""
     counts = np.array([row.count(CELL) + 1 for row in rows], dtype=int)
@@ -271,6 +172,12 @@ def _fit_width(
     if separator is None or (separator != "," and separator != "space"):
         width = max(width, max(pattern.typed, default=0) + 1, usual if separator is None else 0)
     check_column_count(width)
+    check_unpacked_size(width * len(rows))
+    if len(short := np.flatnonzero(counts < min(usual, width))):
+        notes.append(
+            f"The last cells were taken as empty in {counted(len(short), 'short line')}, "
+            f"first line {lines[short[0]]}."
+        )
     for i in np.flatnonzero(counts != width).tolist():
         cells = cells_of(rows[i])
         shifted = separator == "space" and len(cells) < width

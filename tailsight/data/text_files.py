@@ -22,6 +22,7 @@ _COMMENT_MARKS = ("#", "%", "//")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|[A-Z]+[!?])")
 _LIST_SYNTAX = re.compile(r"^\s*\[\d+\] |^\s*(?:\w+\s*(?:<-|=)\s*)?(?:c\(|\[)|\]\s*$")
 _MAX_CELL_LINES = 200
+_MAX_LINE_LENGTH = 100_000
 
 
 def read_text(content: bytes, recipe: Recipe) -> Grid:
@@ -43,17 +44,27 @@ def read_text(content: bytes, recipe: Recipe) -> Grid:
     if not lines:
         raise InputError("The file has no data in it. Check that it is the right one.")
     try:
-        if recipe.layout == "list" or (recipe.layout is None and _is_list(lines)):
+        if recipe.layout == "list" or (recipe.layout is None and _is_list(lines, separator)):
             return _list_grid(lines, numbers, separator, notes)
+        _check_lengths(lines, numbers)
         separator = separator or find_separator(lines)
         rows = _rows(lines, numbers, separator, notes)
         above = {
-            number: CELL.join(split_line(comment.lstrip("#%/ "), separator))
+            number: CELL.join(split_line(comment[:_MAX_LINE_LENGTH].lstrip("#%/ "), separator))
             for number, comment in list(comments.items())[:2000]
         }
     except csv.Error as error:
         raise InputError("A quoted cell is too long. Check the file's quotation marks.") from error
     return Grid(rows, numbers, notes, above, separator)
+
+
+def _check_lengths(lines: list[str], numbers: Integers) -> None:
+    longest = max(lines, key=len)
+    if len(longest) > _MAX_LINE_LENGTH:
+        raise InputError(
+            f"Line {numbers[lines.index(longest)]} is too long for a row of a table. "
+            "If it is a list of numbers, set layout to 'list'."
+        )
 
 
 def _take_comments(lines: list[str], header: int | None) -> dict[int, str]:
@@ -70,7 +81,7 @@ def _take_comments(lines: list[str], header: int | None) -> dict[int, str]:
     return comments
 
 
-def _is_list(lines: list[str]) -> bool:
+def _is_list(lines: list[str], separator: str | None) -> bool:
     """Numbers that run along the lines, rather than down columns."""
     if re.match(r"\s*\[1\] ", lines[0]) or re.match(r"\s*(\w+\s*(<-|=)\s*)?c\(", lines[0]):
         return True
@@ -82,8 +93,10 @@ def _is_list(lines: list[str]) -> bool:
         return len(rows[-1]) > 2 and all(map(_is_entry, rows[-1][1:-1]))
     if not all(_is_entry(cell) for cells in rows for cell in cells):
         return False
-    separator = find_separator(lines)
-    widths = [len(split_line(line, separator)) for line in (*sample, lines[-1].strip(",; \t"))]
+    separator = separator or find_separator(lines)
+    widths = [
+        len(split_line(line, separator)) for line in (*sample, lines[-1][:2000].strip(",; \t"))
+    ]
     holes = any(re.search(r"(^|[,;\t]) *[,;\t]", line) for line in spread_sample(lines, 100))
     if len(set(widths)) == 1 or holes or max(map(len, sample)) >= 1990:
         return False
@@ -212,7 +225,7 @@ def _cut(line: str, slices: list[tuple[int, int]]) -> list[str] | None:
             return None
         cells[columns[0]] = word[0]
     # With single spaces, the words line up by chance.
-    return cells if "  " in line or len(line) < slices[-1][0] else None
+    return cells if "  " in line else None
 
 
 def _join_time(row: str, at: int, width: int) -> str:

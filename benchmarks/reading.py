@@ -1,0 +1,77 @@
+"""Time and peak memory of reading files of growing size: `python benchmarks/reading.py`."""
+
+import gzip
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tailsight.data import Recipe, load_table, prepare
+
+
+def _claims(n: int) -> np.ndarray:
+    return np.round(25_000 * (1 + np.random.default_rng(0).pareto(2, n)), 2)
+
+
+def _series(n: int) -> bytes:
+    times = pd.date_range("1980-01-01", periods=n, freq="10min")
+    return pd.DataFrame({"time": times, "value": _claims(n)}).to_csv(index=False).encode()
+
+
+def _department(stations: int, days: int) -> bytes:
+    """Stacked stations in 58 columns, as Météo-France publishes them."""
+    names = ["NUM_POSTE", "NOM_USUEL", "AAAAMMJJ", "RR", *(f"X{i}" for i in range(54))]
+    dates = pd.date_range("1950-01-01", periods=days).strftime("%Y%m%d").tolist()
+    rain = np.round(np.random.default_rng(0).gamma(0.3, 10, days), 1).tolist()
+    others = ";12.5;1;;" * 13 + ";;"
+    rows = (
+        f"{30339001 + station};STATION {station};{date};{depth}{others}"
+        for station in range(stations)
+        for date, depth in zip(dates, rain, strict=True)
+    )
+    return gzip.compress("\n".join([";".join(names), *rows]).encode(), compresslevel=1)
+
+
+def _write_cases(folder: Path) -> None:
+    for n in (75_789, 500_000, 2_000_000):
+        (folder / f"1 one column, {n:>9,} rows").write_text("\n".join(map(str, _claims(n))))
+    for n in (500_000, 2_000_000):
+        (folder / f"2 times and values, {n:>9,} rows").write_bytes(_series(n))
+    (folder / "3 gzip, 58 columns, 1,000,000 rows").write_bytes(_department(40, 25_000))
+    with (folder / "4 xlsx, 75,789 rows").open("wb") as file:
+        pd.DataFrame({"size": _claims(75_789)}).to_excel(file, index=False, engine="openpyxl")
+
+
+def _measure(path: Path) -> str:
+    stacked = "58 columns" in path.name
+    recipe = Recipe(filter_column="NUM_POSTE", filter_value="30339001") if stacked else Recipe()
+    start = time.perf_counter()
+    table = load_table(path.read_bytes(), path.name, recipe)
+    prepare(table, recipe)
+    first = time.perf_counter()
+    prepare(table, recipe.updated(floor=1))
+    again = time.perf_counter()
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
+    name = " ".join(path.name.split()[1:])
+    return f"| {name} | {first - start:.1f} s | {again - first:.2f} s | {peak:.0f} MB |"
+
+
+def _rows() -> Iterator[str]:
+    # A fresh process for each job, so that each has its own peak.
+    context = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder, context.Pool(1, maxtasksperchild=1) as pool:
+        pool.apply(_write_cases, (Path(folder),))
+        yield from pool.imap(_measure, sorted(Path(folder).iterdir()))
+
+
+if __name__ == "__main__":
+    print("| file | first reading | changing a step | peak memory |\n| --- | --- | --- | --- |")
+    for row in _rows():
+        print(row, flush=True)

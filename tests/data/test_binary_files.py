@@ -1,0 +1,97 @@
+"""Workbooks, R's files, and the limits on size."""
+
+import datetime
+import gzip
+import io
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from estimators.errors import InputError
+from tailsight.data import limits, load_table, read
+
+# Made-up values, saved by R with save() and saveRDS().
+FILES = Path(__file__).parent / "files"
+
+
+def saved(workbook):
+    buffer = io.BytesIO()
+    workbook.save(buffer)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "odf"])
+def test_workbook_with_a_cover_sheet_title_and_total(engine):
+    rows = [
+        ["Claims", None],
+        ["date", "loss"],
+        [datetime.date(2020, 1, 13), 1.234],
+        [datetime.date(2020, 2, 2), None],
+        [datetime.date(2020, 3, 25), 850],
+        ["Total", 851.234],
+    ]
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine=engine) as writer:
+        for name, cells in {"About": [["Read me"]], "Fire": rows, "Hail": [["x"], [7]]}.items():
+            pd.DataFrame(cells).to_excel(writer, sheet_name=name, header=False, index=False)
+    content = buffer.getvalue()
+    table, data = load_table(content), read(content)
+    assert (table.sheets, table.sheet) == (("About", "Fire", "Hail"), "Fire")
+    assert data.values.tolist() == [1.234, 850]
+    assert str(data.dates[-1]) == "2020-03-25T00:00:00"
+    assert read(content, sheet="hail").values.tolist() == [7]
+    with pytest.raises(InputError, match="Choose from 'About', 'Fire', 'Hail'"):
+        read(content, sheet="Flood")
+
+
+def test_r_workspace():
+    path = FILES / "workspace.RData"
+    data = read(path)
+    assert load_table(path.read_bytes()).sheets == ("claims", "flows")
+    assert data.values.tolist() == [1.234, 2.5, 3.125]
+    assert str(data.dates[0]) == "2020-01-13T00:00:00"
+    assert str(read(path, date_column="at").dates[0]) == "2020-01-13T00:30:00"
+    assert read(path, column="count").values.tolist() == [4, 6, 7]
+    assert read(path, filter_column="kind", filter_value="a").values.tolist() == [1.234, 3.125]
+    assert read(path, sheet="flows").values.tolist() == [5, 9]
+
+
+def test_r_time_series_and_matrix():
+    monthly = read(FILES / "monthly.rds")
+    assert (str(monthly.dates[2])[:7], monthly.years) == ("2002-01", 0.5)
+    assert read(FILES / "matrix.rds", column="surge").values.tolist() == [7, 8, 9.5]
+
+
+def test_damaged_files():
+    with pytest.raises(InputError, match="R file is damaged"):
+        read(gzip.decompress((FILES / "monthly.rds").read_bytes())[:60])
+    with pytest.raises(InputError, match="workbook cannot be opened"):
+        read(b"\xd0\xcf\x11\xe0" + bytes(600))
+
+
+def test_small_files_that_would_fill_the_memory():
+    with pytest.raises(InputError, match="more than 2,000,000"):
+        read(FILES / "huge_sequence.rds")
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"] = workbook.active["XFD1048576"] = 1
+    with pytest.raises(InputError, match="cells"):
+        read(saved(workbook))
+
+
+def test_unpacked_size_is_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 100_000)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", b" " * 200_000)
+    for content in (gzip.compress(b"1\n" * 100_000), buffer.getvalue()):
+        with pytest.raises(InputError, match="once unpacked"):
+            read(content)
+
+
+@pytest.mark.parametrize("separator", [b"\n", b" "])
+def test_number_of_values_is_limited(separator):
+    with pytest.raises(InputError, match="more than 2,000,000"):
+        read((b"1" + separator) * 2_002_000)

@@ -1,0 +1,149 @@
+"""The catalogue, and downloads from a server that the tests start."""
+
+import dataclasses
+import gzip
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from estimators.errors import InputError
+from tailsight.data import DownloadError, catalogue, dataset, downloads, recognise
+
+CLAIMS = b"year,size\n1990,7.5\n1991,3.25\n1991,12\n"
+
+
+@pytest.mark.parametrize(
+    ("key", "n", "maximum", "years"),
+    [
+        ("danish-fire", 2167, 263.25, 11),
+        ("english-rain", 17531, 86.6, 48),
+        ("loss-alae", 1500, 2173595, None),
+        ("bird-strikes", 209, 7043545, 12.4),
+        ("bmw-losses", 6146, 0.1406, 23.56),
+        ("seattle-rain", 1461, 55.9, 4),
+        ("nidd-flow", 154, 305.75, None),
+        ("wave-heights", 2894, 11.05, None),
+        ("swedish-old-age", 66, 110.07, 66),
+    ],
+)
+def test_bundled_sets(key, n, maximum, years):
+    data = dataset(key)
+    assert (len(data), data.values.max()) == (n, pytest.approx(maximum, rel=2e-4))
+    assert data.years == (years and pytest.approx(years, rel=0.005))
+
+
+def test_keywords_override_the_recipe():
+    assert len(dataset("english-rain", floor=30)) == 152  # as in Coles (2001)
+    assert dataset("seattle-rain").unit == "mm"
+    assert dataset("seattle-rain", column="wind").unit == ""
+    with pytest.raises(InputError, match="danish-fire"):
+        dataset("danish")
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        source = self.server
+        source.requests += 1
+        if source.silent:
+            source.finished.wait()
+            return
+        self.send_response(source.status)
+        self.send_header("Content-Length", str(len(source.body) + source.withheld))
+        self.end_headers()
+        self.wfile.write(source.body)
+
+    def log_message(self, *_):
+        """Keep the test output clean."""
+
+
+@pytest.fixture
+def source(monkeypatch):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    vars(server).update(status=200, body=CLAIMS, withheld=0, silent=False, requests=0)
+    server.finished = threading.Event()
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.setenv("TAILSIGHT_DATA_MIRROR", f"http://127.0.0.1:{server.server_port}/")
+    monkeypatch.setenv("no_proxy", "*")
+    yield server
+    server.finished.set()
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.fixture
+def study():
+    """Secura's entry, expecting this module's made-up claims."""
+    secura = catalogue()["secura"]
+    remote = dataclasses.replace(secura.remote, sha256=hashlib.sha256(CLAIMS).hexdigest())
+    return dataclasses.replace(secura, remote=remote)
+
+
+def department_file(stations=(30339001, 30001001)):
+    days = pd.date_range("1975-01-01", "1979-12-31")
+    frames = [
+        pd.DataFrame(
+            {"NUM_POSTE": station, "AAAAMMJJ": days.strftime("%Y%m%d"), "RR": days.day % 8 * scale}
+        ).assign(QRR=1)
+        for station, scale in zip(stations, (1.0, 100.0), strict=True)
+    ]
+    return gzip.compress(pd.concat(frames).to_csv(sep=";", index=False).encode())
+
+
+def test_a_download_happens_once_and_only_on_request(source, study):
+    with pytest.raises(DownloadError, match=r"Get secura\.RData"):
+        study.content()
+    study.download()
+    study.download()
+    assert (study.content(), source.requests) == ((CLAIMS, "secura.RData"), 1)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ({"status": 404}, "status 404"),
+        ({"withheld": 10}, "cut off"),
+        ({"withheld": 10**9}, "larger than 50 MB"),
+        ({"body": CLAIMS + b"1992,1\n"}, "wrong checksum"),
+        ({"silent": True}, "timed out"),
+    ],
+)
+def test_a_failed_download_says_which_file_to_get(source, study, monkeypatch, fault, cause):
+    vars(source).update(fault)
+    if source.silent:
+        monkeypatch.setattr(downloads, "SILENCE_SECONDS", 0.1)
+    with pytest.raises(DownloadError, match=rf"{cause}.*Get secura\.RData from https://"):
+        study.download()
+    assert not study.is_available()
+
+
+def test_a_file_without_a_checksum_must_give_the_series(source):
+    source.body = b"<html>Moved</html>"
+    with pytest.raises(DownloadError, match="not the expected file"):
+        dataset("mont-aigoual")
+    source.body = department_file()
+    data = dataset("mont-aigoual")
+    assert data.values.min() > 0
+    assert data.values.max() < 7.5
+    assert set(pd.DatetimeIndex(data.dates).month) == {12, 1, 2}
+    assert len(np.unique(data.values)) == len(data)
+    assert data.years == pytest.approx(4 / 3, rel=0.01)
+
+
+def test_only_a_genuine_upload_enters_the_shared_cache(study):
+    aigoual = recognise(department_file(), "renamed.gz")
+    assert aigoual.key == "mont-aigoual"
+    assert (aigoual.adopt(department_file()), aigoual.is_available()) == (False, False)
+    assert recognise(department_file((91027002, 91027003))) is None
+    assert recognise(CLAIMS, "secura.RData") is None
+    assert (study.adopt(CLAIMS + b"\n"), study.is_available()) == (False, False)
+    assert (study.adopt(CLAIMS), study.is_available()) == (True, True)
+
+
+def test_a_damaged_copy_is_fetched_again(source, study, cache_dir):
+    study.download()
+    next(cache_dir.rglob("secura.RData")).write_bytes(CLAIMS[:-5])
+    assert study.load(study.recipe).values.tolist() == [7.5, 3.25, 12]
