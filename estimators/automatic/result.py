@@ -1,0 +1,71 @@
+"""One figure of an answer, with its interval."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from estimators.arrays import Floats, frozen
+
+
+def _plain(values: Floats) -> Any:
+    return float(values) if np.ndim(values) == 0 else frozen(np.asarray(values))
+
+
+def json_number(value: Any) -> Any:
+    """Strict JSON has no infinity, so it is spelt out. Arrays become lists."""
+    if np.ndim(value):
+        return [json_number(item) for item in value]
+    return float(value) if math.isfinite(value) else ("Infinity" if value > 0 else "-Infinity")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """Floats for one argument, arrays for several. The interval is computed on first use."""
+
+    _value: Floats
+    _find_ends: Callable[[], tuple[Floats, Floats]]
+    _find_note: Callable[["Estimate"], str] | None = None
+
+    @property
+    def value(self) -> Any:
+        return _plain(self._value)
+
+    @cached_property
+    def _ends(self) -> tuple[Floats, Floats]:
+        lower, upper = self._find_ends()
+        return np.minimum(lower, self._value), np.maximum(upper, self._value)
+
+    @property
+    def lower(self) -> Any:
+        return _plain(self._ends[0])
+
+    @property
+    def upper(self) -> Any:
+        return _plain(self._ends[1])
+
+    @property
+    def note(self) -> str:
+        """Sentences on what to keep in mind about this figure, or "" if there is nothing."""
+        return self._find_note(self) if self._find_note else ""
+
+    def to_dict(self) -> dict[str, Any]:
+        numbers = {"value": self.value, "lower": self.lower, "upper": self.upper}
+        return {**{name: json_number(x) for name, x in numbers.items()}, "note": self.note}
+
+    def __str__(self) -> str:
+        if np.ndim(self._value):
+            return f"{self.value} ({self.lower} to {self.upper})"
+        # Enough digits to tell the ends apart, however far from 0 they are.
+        size, width = abs(self.value), self.upper - self.lower
+        digits = 4
+        if 0 < width < size < math.inf:
+            digits = min(max(math.ceil(math.log10(size / width)) + 2, digits), 15)
+        value, lower, upper = (f"{x:.{digits}g}" for x in (self.value, self.lower, self.upper))
+        return f"{value} ({lower} to {upper})"
+
+    def __repr__(self) -> str:
+        return f"<Estimate {self}>"
