@@ -28,7 +28,7 @@ class Method:
 
 
 METHODS = {
-    "ml": Method("GPD-ML", "Hill", "classical maximum likelihood", (), problem.BASE),
+    "ml": Method("GPD-ML", "Hill", "classical", (), problem.BASE),
     "transformed": Method("T̄p", "T̄p⁺", "transformed", ("a", "m"), problem.TRANSFORMED),
     "extended": Method(
         "Ep",

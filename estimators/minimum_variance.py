@@ -62,11 +62,13 @@ def compared_k(k_range: tuple[int, int]) -> Integers:
     return np.unique(np.rint(np.linspace(low, high, count)).astype(np.int64))
 
 
+def k_star_grid(high: int) -> list[int]:
+    return sorted({max(SMALLEST_K_STAR, min(high, round(s * (high + 1)))) for s in K_STAR_SHARES})
+
+
 def candidates(estimator: Estimator, k_range: tuple[int, int]) -> list[Estimator]:
     """The estimator with its undecided values filled from the grids, in every way."""
-    high = k_range[1]
-    k_stars = {max(SMALLEST_K_STAR, min(high, round(s * (high + 1)))) for s in K_STAR_SHARES}
-    grids: dict[str, Sequence[Any]] = {**GRIDS, "k_star": sorted(k_stars)}
+    grids: dict[str, Sequence[Any]] = {**GRIDS, "k_star": k_star_grid(k_range[1])}
     names = estimator.undecided
     return [
         dataclasses.replace(estimator, **dict(zip(names, values, strict=True)))

@@ -30,6 +30,7 @@ class Family:
 
     title: str
     definition: str
+    """With exponents written as ^{…}."""
     parameters: dict[str, Parameter]
     tail_quantile: Callable[..., Floats]
     xi: Callable[..., float]
@@ -59,7 +60,7 @@ def _exact_at_one(shape: float, *_: float) -> float:
 FAMILIES = {
     "burr": Family(
         "Burr",
-        "P(X > x) = (1 + x^τ)^−λ",
+        "P(X > x) = (1 + x^{τ})^{−λ}",
         {"tau": _shape("τ", 1), "lam": _shape("λ", 2)},
         lambda p, tau, lam: np.expm1(-np.log(p) / lam) ** (1 / tau),
         xi=lambda tau, lam: 1 / (tau * lam),
@@ -68,7 +69,7 @@ FAMILIES = {
     ),
     "frechet": Family(
         "Fréchet",
-        "P(X ≤ x) = exp(−x^−α)",
+        "P(X ≤ x) = exp(−x^{−α})",
         {"alpha": _shape("α", 2)},
         lambda p, alpha: (-np.log1p(-p)) ** (-1 / alpha),
         xi=lambda alpha: 1 / alpha,
@@ -94,7 +95,7 @@ FAMILIES = {
     ),
     "reversed-burr": Family(
         "Reversed Burr",
-        "P(X > x) = (1 + (1 − x)^−τ)^−λ",
+        "P(X > x) = (1 + (1 − x)^{−τ})^{−λ}",
         {"tau": Parameter("τ", 5, 1, 50), "lam": Parameter("λ", 1, 0.5, 50)},
         lambda p, tau, lam: 1 - np.expm1(-np.log(p) / lam) ** (-1 / tau),
         xi=lambda tau, lam: -1 / (tau * lam),
@@ -102,7 +103,7 @@ FAMILIES = {
     ),
     "ev-weibull": Family(
         "Extreme value Weibull",
-        "P(X ≤ x) = exp(−(1 − x)^α)",
+        "P(X ≤ x) = exp(−(1 − x)^{α})",
         {"alpha": Parameter("α", 4, 1, 50)},
         lambda p, alpha: 1 - (-np.log1p(-p)) ** (1 / alpha),
         xi=lambda alpha: -1 / alpha,
@@ -110,7 +111,7 @@ FAMILIES = {
     ),
     "pareto": Family(
         "Pareto",
-        "P(X > x) = x^−α",
+        "P(X > x) = x^{−α}",
         {"alpha": _shape("α", 2)},
         lambda p, alpha: p ** (-1 / alpha),
         xi=lambda alpha: 1 / alpha,
@@ -119,7 +120,7 @@ FAMILIES = {
     ),
     "gpd": Family(
         "Generalised Pareto",
-        "P(X > x) = (1 + ξx/σ)^(−1/ξ)",
+        "P(X > x) = (1 + ξx/σ)^{−1/ξ}",
         {"xi": Parameter("ξ", 0.25, -1, 4), "sigma": Parameter("σ", 1, 0.001, 1000)},
         lambda p, xi, sigma: -sigma * np.log(p) * _special().exprel(-xi * np.log(p)),
         xi=lambda xi, sigma: xi,
@@ -162,7 +163,7 @@ FAMILIES = {
     ),
     "weibull": Family(
         "Weibull",
-        "P(X > x) = exp(−x^τ)",
+        "P(X > x) = exp(−x^{τ})",
         {"shape": _shape("τ", 2)},
         lambda p, shape: (-np.log(p)) ** (1 / shape),
         xi=_zero,
@@ -170,7 +171,7 @@ FAMILIES = {
     ),
     "beta": Family(
         "Beta",
-        "density ∝ x^(α − 1)(1 − x)^(β − 1)",
+        "density ∝ x^{α − 1}(1 − x)^{β − 1}",
         {"alpha": _shape("α", 2), "beta": Parameter("β", 4, 1, 50)},
         lambda p, alpha, beta: _special().betainccinv(alpha, beta, p),
         xi=lambda alpha, beta: -1 / beta,

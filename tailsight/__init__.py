@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from estimators.estimate import estimate
     from estimators.path import STATUS_MEANINGS, TailPath
     from estimators.pp_plot import PPPlot, transformed_pp
+    from estimators.sample import k_grid
     from simulation.laws import Law, law
     from simulation.summary import Study
-    from tailsight.analysis import analyse
+    from tailsight.analysis import Answer, Estimate, analyse
     from tailsight.data import Data, catalogue, dataset, from_values, read
+    from tailsight.figures.against_k import moving_average
     from tailsight.simulating import simulate
 
 # Imported on first use, so that `tailsight --help` does not wait for numba and pandas.
@@ -25,16 +27,20 @@ _HOMES = {
     "estimators.estimate": ("estimate",),
     "estimators.path": ("STATUS_MEANINGS", "TailPath"),
     "estimators.pp_plot": ("PPPlot", "transformed_pp"),
+    "estimators.sample": ("k_grid",),
     "simulation.laws": ("Law", "law"),
     "simulation.summary": ("Study",),
-    "tailsight.analysis": ("analyse",),
+    "tailsight.analysis": ("Answer", "Estimate", "analyse"),
     "tailsight.data": ("Data", "catalogue", "dataset", "from_values", "read"),
+    "tailsight.figures.against_k": ("moving_average",),
     "tailsight.simulating": ("simulate",),
 }
 
 __all__ = [
     "STATUS_MEANINGS",
+    "Answer",
     "Data",
+    "Estimate",
     "InputError",
     "Law",
     "PPPlot",
@@ -46,7 +52,9 @@ __all__ = [
     "dataset",
     "estimate",
     "from_values",
+    "k_grid",
     "law",
+    "moving_average",
     "read",
     "simulate",
     "transformed_pp",

@@ -1,14 +1,19 @@
 """Numbers that an operator can set through TAILSIGHT_* variables."""
 
+import contextlib
+import math
 import os
 
 from estimators.errors import InputError
 
 
-def setting(name: str, default: int) -> int:
-    text = os.environ.get(f"TAILSIGHT_{name}", "").strip()
-    if not text:
-        return default
-    if not text.isdecimal() or int(text) < 1:
-        raise InputError(f"TAILSIGHT_{name} must be a positive whole number; got {text!r}.")
-    return int(text)
+def positive_setting(name: str, default: float) -> float:
+    given = os.environ.get(f"TAILSIGHT_{name}") or default
+    with contextlib.suppress(ValueError):
+        if 0 < float(given) < math.inf:
+            return float(given)
+    raise InputError(f"TAILSIGHT_{name} is {given!r}. Set it to a positive number.")
+
+
+def count_setting(name: str, default: int) -> int:
+    return math.ceil(positive_setting(name, default))

@@ -15,11 +15,11 @@ from simulation.design import Design
 from simulation.runner import dask_pool, run_study, thread_pool
 from simulation.summary import Study
 from tailsight.locations import cache_dir
-from tailsight.settings import setting
+from tailsight.settings import positive_setting
 
 
 def simulation_cache() -> ArrayCache:
-    return _cache_at(cache_dir() / "simulations", setting("CACHE_MB", 1000) * 10**6)
+    return _cache_at(cache_dir() / "simulations", int(positive_setting("CACHE_MB", 1000) * 1e6))
 
 
 @functools.cache

@@ -55,13 +55,10 @@ def entry_point(function: Function) -> Function:
     return cast(Function, call)
 
 
-def needs_compiling() -> bool:
-    """Whether some kernel is neither loaded nor on disk, so that its first call will be slow."""
-    return not all(
-        compiled.signatures
-        or (
-            compiled.stats.cache_path
-            and any(Path(compiled.stats.cache_path).glob(f"*{compiled.py_func.__qualname__}*.nbc"))
-        )
+def missing_from_disk() -> bool:
+    """Whether some kernel that could be cached is not yet, so that its first call will be slow."""
+    return any(
+        not any(Path(compiled.stats.cache_path).glob(f"*{compiled.py_func.__qualname__}*.nbc"))
         for compiled in _entry_points
+        if compiled.stats.cache_path and not compiled.signatures
     )

@@ -1,0 +1,1 @@
+"""One description of each figure, and the ways to draw it."""

@@ -1,0 +1,117 @@
+"""What all plots against k share: smoothing, ranges, and the names of curves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimators import checks
+from estimators.arrays import Floats
+from tailsight.figures.description import Curve, Figure, Range
+from tailsight.views.settings import CurvesView
+
+BASE_NAMES = {"gpd": "GPD", "pareto": "Pareto"}
+
+
+def moving_average(values: ArrayLike, window: int) -> Floats:
+    """The mean of the finite values in a centred window, shortened at the ends. Gaps stay gaps."""
+    y = np.asarray(values, dtype=np.float64)
+    half, finite = checks.whole("window", window, 1) // 2, np.isfinite(y)
+    sums, counts = (
+        np.convolve(part, np.ones(2 * half + 1))[half : half + y.size]
+        for part in (np.where(finite, y, 0), finite)
+    )
+    return np.where(finite, sums / np.maximum(counts, 1), y)
+
+
+def symbol(name: str, base: str) -> str:
+    if name == "rho":
+        return "ρ" if base == "pareto" else "ρ̃"
+    return {"k_star": "k*", "xi0": "ξ₀"}.get(name, name)
+
+
+def curve_name(label: str, base: str, tuning: Mapping[str, Any]) -> str:
+    """Such as "Ep (ρ̃ = −1, shrunk)". Values that vary from sample to sample are left out."""
+    parts = [
+        f"{symbol(name, base)} = {value:g}".replace("-", "−")
+        for name, value in tuning.items()
+        if isinstance(value, int | float) and name != "shrink"
+    ]
+    parts += ["survival form"] * (tuning.get("form") == "survival")
+    parts += ["shrunk"] * bool(tuning.get("shrink"))
+    return f"{label} ({', '.join(parts)})" if parts else label
+
+
+def as_viewed(
+    figure: Figure, view: CurvesView, floor: float = -np.inf, least_span: float = 0
+) -> Figure:
+    """The figure with the view's smoothing and axes.
+
+    An automatic range stops at `floor`, and spans at least `least_span`.
+    """
+    curves = tuple(_smoothed(curve, view.smooth) for curve in figure.curves)
+    if not curves:
+        return replace(figure, against_k=True)
+    last = max(float(curve.x[-1]) for curve in curves)
+    x_range = _overridden((1.0 if view.log_k else 0.0, max(last, 2.0)), view.limits("k"))
+    if view.log_k:
+        x_range = (max(x_range[0], 1.0), max(x_range[1], 2.0))
+    y_range = figure.y_range
+    if y_range is None:
+        levels = [guide.value for guide in figure.guides if guide.axis == "y"]
+        low, high = steady_range(curves, levels, x_range, view.log_k)
+        spare = max(0, least_span - (high - low)) / 2
+        y_range = _overridden((max(low - spare, floor), high + spare), view.limits(figure.key))
+    smoothing = f" Moving average of {view.smooth} plotted points." if view.smooth > 1 else ""
+    return replace(
+        figure,
+        curves=curves,
+        x_range=x_range,
+        y_range=y_range,
+        x_log=view.log_k,
+        against_k=True,
+        y_adjustable=figure.y_range is None,
+        settings=figure.settings + smoothing,
+    )
+
+
+def _smoothed(curve: Curve, window: int) -> Curve:
+    if window == 1 or curve.kind != "line":
+        return curve
+    band = curve.band and (
+        moving_average(curve.band[0], window),
+        moving_average(curve.band[1], window),
+    )
+    return replace(curve, y=moving_average(curve.y, window), band=band)
+
+
+def _overridden(automatic: Range, given: tuple[float | None, float | None]) -> Range:
+    span = automatic[1] - automatic[0]
+    low, high = given
+    if low is None:
+        low = automatic[0] if high is None or high > automatic[0] else high - span
+    if high is None or high == low:
+        high = automatic[1] if automatic[1] > low else low + span
+    return min(low, high), max(low, high)
+
+
+def steady_range(
+    curves: Sequence[Curve], levels: list[float], x_range: Range, log_k: bool
+) -> Range:
+    """Wide enough for the body of every curve, but not for its wild ends."""
+    start = min(15, x_range[1] / 3) if log_k else 0.06 * x_range[1]
+    spacing = np.geomspace if log_k else np.linspace
+    places = spacing(max(start, x_range[0]), x_range[1], 200)
+    edges = list(levels)
+    for curve in curves:
+        # Sampled evenly across the screen, since a grid of k is denser at the wild end.
+        rows = np.minimum(np.searchsorted(curve.x, places), curve.x.size - 1)
+        parts = [(curve.y, (0.02, 0.93)), *((edge, (0.5,)) for edge in curve.band or ())]
+        for values, shares in parts:
+            finite = values[rows][np.isfinite(values[rows])]
+            edges += np.quantile(finite, shares).tolist() if finite.size else []
+    low, high = min(edges, default=0.0), max(edges, default=1.0)
+    margin = 0.22 * (high - low) or 0.1 * abs(high) or 0.1
+    return low - margin, high + margin

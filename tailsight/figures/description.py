@@ -1,0 +1,94 @@
+"""What a figure shows, apart from how it is drawn. All text is plain text."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from estimators.arrays import Floats
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Style:
+    """`dashes` alternates the lengths of ink and gap, in line widths. Empty is a full line."""
+
+    colour: str
+    dashes: tuple[float, ...] = ()
+
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, with the paper's dashes
+# for greyscale.
+METHOD_STYLES = {
+    "ml": Style("#1a1a1a"),
+    "transformed": Style("#D55E00", (1, 1.3)),
+    "extended": Style("#0072B2", (5, 1.5, 1, 1.5)),
+    "extended-bernstein": Style("#009E73", (3.5, 1.8)),
+}
+DATA_STYLE = Style("#3d4a57")
+FAINT_STYLE = Style("#9aa5b1")
+ANSWER_STYLE = Style("#8e3b76")
+GUIDE_COLOUR = "#7b8794"
+GRID_COLOUR = "#e9edf1"
+BAND_OPACITY = 0.13
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """NaN leaves a gap. `details` are further columns, for hovering and for the CSV."""
+
+    name: str
+    x: NDArray[Any]
+    y: Floats
+    style: Style
+    kind: Literal["line", "points", "mark"] = "line"
+    band: tuple[Floats, Floats] | None = None
+    details: dict[str, NDArray[Any]] = field(default_factory=dict)
+    method: str | None = None
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A line across the plot at one value of x or y, or the diagonal."""
+
+    axis: Literal["x", "y", "diagonal"]
+    value: float = 0.0
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A range of None fits the curves. `note` is for what a reader must know about this plot."""
+
+    key: str
+    title: str
+    x_label: str
+    y_label: str
+    curves: tuple[Curve, ...] = ()
+    guides: tuple[Guide, ...] = ()
+    x_range: Range | None = None
+    y_range: Range | None = None
+    x_log: bool = False
+    y_log: bool = False
+    against_k: bool = False
+    y_adjustable: bool = False
+    legend: bool = True
+    note: str = ""
+    settings: str = ""
+    """What the caption says about how this plot was made."""
+
+    @property
+    def x_extent(self) -> Range:
+        return min(c.x.min().item() for c in self.curves), max(
+            c.x.max().item() for c in self.curves
+        )
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Figures about one subject: the data, or the simulated law."""
+
+    name: str
+    subject: str
+    figures: tuple[Figure, ...]

@@ -1,0 +1,178 @@
+"""Figures as PDF, SVG or PNG, drawn by matplotlib with no browser."""
+
+import contextlib
+import io
+import textwrap
+import threading
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import dates, font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure as Page
+
+from tailsight.figures.description import (
+    BAND_OPACITY,
+    GRID_COLOUR,
+    GUIDE_COLOUR,
+    Curve,
+    Figure,
+    Sheet,
+)
+from tailsight.figures.wording import number
+from tailsight.version import __version__
+
+# DejaVu Sans comes with matplotlib. The others, where installed, cover East Asian names.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS")
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8.5,
+    "text.parse_math": False,
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": GRID_COLOUR,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "savefig.dpi": 300,
+}
+_CAPTION_SIZE = 7.0
+_lock = threading.Lock()
+
+
+@contextlib.contextmanager
+def drawing() -> Iterator[None]:
+    """matplotlib's settings and fonts are global, so one thread draws at a time."""
+    installed = font_manager.fontManager.get_font_names()
+    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    with _lock, mpl.rc_context({**_SETTINGS, "font.family": fonts}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def wrapped(text: str, inches: float, size: float) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    # A value stays on the line of its name.
+    lines = textwrap.wrap(printable.replace(" = ", "\0=\0"), int(inches * 72 / (0.55 * size)))
+    return "\n".join(lines).replace("\0", " ")
+
+
+def caption(subject: str, figures: Sequence[Figure]) -> str:
+    sentences = [
+        sentence.rstrip(".") + "."
+        for text in (*(f.settings for f in figures), *(f.note for f in figures))
+        for sentence in text.strip().split(". ")
+        if sentence
+    ]
+    return " ".join([subject, *dict.fromkeys(sentences), f"Tailsight {__version__}."])
+
+
+def _draw_curve(axes: Axes, curve: Curve) -> None:
+    colour, y = curve.style.colour, np.where(np.isfinite(curve.y), curve.y, np.nan)
+    if curve.band:
+        axes.fill_between(curve.x, *curve.band, color=colour, alpha=BAND_OPACITY, linewidth=0)
+    look: dict[str, Any] = {
+        "line": {"linewidth": 1.1, "linestyle": (0, curve.style.dashes)},
+        "points": {"linestyle": "", "marker": "o", "markersize": 2.4, "markeredgewidth": 0},
+        "mark": {"linestyle": "", "marker": "D", "markersize": 6, "markeredgecolor": "white"},
+    }[curve.kind]
+    axes.plot(curve.x, y, color=colour, label=curve.name, **look)
+
+
+def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None:
+    """`inches` is the width that the plot has, for wrapping its text."""
+    for curve in figure.curves:
+        _draw_curve(axes, curve)
+    line: dict[str, Any] = {"color": GUIDE_COLOUR, "linewidth": 0.6, "zorder": 1.5}
+    for guide in figure.guides if figure.curves else ():
+        if guide.axis == "diagonal":
+            axes.plot(figure.x_extent, figure.x_extent, **line)
+        else:
+            (axes.axvline if guide.axis == "x" else axes.axhline)(guide.value, **line)
+        if guide.label:
+            place = axes.get_yaxis_transform()
+            axes.annotate(guide.label, (1, guide.value), xycoords=place, ha="right", va="bottom")
+
+    axes.set(xscale="log" if figure.x_log else "linear", yscale="log" if figure.y_log else "linear")
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 9)))
+        axis.set_minor_formatter(ticker.NullFormatter())
+        if isinstance(locator := axis.get_major_locator(), dates.AutoDateLocator):
+            axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        elif axis.get_scale() == "linear":
+            axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+        elif np.ptp(np.log10(axis.get_view_interval())) < 2.5:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    if figure.x_range:
+        axes.set_xlim(figure.x_range)
+    if figure.y_range:
+        axes.set_ylim(figure.y_range)
+    axes.set_xlabel(wrapped(figure.x_label, inches, 8.5))
+    axes.set_ylabel(wrapped(figure.y_label[:120], 2.6, 8.5))
+
+    rows = 0
+    if legend and figure.legend and figure.curves:
+        columns = _legend_columns(figure, inches - 0.6)
+        rows = -(-len(figure.curves) // columns)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderpad=0, **_legend(columns))
+    axes.set_title(figure.title, loc="left", fontsize=9.5, fontweight="bold", pad=7 + 11.5 * rows)
+
+
+def _legend(columns: int) -> dict[str, Any]:
+    return {"ncols": columns, "handlelength": 3.0, "columnspacing": 1.4}
+
+
+def _legend_columns(figure: Figure, inches: float) -> int:
+    widths = [0.55 + 0.055 * len(curve.name) for curve in figure.curves]
+    return len(widths) if sum(widths) <= inches else max(1, int(inches / max(widths)))
+
+
+def page(figures: Sequence[Figure], subject: str) -> Page:
+    """One figure, or several two abreast, above their caption. Call it inside `drawing`."""
+    columns = min(len(figures), 2)
+    rows, width = -(-len(figures) // columns), 6.3 if columns == 1 else 7.2
+    text = wrapped(caption(subject, figures), width - 0.3, _CAPTION_SIZE)
+    below = 0.2 + (text.count("\n") + 1) * _CAPTION_SIZE * 1.35 / 72
+    height = below + (3.9 if columns == 1 else 0.3 + 2.6 * rows)
+    sheet = Page((width, height))
+    sheet.set_layout_engine("constrained", rect=(0.01, below / height, 0.98, 0.99 - below / height))
+    names = [[curve.name for curve in figure.curves] for figure in figures]
+    shared = columns > 1 and names[0] == names[1]
+    for i, figure in enumerate(figures):
+        own_legend = not (shared and names[i] == names[0])
+        draw(sheet.add_subplot(rows, columns, i + 1), figure, width / columns, own_legend)
+    if shared:
+        lines, labels = sheet.axes[0].get_legend_handles_labels()
+        legend = _legend(_legend_columns(figures[0], width))
+        sheet.legend(lines, labels, loc="outside upper center", **legend)
+    sheet.text(0.15 / width, 0.1 / height, text, size=_CAPTION_SIZE, va="bottom", linespacing=1.3)
+    return sheet
+
+
+def as_pdf(pages: Iterable[Page], title: str) -> bytes:
+    buffer = io.BytesIO()
+    about = {"Title": title, "Creator": f"Tailsight {__version__}", "CreationDate": None}
+    with PdfPages(buffer, metadata=about) as document:
+        for one in pages:
+            document.savefig(one)
+    return buffer.getvalue()
+
+
+def render(sheet: Sheet, file_type: str = "pdf", together: bool = False) -> bytes:
+    """A PDF has a page for each figure, unless they are to go `together`."""
+    groups = [sheet.figures] if together or file_type != "pdf" else [(f,) for f in sheet.figures]
+    with drawing():
+        pages = (page(group, sheet.subject) for group in groups)
+        if file_type == "pdf":
+            return as_pdf(pages, sheet.name)
+        buffer = io.BytesIO()
+        next(pages).savefig(buffer, format=file_type)
+        return buffer.getvalue()

@@ -1,0 +1,173 @@
+"""A figure as plotly's JSON. Plain dicts, because plotly's own classes take 50 ms a figure."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailsight.figures.description import (
+    BAND_OPACITY,
+    GRID_COLOUR,
+    GUIDE_COLOUR,
+    Curve,
+    Figure,
+    Guide,
+    Range,
+)
+
+_LINE_WIDTH = 1.8
+_FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'DejaVu Sans', sans-serif"
+
+
+def _literal(text: str) -> str:
+    """plotly would read tags, $…$ and %{…}."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def _values(array: NDArray[Any]) -> list[Any]:
+    if array.dtype.kind == "M":
+        return array.astype(str).tolist()
+    if array.dtype.kind == "f":
+        return [value if math.isfinite(value) else None for value in array.tolist()]
+    return array.tolist()
+
+
+def _band(curve: Curve) -> dict[str, Any]:
+    """One closed outline for each unbroken stretch, so that gaps are not painted over."""
+    assert curve.band is not None
+    lower, upper = curve.band
+    rows = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
+    x: list[Any] = []
+    y: list[Any] = []
+    for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
+        x += [*curve.x[run].tolist(), *curve.x[run[::-1]].tolist(), None]
+        y += [*lower[run].tolist(), *upper[run[::-1]].tolist(), None]
+    return {
+        "type": "scatter",
+        "x": x,
+        "y": y,
+        "name": f"Band of {_literal(curve.name)}",
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": curve.style.colour,
+        "opacity": BAND_OPACITY,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
+    name, colour = _literal(curve.name), curve.style.colour
+    trace: dict[str, Any] = {
+        "type": "scatter",
+        "name": name,
+        "x": _values(curve.x),
+        "y": _values(curve.y),
+        "meta": curve.method,
+    }
+    if curve.kind == "line":
+        dash = ",".join(f"{length * _LINE_WIDTH:g}px" for length in curve.style.dashes)
+        trace |= {
+            "mode": "lines",
+            "line": {"color": colour, "width": _LINE_WIDTH, "dash": dash or "solid"},
+        }
+    elif curve.kind == "mark":
+        edge = {"color": "white", "width": 1.5}
+        trace |= {
+            "mode": "markers",
+            "marker": {"color": colour, "size": 13, "symbol": "diamond", "line": edge},
+        }
+    else:
+        trace |= {"mode": "markers", "marker": {"color": colour, "size": 4.5, "opacity": 0.8}}
+
+    if figure.against_k:
+        hover = f"{name}: <b>%{{y:.4~g}}</b>"
+    else:
+        x = "%{x}" if curve.x.dtype.kind == "M" else "%{x:,.5~g}"
+        hover = f"{_literal(figure.x_label)}: {x}<br>{name}: <b>%{{y:,.7~g}}</b>"
+    if "status" in curve.details:
+        flags = ["" if s == "ok" else f" ({s})" for s in curve.details["status"].tolist()]
+        trace |= {"text": flags}
+        hover += "%{text}"
+    if "threshold" in curve.details:
+        trace["customdata"] = _values(curve.details["threshold"])
+        hover += ", threshold %{customdata:,.7~g}"
+    return trace | {"hovertemplate": hover + "<extra></extra>"}
+
+
+def _axis(label: str, limits: Range | None, log: bool, zoomable: bool) -> dict[str, Any]:
+    axis: dict[str, Any] = {
+        "title": {"text": _literal(label), "standoff": 8, "font": {"size": 12}},
+        "gridcolor": GRID_COLOUR,
+        "zeroline": False,
+        "showline": True,
+        "linecolor": GUIDE_COLOUR,
+        "ticks": "outside",
+        "ticklen": 4,
+        "tickcolor": GUIDE_COLOUR,
+        "automargin": True,
+        "exponentformat": "power",
+        "minexponent": 4,
+        "tickfont": {"size": 11},
+        "separatethousands": True,
+        # A zoom is written into the view, so that downloads and links keep it.
+        "fixedrange": not zoomable,
+    }
+    if log:
+        axis |= {"type": "log", "tickformat": ",.12~r", "nticks": 7, "minorloglabels": "complete"}
+    if limits:
+        axis["range"] = [math.log10(limit) if log else limit for limit in limits]
+    return axis
+
+
+def _shape(figure: Figure, guide: Guide) -> dict[str, Any]:
+    shape: dict[str, Any] = {
+        "type": "line",
+        "layer": "between",
+        "line": {"color": GUIDE_COLOUR, "width": 1},
+    }
+    if guide.axis == "diagonal":
+        low, high = figure.x_extent
+        return shape | {"x0": low, "y0": low, "x1": high, "y1": high}
+    own, other = ("x", "y") if guide.axis == "x" else ("y", "x")
+    shape |= {f"{own}0": guide.value, f"{own}1": guide.value}
+    shape |= {f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    label = {"text": _literal(guide.label), "textposition": "end", "yanchor": "bottom"}
+    return shape | ({"label": label} if guide.label else {})
+
+
+def to_plotly(figure: Figure) -> dict[str, Any]:
+    x_axis = _axis(figure.x_label, figure.x_range, figure.x_log, figure.against_k)
+    if figure.against_k:
+        x_axis |= {
+            "unifiedhovertitle": {"text": "k = %{x:,}"},
+            "spikethickness": 1,
+            "spikedash": "solid",
+        }
+    bands = [_band(curve) for curve in figure.curves if curve.band]
+    return {
+        "data": [*(_trace(figure, curve) for curve in figure.curves), *bands],
+        "layout": {
+            "font": {"family": _FONT, "size": 12, "color": "#323f4b"},
+            "margin": {"l": 52, "r": 14, "t": 8, "b": 44},
+            "xaxis": x_axis,
+            "yaxis": _axis(figure.y_label, figure.y_range, figure.y_log, figure.y_adjustable),
+            "shapes": [_shape(figure, guide) for guide in figure.guides if figure.curves],
+            "showlegend": figure.legend,
+            # A curve hidden by a click on the legend would still be in the PDF.
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "itemwidth": 36,
+                "font": {"size": 11},
+                "itemclick": False,
+                "itemdoubleclick": False,
+            },
+            "hovermode": "x unified" if figure.against_k else "closest",
+            "hoverlabel": {"bgcolor": "white", "font": {"family": _FONT, "size": 12}},
+        },
+    }

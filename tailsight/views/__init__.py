@@ -1,0 +1,1 @@
+"""The settings behind each tab: checked, written into links, and turned into library calls."""

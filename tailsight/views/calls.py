@@ -1,0 +1,94 @@
+"""The library calls behind a view. The page makes them, and the snippet prints them."""
+
+from typing import Any
+
+import numpy as np
+
+from estimators.arrays import Integers
+from estimators.errors import InputError
+from estimators.estimate import estimate
+from estimators.methods import METHODS, Estimator
+from estimators.minimum_variance import SMALLEST_K
+from estimators.path import TailPath
+from estimators.sample import k_grid
+from simulation.design import Design
+from tailsight.data import Data
+from tailsight.views.settings import ApplicationsView, SimulationsView
+
+# Beyond this a plot has more k than pixels.
+EVERY_K_UP_TO = 1000
+_DEFAULT_K_MAX = 10_000
+
+
+def largest_k(view: ApplicationsView, data: Data, base: str | None = None) -> int:
+    """Where the curves end: as asked, or where the threshold reaches the least usable value."""
+    values = data.values[data.values > 0] if (base or view.base) == "pareto" else data.values
+    if view.k_max is not None or values.size < 2:
+        return max(1, min(view.k_max or 1, values.size - 1))
+    return max(1, min(_DEFAULT_K_MAX, int(np.count_nonzero(values > values.min()))))
+
+
+def estimate_arguments(view: ApplicationsView, data: Data, method: str) -> dict[str, Any]:
+    """All but `k`, for which see `plotted_k`."""
+    arguments = {"method": method, "base": view.base, **view.tuning(method)}
+    high = largest_k(view, data)
+    if None in arguments.values() and high > 2:
+        arguments["k_range"] = (min(SMALLEST_K, high // 2), high)
+    return arguments
+
+
+def plotted_k(view: ApplicationsView, data: Data, base: str | None = None) -> Integers:
+    return k_grid(largest_k(view, data, base), EVERY_K_UP_TO)
+
+
+def fit_paths(view: ApplicationsView, data: Data) -> list[TailPath]:
+    k = plotted_k(view, data)
+    return [estimate(data, k=k, **estimate_arguments(view, data, m)) for m in view.methods]
+
+
+def hill_arguments(view: ApplicationsView) -> list[dict[str, Any]]:
+    """Hill, then Ep⁺ at each ρ."""
+    extended = [{"method": "extended", "base": "pareto", "rho": rho} for rho in view.hill_rhos]
+    return [{"method": "ml", "base": "pareto"}, *extended]
+
+
+def level_c(view: ApplicationsView, data: Data) -> float:
+    return float(data.values.max()) if view.c is None else view.c
+
+
+def retention(view: ApplicationsView, data: Data) -> float:
+    if view.retention is not None:
+        return view.retention
+    return float(f"{np.quantile(data.values, 0.99):.3g}")
+
+
+def pp_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
+    """Unless it is given, θ₀ is the ML fit to half of the plotted k."""
+    xi, sigma = view.pp_xi, view.pp_sigma
+    if xi is None or (sigma is None and view.base == "gpd"):
+        fit = estimate(data, base=view.base, k=(largest_k(view, data) + 1) // 2, threads=1)
+        if not fit.fitted[0]:
+            raise InputError("ML gives no θ₀ for these data. Enter ξ₀ and σ₀, or click the ξ plot.")
+        xi = float(f"{fit.xi[0]:.3g}") if xi is None else xi
+        sigma = float(f"{fit.sigma[0]:.3g}") if sigma is None else sigma
+    scale = {"sigma0": sigma} if view.base == "gpd" else {}
+    return {"xi0": xi, **scale, "a": view.pp_a, "base": view.base}
+
+
+def analyse_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
+    arguments: dict[str, Any] = {"seed": view.seed}
+    if view.answer_method in METHODS:
+        arguments |= estimate_arguments(view, data, view.answer_method)
+    elif view.answer_method != "auto":
+        arguments["method"] = view.answer_method
+    return arguments | ({"k": view.answer_k} if view.answer_k else {})
+
+
+def designs(view: SimulationsView) -> dict[str, Design]:
+    law = view.chosen_law()
+    return {
+        method: Design(
+            law, view.n, view.seed, Estimator(method, view.base, **view.tuning(method)), view.p
+        )
+        for method in view.methods
+    }

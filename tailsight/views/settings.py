@@ -1,0 +1,184 @@
+"""Every setting of the two tabs. Names and defaults are part of the link format: keep them."""
+
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from estimators import checks
+from estimators.errors import InputError
+from estimators.methods import METHODS, SMALLEST_K_STAR
+from simulation import laws
+from simulation.presets import PRESETS
+from tailsight.data import MAX_VALUES, Recipe, catalogue
+
+OWN_DATA = "upload"
+LARGEST_M_ON_SERVER = 1000
+LARGEST_K_ON_SERVER = 200_000
+
+Method = Annotated[str, AfterValidator(lambda name: checks.one_of("a method", name, METHODS))]
+Rho = Annotated[float, Field(ge=-10, le=-0.01)]
+Exponent = Annotated[float, Field(gt=0, lt=1)]
+Count = Annotated[int, Field(ge=1, le=MAX_VALUES)]
+Level = Annotated[float, Field(ge=-1e200, le=1e200)]
+Probability = Annotated[float, Field(ge=1e-12, lt=1)]
+Seed = Annotated[int, Field(ge=0, le=2**53)]
+
+
+class CurvesView(BaseModel):
+    """What both tabs share. A tuning value of None is chosen by minimum variance."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    base: Literal["gpd", "pareto"] = "gpd"
+    methods: tuple[Method, ...] = Field(
+        default=("ml", "transformed", "extended", "extended-bernstein"), max_length=20
+    )
+    a: Exponent | None = None
+    rho: Rho | None = None
+    rho_tilde: Rho | None = None
+    k_star: int | None = Field(default=None, ge=SMALLEST_K_STAR, le=MAX_VALUES)
+    m: int | None = Field(default=None, ge=1, le=LARGEST_M_ON_SERVER)
+    form: Literal["quantile", "survival"] = "quantile"
+    xi0_from_ml: bool = True
+    xi0: float | None = Field(default=None, gt=-1, le=5)
+    shrink: bool = False
+
+    band: bool = False
+    smooth: int = Field(default=1, ge=1, le=101)
+    log_k: bool = False
+    k_from: float | None = Field(default=None, ge=0, le=1e8)
+    k_to: float | None = Field(default=None, ge=0, le=1e8)
+
+    @field_validator("methods")
+    @classmethod
+    def _in_the_papers_order(cls, given: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(method for method in METHODS if method in given)
+
+    @field_validator("smooth")
+    @classmethod
+    def _has_a_centre(cls, given: int) -> int:
+        return given | 1
+
+    @property
+    def rho_field(self) -> str:
+        return "rho" if self.base == "pareto" else "rho_tilde"
+
+    def tuning(self, method: str) -> dict[str, Any]:
+        """The arguments of `estimate` for one method."""
+        if method == "transformed":
+            return {"a": self.a}
+        if method == "extended-bernstein":
+            return {"k_star": self.k_star, "m": self.m}
+        if method != "extended":
+            return {}
+        tuning: dict[str, Any] = {"rho": getattr(self, self.rho_field)}
+        if self.base == "gpd" and self.form == "survival":
+            tuning |= {"form": "survival", "xi0": "ml" if self.xi0_from_ml else self.xi0}
+        return tuning | ({"shrink": True} if self.shrink else {})
+
+    def limits(self, plot: str) -> tuple[float | None, float | None]:
+        return getattr(self, f"{plot}_from"), getattr(self, f"{plot}_to")
+
+
+class ApplicationsView(CurvesView, Recipe):
+    """`source` is a case study or OWN_DATA. With both a study and an `upload`, the visitor has
+    supplied that study's file."""
+
+    source: str = "danish-fire"
+    upload: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")
+    k_max: int | None = Field(default=None, ge=5, le=LARGEST_K_ON_SERVER)
+    c: Level | None = None
+    hill_rhos: tuple[Rho, ...] = Field(default=(-0.25, -0.5, -1.0), max_length=6)
+    pp_xi: float | None = Field(default=None, gt=-5, lt=50)
+    pp_sigma: Level | None = Field(default=None, gt=0)
+    pp_a: Exponent = 0.5
+
+    answer_method: Literal["auto", "eqd"] | Method = "auto"
+    answer_k: Count | None = None
+    seed: Seed = 0
+    period: float = Field(default=200, gt=0, le=1e9)
+    p: Probability = 0.005
+    retention: Level | None = None
+    limit: Level | None = Field(default=None, gt=0)
+
+    xi_from: Level | None = None
+    xi_to: Level | None = None
+    sigma_from: Level | None = None
+    sigma_to: Level | None = None
+    probability_from: Level | None = None
+    probability_to: Level | None = None
+    hill_from: Level | None = None
+    hill_to: Level | None = None
+
+    @field_validator("source")
+    @classmethod
+    def _is_known(cls, given: str) -> str:
+        return checks.one_of("the data", given, [*catalogue(), OWN_DATA])
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(**{name: getattr(self, name) for name in Recipe.model_fields})
+
+    @classmethod
+    def opening(cls, source: str = "danish-fire") -> Self:
+        """A case study as it opens."""
+        study = catalogue()[source]
+        return cls(source=source, **study.recipe.model_dump(), **study.view)
+
+
+class SimulationsView(CurvesView):
+    """A law's parameter of None is its default."""
+
+    law: str = "burr"
+    parameter1: float | None = None
+    parameter2: float | None = None
+    n: int = Field(default=200, ge=10, le=10**12)
+    replicates: int = Field(default=1000, ge=1, le=10**12)
+    seed: Seed = 1
+    p: Probability = 0.003
+    summary: Literal["rmse", "mse", "median"] = "rmse"
+
+    xi_bias_from: Level | None = None
+    xi_bias_to: Level | None = None
+    xi_error_from: Level | None = None
+    xi_error_to: Level | None = None
+    p_bias_from: Level | None = None
+    p_bias_to: Level | None = None
+    p_error_from: Level | None = None
+    p_error_to: Level | None = None
+
+    @field_validator("law")
+    @classmethod
+    def _is_known(cls, given: str) -> str:
+        return checks.one_of("the law", given, laws.FAMILIES)
+
+    def chosen_law(self) -> laws.Law:
+        given = zip(
+            laws.FAMILIES[self.law].parameters, (self.parameter1, self.parameter2), strict=False
+        )
+        return laws.law(self.law, **{name: value for name, value in given if value is not None})
+
+    @classmethod
+    def opening(cls, figure: int = 2) -> Self:
+        """One of the paper's figures, with its caption's settings."""
+        preset = PRESETS[figure]
+        rho = "rho" if preset.base == "pareto" else "rho_tilde"
+        fixed = {rho if name == "rho" else name: value for name, value in preset.fixed.items()}
+        parameters = {f"parameter{i}": v for i, v in enumerate(laws.law(preset.law).values, 1)}
+        return cls.model_validate({"law": preset.law, "base": preset.base, **parameters, **fixed})
+
+
+View = TypeVar("View", bound=CurvesView)
+
+
+def checked(kind: type[View], given: Any) -> View:
+    """A view from untrusted input, or an error in plain words."""
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        message = problem["msg"].removeprefix("Value error, ")[:300].rstrip(".")
+        if not problem["loc"]:
+            raise InputError(f"These settings cannot be used: {message}.") from None
+        name, value = str(problem["loc"][0])[:40], repr(problem["input"])[:40]
+        raise InputError(f"The setting {name} cannot be {value}. {message}.") from None

@@ -1,0 +1,102 @@
+"""A view as Python code, or as a command. Users' text appears only inside literals."""
+
+import shlex
+from typing import Any
+
+from tailsight.data import Data, Recipe, catalogue
+from tailsight.views import calls
+from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
+
+_IMPORTS = ["import matplotlib.pyplot as plt", "import tailsight as ts", ""]
+
+
+def _call(function: str, *first: str, **arguments: Any) -> str:
+    return f"{function}({', '.join([*first, *(f'{k}={v!r}' for k, v in arguments.items())])})"
+
+
+def _plot(view: CurvesView, results: str, values: str, plot: str, label: str) -> list[str]:
+    smoothed = f"ts.moving_average({values}, {view.smooth})" if view.smooth > 1 else values
+    axes: dict[str, Any] = {"xlabel": "k", "ylabel": label}
+    if view.log_k:
+        axes["xscale"] = "log"
+    for name, limits in ("xlim", view.limits("k")), ("ylim", view.limits(plot)):
+        if limits != (None, None):
+            axes[name] = limits
+    return [
+        "",
+        f"for method, result in {results}.items():",
+        f"    plt.plot(result.k, {smoothed}, label=method)",
+        _call("plt.gca().set", **axes),
+        "plt.legend()",
+        "plt.show()",
+    ]
+
+
+def applications_snippet(view: ApplicationsView, data: Data, file_name: str) -> str:
+    usual = Recipe() if view.upload else catalogue()[view.source].recipe
+    recipe = {name: value for name, value in view.recipe if value != getattr(usual, name)}
+    source = ("ts.read", repr(file_name)) if view.upload else ("ts.dataset", repr(view.source))
+    lines = [
+        *_IMPORTS,
+        f"data = {_call(*source, **recipe)}",
+        f"k = ts.k_grid({calls.largest_k(view, data)}, every_up_to={calls.EVERY_K_UP_TO})",
+        "",
+        "# A tuning value of None is chosen by minimum variance: see .tuning.",
+        "paths = {",
+    ]
+    for method in view.methods:
+        arguments = calls.estimate_arguments(view, data, method)
+        lines.append(f"    {method!r}: {_call('ts.estimate', 'data', 'k=k', **arguments)},")
+    lines += [
+        "}",
+        f"c = {calls.level_c(view, data)!r}",
+        "probabilities = {method: path.tail_probability(c) for method, path in paths.items()}",
+    ]
+    if view.band:
+        lines.append("bands = {method: path.xi_interval(0.95) for method, path in paths.items()}")
+    lines += [
+        "",
+        f"answer = {_call('ts.analyse', 'data', **calls.analyse_arguments(view, data))}",
+        "print(answer.xi)",
+        f"print(answer.tail_quantile({view.p!r}), answer.tail_probability(c))",
+    ]
+    if data.years:
+        lines.append(f"print(answer.return_level({view.period!r}))")
+    return "\n".join(lines + _plot(view, "paths", "result.xi", "xi", "ξ")) + "\n"
+
+
+def simulations_snippet(view: SimulationsView) -> str:
+    law = view.chosen_law()
+    size = {"n": view.n, "replicates": view.replicates, "seed": view.seed, "p": view.p}
+    lines = [
+        *_IMPORTS,
+        f"law = {_call('ts.law', repr(law.name), **law.parameters)}",
+        f"common = {_call('dict', **size, base=view.base)}",
+        "",
+        "# A tuning value of None is chosen by minimum variance, sample by sample.",
+        "studies = {",
+    ]
+    for method in view.methods:
+        call = _call("ts.simulate", "law", "**common", method=method, **view.tuning(method))
+        lines.append(f"    {method!r}: {call},")
+    lines += ["}", "frames = {method: study.to_frame() for method, study in studies.items()}"]
+    column = "xi_median_abs" if view.summary == "median" else f"xi_{view.summary}"
+    return (
+        "\n".join(lines + _plot(view, "studies", f"result[{column!r}]", "xi_error", column)) + "\n"
+    )
+
+
+def simulate_command(view: SimulationsView) -> str:
+    words = ["tailsight", "simulate", view.law]
+    for name, value in view.chosen_law().parameters.items():
+        words += ["--parameter", f"{name}={value:g}"]
+    options = {name: getattr(view, name) for name in ("n", "replicates", "seed", "p", "base")}
+    for method in view.methods:
+        words += ["--method", method]
+        options |= view.tuning(method)
+    if options.get("xi0", "ml") is None:
+        options["xi0"] = "auto"
+    for name, value in options.items():
+        flag = "--" + name.replace("_", "-")
+        words += [] if value is None else [flag] if value is True else [f"{flag}={value}"]
+    return shlex.join(words)
