@@ -2,8 +2,6 @@
 
 import contextlib
 import hashlib
-import math
-import os
 import re
 import secrets
 import time
@@ -14,11 +12,13 @@ from simulation.atomic import write_atomically
 from tailsight.data.errors import ExpiredUpload
 from tailsight.data.limits import check_upload_size
 from tailsight.locations import cache_dir
+from tailsight.settings import positive_setting
 
 _FORMAT = "v1"  # a file holds the upload's name, a newline, and its content
 _KEY = re.compile(r"[0-9a-f]{32}")
 _DISK_BLOCK = 4096
 _WRITE_SECONDS = 600
+_GONE = "This upload has expired or is not on this server. Upload the file again."
 
 
 def save_upload(content: bytes, name: str) -> str:
@@ -38,16 +38,25 @@ def save_upload(content: bytes, name: str) -> str:
     return key
 
 
+def check_upload(key: str) -> int:
+    """The size of the upload under `key`, without reading it. Raises if it is gone."""
+    if isinstance(key, str) and _KEY.fullmatch(key):
+        with contextlib.suppress(OSError):
+            status = _path(key).stat()
+            if time.time() - status.st_mtime < _lifetime():
+                return status.st_size
+            _path(key).unlink()
+    raise ExpiredUpload(_GONE)
+
+
 def load_upload(key: str) -> tuple[bytes, str]:
     """The content and name stored under `key`."""
-    if isinstance(key, str) and _KEY.fullmatch(key):
-        path = _path(key)
-        with contextlib.suppress(OSError):
-            if time.time() - path.stat().st_mtime < _lifetime():
-                name, _, content = path.read_bytes().partition(b"\n")
-                return content, name.decode(errors="replace")
-            path.unlink()
-    raise ExpiredUpload("This upload has expired or is not on this server. Upload the file again.")
+    check_upload(key)
+    try:
+        name, _, content = _path(key).read_bytes().partition(b"\n")
+    except OSError:
+        raise ExpiredUpload(_GONE) from None
+    return content, name.decode(errors="replace")
 
 
 def _folder() -> Path:
@@ -60,19 +69,11 @@ def _path(key: str) -> Path:
 
 
 def _lifetime() -> float:
-    return 3600 * _setting("TAILSIGHT_UPLOAD_HOURS", 24)
-
-
-def _setting(variable: str, default: float) -> float:
-    given = os.environ.get(variable) or default
-    with contextlib.suppress(ValueError):
-        if 0 < float(given) < math.inf:
-            return float(given)
-    raise InputError(f"{variable} is {given!r}. Set it to a positive number.")
+    return 3600 * positive_setting("UPLOAD_HOURS", 24)
 
 
 def _make_room(needed: int) -> None:
-    room = 1e6 * _setting("TAILSIGHT_UPLOAD_STORE_MB", 2000) - needed
+    room = 1e6 * positive_setting("UPLOAD_STORE_MB", 2000) - needed
     if room < 0:
         raise InputError(
             "The file is larger than this server's store for uploads. "

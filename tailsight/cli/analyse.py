@@ -1,0 +1,99 @@
+"""`tailsight analyse`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import tailsight as ts
+from tailsight.cli import common
+from tailsight.cli.data_options import with_data
+from tailsight.data import Data
+
+
+@with_data
+def analyse(
+    data: Data,
+    period: Annotated[
+        float | None, typer.Option(help="A return period in years. Default: 200.")
+    ] = None,
+    p: Annotated[
+        float, typer.Option("--p", help="P(X > x), for value at risk and shortfall.")
+    ] = 0.005,
+    c: Annotated[float | None, typer.Option("--c", help="A level. Default: the maximum.")] = None,
+    retention: Annotated[
+        float | None, typer.Option(help="Of a layer. Default: the 99% quantile.")
+    ] = None,
+    limit: Annotated[
+        float | None, typer.Option(help="The layer's width. Default: unlimited.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    method: Annotated[str, typer.Option(help="auto, eqd, or an estimator as in fit.")] = "auto",
+    k: Annotated[int | None, typer.Option("--k", help="Use this k, not the chosen one.")] = None,
+    base: common.Base = "gpd",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same answer.")] = 0,
+    a: common.A = None,
+    m: common.M = None,
+    rho: common.Rho = None,
+    k_star: common.KStar = None,
+    form: common.Form = None,
+    xi0: common.Xi0 = None,
+    shrink: common.Shrink = False,
+) -> None:
+    """The automatic answer: return levels and risk measures, with 95% intervals."""
+    from tailsight.figures.answer import estimates, readings
+    from tailsight.views.settings import ApplicationsView, checked
+
+    common.check_writable(report)
+    if period is not None and not data.years:
+        raise ts.InputError("--period needs the length of the record. Add --years.")
+    questions = {
+        "period": period,
+        "p": p,
+        "c": c,
+        "retention": retention,
+        "limit": limit,
+        "base": base,
+    }
+    view = checked(ApplicationsView, {name: v for name, v in questions.items() if v is not None})
+    tuning = common.tuning_by_method(
+        [method], a=a, m=m, rho=rho, k_star=k_star, form=form, xi0=xi0, shrink=shrink
+    )[method]
+    answer = ts.analyse(data, seed=seed, method=method, k=k, base=base, **tuning)
+
+    if as_json:
+        asked: dict[str, Any] = {
+            key: {"question": title, "unit": unit, **found.to_dict()}
+            for key, (title, unit, found) in estimates(view, data, answer).items()
+            if not isinstance(found, str)
+        }
+        about = {"name": data.name, "column": data.column}
+        typer.echo(
+            json.dumps(
+                answer.to_dict() | {"data": about, "asked": asked}, indent=2, allow_nan=False
+            )
+        )
+    else:
+        lines = []
+        for reading in readings(view, data, answer).values():
+            interval = f" ({reading.interval})" if reading.interval else ""
+            lines.append(f"{reading.title}: {reading.value} {reading.unit}".rstrip() + interval)
+            lines += [f"    {reading.note}"] * bool(reading.note)
+        lines += [
+            "",
+            answer.reason,
+            answer.interval_note,
+            *(f"Warning: {w}" for w in answer.warnings),
+        ]
+        common.write("\n".join(lines) + "\n", None)
+
+    if report:
+        from tailsight.figures.applications import xi_figure
+        from tailsight.figures.report import render_report
+        from tailsight.views.calls import fit_paths
+
+        curves = xi_figure(view, fit_paths(view, data), answer)
+        common.write(render_report(view, data, answer, [curves]), report)
+        typer.echo(f"Wrote {report}", err=True)

@@ -1,0 +1,69 @@
+"""`tailsight simulate`."""
+
+from typing import Annotated
+
+import pandas as pd
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+import tailsight as ts
+from simulation.laws import FAMILIES
+from tailsight.cli import common
+
+
+def _parameters(texts: list[str]) -> dict[str, float]:
+    try:
+        return {name.strip(): float(value) for name, value in (text.split("=") for text in texts)}
+    except ValueError:
+        raise ts.InputError("--parameter takes a name and a number, such as alpha=3.") from None
+
+
+def simulate(
+    law: Annotated[str, typer.Argument(metavar="LAW", help=f"One of {', '.join(FAMILIES)}.")],
+    parameter: Annotated[
+        list[str] | None, typer.Option(help="Of the law, such as alpha=3. May be repeated.")
+    ] = None,
+    n: Annotated[int, typer.Option("--n", help="The size of each sample.")] = 200,
+    replicates: Annotated[int, typer.Option(help="How many samples.")] = 1000,
+    seed: Annotated[int, typer.Option(help="Fixes the samples.")] = 1,
+    p: Annotated[float, typer.Option("--p", help="The true tail probability to estimate.")] = 0.003,
+    methods: common.Methods = None,
+    base: common.Base = "gpd",
+    workers: Annotated[
+        int | None, typer.Option(help="Threads. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
+    ] = None,
+    cache: Annotated[bool, typer.Option(help="Keep and reuse finished blocks.")] = True,
+    output: common.Output = None,
+    a: common.A = None,
+    m: common.M = None,
+    rho: common.Rho = None,
+    k_star: common.KStar = None,
+    form: common.Form = None,
+    xi0: common.Xi0 = None,
+    shrink: common.Shrink = False,
+) -> None:
+    """A Monte Carlo study, as CSV. A run that is stopped resumes. The default method is ml."""
+    common.check_writable(output)
+    chosen_law = ts.law(law, **_parameters(parameter or []))
+    tunings = common.tuning_by_method(
+        methods or ["ml"], a=a, m=m, rho=rho, k_star=k_star, form=form, xi0=xi0, shrink=shrink
+    )
+    frames = []
+    with Progress(console=Console(stderr=True), redirect_stdout=False) as bars:
+        for method, tuning in tunings.items():
+            bar = bars.add_task(method, total=1)
+
+            def advance(share: float, bar: int = bar) -> None:
+                bars.update(bar, completed=share)  # type: ignore[arg-type]
+
+            study = ts.simulate(
+                chosen_law, n, replicates, seed, method, base, p=p, workers=workers,
+                scheduler=scheduler, cache=cache, progress=advance, **tuning,
+            )  # fmt: skip
+            advance(1)
+            frames.append(study.to_frame().assign(method=method))
+    common.write(pd.concat(frames).to_csv(index=False), output)

@@ -1,0 +1,172 @@
+"""The page, put together."""
+
+import os
+import re
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, _dash_renderer, dcc, html
+from flask import Flask
+from flask_compress import Compress
+
+from estimators.errors import InputError
+from simulation.laws import FAMILIES
+from tailsight.dashboard import applications, callbacks, methods, routes, simulations
+from tailsight.dashboard.controls import Form, action
+from tailsight.dashboard.data_panel import NO_DATES
+from tailsight.data import MAX_UPLOAD_BYTES, catalogue
+from tailsight.locations import bundled
+from tailsight.version import __version__
+from tailsight.views.settings import ApplicationsView, SimulationsView
+
+_STORES = ("address", "restored", "request", "reply", "download-request", "downloaded")
+_BLUES = [
+    "#e7f3fb",
+    "#d0e5f4",
+    "#a0c9e9",
+    "#6cabdd",
+    "#4493d3",
+    "#2b84cd",
+    "#00669f",
+    "#005a8d",
+    "#004e7b",
+    "#003b5c",
+]
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}</head>
+<body><noscript>Tailsight needs JavaScript.</noscript>{%app_entry%}
+<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def _prefix() -> str:
+    given = os.environ.get("TAILSIGHT_URL_PREFIX", "").strip("/")
+    if not re.fullmatch(r"[\w.~/-]*", given, re.ASCII):
+        raise InputError(f"TAILSIGHT_URL_PREFIX must be a path such as /tailsight; got {given!r}.")
+    return f"/{given}/" if given else "/"
+
+
+def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any]:
+    """What the scripts need to know, so that they hold no copy of it."""
+
+    def dump(view: ApplicationsView | SimulationsView) -> dict[str, Any]:
+        return view.model_dump(mode="json")
+
+    def cleared(*fields: str) -> dict[str, None]:
+        return dict.fromkeys(fields)
+
+    def ranges(kind: Any) -> list[str]:
+        return [
+            f
+            for f in kind.model_fields
+            if f.endswith(("_from", "_to")) and not f.startswith("year")
+        ]
+
+    in_the_datas_units = cleared(
+        "c", "retention", "limit", "pp_xi", "pp_sigma", *ranges(ApplicationsView)
+    )
+    laws = {
+        name: cleared("parameter2", *ranges(SimulationsView))
+        | {f"parameter{i}": p.default for i, p in enumerate(family.parameters.values(), 1)}
+        for name, family in FAMILIES.items()
+    }
+    return {
+        "bindings": bindings,
+        "defaults": {
+            "applications": dump(ApplicationsView()),
+            "simulations": dump(SimulationsView()),
+        },
+        "openings": {
+            "applications": dump(ApplicationsView.opening()),
+            "simulations": dump(SimulationsView.opening()),
+        },
+        "studies": {key: dump(ApplicationsView.opening(key)) for key in catalogue()},
+        "laws": laws,
+        # Settings that lose their meaning when another one changes.
+        "resets": {
+            "sheet": cleared("column", "date_column", "filter_column", "filter_value", "header"),
+            "filter_column": cleared("filter_value"),
+            **dict.fromkeys(("column", "lower_tail", "to_losses"), in_the_datas_units),
+        },
+        "noDates": NO_DATES,
+        "upload": {
+            "url": f"{prefix}upload",
+            "limit": MAX_UPLOAD_BYTES,
+            "tooLarge": routes.TOO_LARGE,
+        },
+    }
+
+
+def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
+    pages = {
+        "applications": applications.layout(forms[0]),
+        "simulations": simulations.layout(forms[1]),
+        "methods": methods.layout(),
+    }
+    header = html.Header(
+        [
+            html.H1([html.Img(src=f"{prefix}assets/icon.svg", alt=""), "Tailsight"]),
+            dmc.TabsList([dmc.TabsTab(name.title(), value=name) for name in pages]),
+            html.Span(f"Bias-reduced tail estimation · {__version__}", className="tagline"),
+        ],
+        className="masthead",
+    )
+    notice = html.Div(
+        [html.Span(id="notice-text"), action("Dismiss", "dismiss", look="small")],
+        id="notice",
+        className="alert warning",
+        role="alert",
+        hidden=True,
+    )
+    panels = [dmc.TabsPanel(page, value=name) for name, page in pages.items()]
+    # No tab shows until the address has been read. A panel that unmounted would lose its state.
+    tabs = dmc.Tabs(
+        [header, notice, *panels],
+        id="tabs",
+        value=None,
+        keepMounted=True,
+        keepMountedMode="display-none",
+    )
+    bindings = [binding for form in forms for binding in form.bindings]
+    return dmc.MantineProvider(
+        [
+            action("Skip to the results", "skip", look="skip"),
+            tabs,
+            dcc.Store(id="configuration", data=_configuration(prefix, bindings)),
+            *(dcc.Store(id=name) for name in _STORES),
+            dcc.Download(id="download"),
+        ],
+        theme={"primaryColor": "blue", "colors": {"blue": _BLUES}, "defaultRadius": "sm"},
+        forceColorScheme="light",
+    )
+
+
+def create_app() -> Dash:
+    _dash_renderer._set_react_version("19.2.4")  # which the Mantine components need
+    prefix = _prefix()
+    server: Any = Flask(__name__, static_folder=None)
+    server.config.update(
+        COMPRESS_ALGORITHM=["zstd", "br", "gzip"], COMPRESS_BR_LEVEL=2, COMPRESS_LEVEL=3
+    )
+    Compress(server)
+    app = Dash(
+        __name__,
+        server=server,
+        title="Tailsight",
+        update_title="",
+        assets_folder=str(bundled("assets")),
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/",
+        index_string=_PAGE.replace("PREFIX", prefix),
+        external_scripts=[
+            f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("*.js"))
+        ],
+    )
+    forms = Form(applications.TAB), Form(simulations.TAB)
+    app.layout = _layout(prefix, forms)
+    callbacks.register(app, [binding for form in forms for binding in form.bindings])
+    routes.add_routes(server, app.csp_hashes())
+    if prefix != "/":
+        server.wsgi_app = routes.under_prefix(server.wsgi_app, prefix)
+    return app

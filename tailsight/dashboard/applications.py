@@ -1,0 +1,209 @@
+"""The Applications tab."""
+
+from typing import Any
+
+from dash import html
+
+from estimators.errors import InputError
+from estimators.estimate import estimate
+from estimators.methods import METHODS
+from estimators.minimum_variance import GRIDS
+from estimators.path import TailPath
+from estimators.pp_plot import transformed_pp
+from tailsight.dashboard import answer_panel, data_panel, frames, shared_controls
+from tailsight.dashboard.answer_panel import Answered
+from tailsight.dashboard.controls import Form, side_by_side
+from tailsight.dashboard.jobs import Job, JobBoard, Visit
+from tailsight.dashboard.loading import Loaded, load
+from tailsight.dashboard.scene import Request, Scene, alert
+from tailsight.dashboard.warming import wait_for_kernels
+from tailsight.data import ExpiredUpload
+from tailsight.figures import applications as figures
+from tailsight.figures.description import Figure, Sheet
+from tailsight.figures.wording import about_data, number
+from tailsight.views import calls
+from tailsight.views.settings import ApplicationsView, checked
+from tailsight.views.snippets import applications_snippet
+
+TAB = "applications"
+_CURVES = ("xi", "sigma", "probability")
+_EXPLORATION = ("series", "mean_excess", "exponential_qq", "pareto_qq")
+PLOTS = (*_CURVES, *answer_panel.PLOTS, "hill", "pp", *_EXPLORATION)
+
+_board = JobBoard(most_running=24, most_weight=1_000_000_000)
+
+
+def layout(form: Form) -> html.Div:
+    def card(key: str, *extra: Any, look: str = "") -> html.Section:
+        return frames.plot_card(form, key, *extra, look=look, adjustable=key in (*_CURVES, "hill"))
+
+    largest_k = form.number(
+        "k_max", "Largest k", "Where the curves, and the search for minimum variance, end."
+    )
+    controls = [
+        shared_controls.method_controls(form),
+        shared_controls.tuning_controls(form),
+        shared_controls.display_controls(
+            form, ("Confidence band", "A 95% interval for ξ at each k."), largest_k
+        ),
+    ]
+    rhos = {f"{rho:g}": number(rho) for rho in GRIDS["rho"]}
+    theta = side_by_side(
+        form.number("pp_xi", "ξ₀", "Or click the ξ plot."),
+        form.number("pp_sigma", "σ₀", "GPD base only."),
+        form.slider("pp_a", "a", "The degree is m = ⌊nᵃ⌋.", (0.05, 0.99, 0.01)),
+    )
+    fits = html.Details(
+        [html.Summary(id=form.id("fits-title")), html.Ul(id=form.id("fits"), className="notes")],
+        className="more",
+    )
+    results = [
+        data_panel.data_card(form, frames.toolbar()),
+        answer_panel.answer_card(form),
+        html.Div(id=form.id("errors")),
+        card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
+        frames.pair(card("sigma"), card("probability")),
+        frames.pair(*map(card, answer_panel.PLOTS)),
+        frames.pair(
+            card(
+                "hill",
+                form.several("hill_rhos", "ρ", "Ep⁺ is drawn at each of these.", rhos, maxValues=6),
+            ),
+            card("pp", theta),
+        ),
+        frames.pair(*map(card, _EXPLORATION)),
+        frames.python_card(form),
+        frames.progress_bar(form),
+    ]
+    return frames.tab_page(form, [data_panel.source_controls(form)], controls, results)
+
+
+def _start_path(
+    view: ApplicationsView, loaded: Loaded, visit: Visit, arguments: dict[str, Any]
+) -> Job[TailPath]:
+    data = loaded.data
+    assert data is not None
+    k = calls.plotted_k(view, data, arguments["base"])
+
+    def fit(job: Job[TailPath]) -> TailPath:
+        wait_for_kernels(job)
+        return estimate(data, k=k, progress=job.report, **arguments)
+
+    return visit.start(("path", loaded.key, int(k[-1]), *arguments.items()), fit, 16 * len(data))
+
+
+def _start_pp(
+    view: ApplicationsView, loaded: Loaded, visit: Visit
+) -> Job[tuple[Figure, dict[str, Any]]]:
+    data = loaded.data
+    assert data is not None
+
+    def draw(job: Job[Any]) -> tuple[Figure, dict[str, Any]]:
+        wait_for_kernels(job)
+        arguments = calls.pp_arguments(view, data)
+        return figures.pp_figure(transformed_pp(data, **arguments), arguments), arguments
+
+    return visit.start(
+        ("pp", loaded.key, view.base, view.k_max, view.pp_xi, view.pp_sigma, view.pp_a), draw
+    )
+
+
+def _show_curves(
+    scene: Scene,
+    view: ApplicationsView,
+    loaded: Loaded,
+    jobs: dict[str, Job[TailPath]],
+    answered: Answered | None,
+) -> None:
+    data = loaded.data
+    assert data is not None
+    paths = [job.result for job in jobs.values() if job.result]
+    if paths:
+        scene.plots["xi"] = figures.xi_figure(view, paths, answered.answer if answered else None)
+        scene.plots["sigma"] = figures.sigma_figure(view, data, paths)
+        scene.plots["probability"] = figures.probability_figure(view, data, paths)
+    elif not any(job.pending for job in jobs.values()):
+        scene.plots |= dict.fromkeys(
+            _CURVES, "No fits: see above." if jobs else "Choose an estimator."
+        )
+    errors = [
+        f"{METHODS[name].label(view.base)}: {job.error}" for name, job in jobs.items() if job.error
+    ]
+    scene.set("errors", children=[alert(error) for error in errors])
+
+    failed = sum(int((~path.fitted).sum()) for path in paths)
+    flagged = sum(int((path.fitted & (path.status != "ok")).sum()) for path in paths)
+    scene.set(
+        "fits-title", children=f"{failed:,} fits failed and are gaps; {flagged:,} are flagged"
+    )
+    scene.set("fits", children=[html.Li(note) for note in figures.fit_notes(paths)])
+    chosen = {name: (path.tuning[name], "") for path in paths for name in path.chosen}
+    shared_controls.show_choices(scene, view, chosen)
+
+
+def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit: Visit) -> None:
+    data = loaded.data
+    assert data is not None
+    jobs = {
+        method: _start_path(view, loaded, visit, calls.estimate_arguments(view, data, method))
+        for method in view.methods
+    }
+    hill = [_start_path(view, loaded, visit, one) for one in calls.hill_arguments(view)]
+    pp = _start_pp(view, loaded, visit)
+    answering = answer_panel.start_answer(view, loaded, visit)
+    visit.wait()
+    # Decided before any result is read, or a job that ends meanwhile would never be shown.
+    scene.pending = bool(visit.pending) or not (
+        answering.error or isinstance(answering.result, Answered)
+    )
+
+    answered = answering.result if isinstance(answering.result, Answered) else None
+    answer_panel.show_answer(scene, view, data, answered, answering.error)
+    _show_curves(scene, view, loaded, jobs, answered)
+    if all(job.result for job in hill):
+        scene.plots["hill"] = figures.hill_figure(view, [job.result for job in hill if job.result])
+    if pp.result:
+        scene.plots["pp"], theta = pp.result
+        scene.set("pp_xi", placeholder=number(theta["xi0"], 6))
+        scene.set("pp_sigma", placeholder=number(theta["sigma0"], 6) if "sigma0" in theta else "")
+    scene.set("pp_sigma", disabled=view.base == "pareto")
+    for key, error in [*(("hill", job.error) for job in hill), ("pp", pp.error)]:
+        if error:
+            scene.plots[key] = str(error)
+
+    scene.plots |= {figure.key: figure for figure in loaded.figures}
+    drawn = tuple(plot for plot in scene.plots.values() if isinstance(plot, Figure))
+    scene.sheet = Sheet(data.name, f"{about_data(data)} Seed {view.seed}.", drawn)
+    scene.answered = (data, answered.answer) if answered else None
+    scene.set("snippet", children=applications_snippet(view, data, loaded.file_name))
+    scene.set("k_max", placeholder=str(calls.largest_k(view, data)))
+
+
+def scene(request: Request) -> Scene:
+    result = Scene(TAB, plots=dict.fromkeys(PLOTS, "Computing…"))
+    with Visit(_board, request.visitor, 0.3) as visit:
+        try:
+            view = result.view = checked(ApplicationsView, request.view)
+        except InputError as error:
+            view, loaded = ApplicationsView(), Loaded(error=error)
+            result.set("problems", children=[alert(str(error))])
+        else:
+            loaded = load(view, visit, request.fetch)
+            data_panel.show_data(result, view, loaded)
+            largest_k = calls.largest_k(view, loaded.data) if loaded.data and loaded.key else 199
+            shared_controls.follow_view(result, view, largest_k)
+
+        if loaded.key:
+            _show_estimates(result, view, loaded, visit)
+        else:
+            result.pending = loaded.error is None
+            result.plots = dict.fromkeys(
+                PLOTS, "Reading the data…" if result.pending else "See the message above."
+            )
+            answer_panel.show_answer(result, view, None, None, None)
+            for name in ("errors", "fits", "fits-title", "snippet"):
+                result.set(name, children="")
+    result.for_client["expired"] = isinstance(loaded.error, ExpiredUpload)
+    share = sum(job.share if job.pending else 1 for job in visit.jobs) / max(1, len(visit.jobs))
+    result.show_progress(visit.jobs, "Computing…" if loaded.key else "Reading the data…", share)
+    return result

@@ -1,0 +1,112 @@
+"""The three things that a page asks of the server. Every input is checked here first."""
+
+import hashlib
+import pickle
+from typing import Any, Literal
+
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, no_update, set_props
+from dash.exceptions import PreventUpdate
+from pydantic import BaseModel, ValidationError
+
+from estimators.errors import InputError
+from tailsight.dashboard import applications, downloads, frames, methods, simulations
+from tailsight.dashboard.scene import Request, Scene, Short
+from tailsight.views import links
+
+_SCENES = {tab.TAB: tab.scene for tab in (applications, simulations, methods)}
+
+
+class DownloadRequest(BaseModel):
+    request: Request
+    what: Short
+    type: Literal["pdf", "svg", "png", "csv"]
+
+
+def restore(query: Any) -> dict[str, Any]:
+    """The view in an address."""
+    search = query.get("search") if isinstance(query, dict) else None
+    link = links.decode(search if isinstance(search, str) else "")
+    view = link.view.model_dump(mode="json") if link.view else None
+    return {"tab": link.tab, "view": view, "notice": link.notice}
+
+
+def _digest(content: Any) -> str:
+    return hashlib.blake2b(pickle.dumps(content), digest_size=10).hexdigest()
+
+
+def _send_changes(scene: Scene, known: dict[str, str]) -> dict[str, str]:
+    """Update the components that differ from what the page has, and return their digests."""
+    plots = {f"{scene.tab}-plot-{key}": plot for key, plot in scene.plots.items()}
+    digests = {name: _digest(content) for name, content in (scene.props | plots).items()}
+    changed = {name: digest for name, digest in digests.items() if known.get(name) != digest}
+    for name in changed:
+        updates = (
+            frames.plot_props(name, plots[name]) if name in plots else {name: scene.props[name]}
+        )
+        for component, props in updates.items():
+            set_props(component, props)
+    return changed
+
+
+def draw(given: Any) -> dict[str, Any]:
+    """Bring the page up to date with its view, as far as the work has got."""
+    try:
+        request = Request.model_validate(given)
+    except ValidationError:
+        raise PreventUpdate from None
+    if request.tab not in _SCENES:
+        raise PreventUpdate
+    scene = _SCENES[request.tab](request)
+    has_link = scene.view is not None or request.tab not in links.VIEWS
+    return {
+        "serial": request.serial,
+        "tab": request.tab,
+        "digests": _send_changes(scene, request.digests),
+        "pending": scene.pending,
+        "link": links.encode(request.tab, scene.view) if has_link else None,
+        **scene.for_client,
+    }
+
+
+def download(given: Any) -> tuple[Any, dict[str, Any]]:
+    """The file, and a notice if there is none."""
+    try:
+        asked = DownloadRequest.model_validate(given)
+        make_scene = _SCENES[asked.request.tab]
+    except (ValidationError, KeyError):
+        raise PreventUpdate from None
+    try:
+        content, name = downloads.export(make_scene, asked.request, asked.what, asked.type)
+    except InputError as error:
+        return no_update, {"notice": str(error), "serial": asked.request.serial}
+    media_type = downloads.MEDIA_TYPES[name.rpartition(".")[2]]
+    return dcc.send_bytes(content, name, media_type), {"serial": asked.request.serial}
+
+
+def register(app: Dash, bindings: list[dict[str, str]]) -> None:
+    def on_client(function: str, *inputs: Any, at_start: bool = False) -> None:
+        target = ClientsideFunction("tailsight", function)
+        app.clientside_callback(target, *inputs, prevent_initial_call=not at_start)
+
+    def on_server(function: Any, source: str, *targets: str) -> None:
+        outputs = [Output(target, "data") for target in targets]
+        app.callback(*outputs, Input(source, "data"), prevent_initial_call=True)(function)
+
+    on_server(restore, "address", "restored")
+    on_server(draw, "request", "reply")
+    on_server(download, "download-request", "download", "downloaded")
+
+    on_client("start", Input("configuration", "data"), at_start=True)
+    on_client("restored", Input("restored", "data"))
+    on_client("replied", Input("reply", "data"))
+    on_client("downloaded", Input("downloaded", "data"))
+    on_client("tabChosen", Input("tabs", "value"))
+    on_client("edited", *(Input(binding["id"], binding["prop"]) for binding in bindings))
+    sigma = State("applications-plot-sigma", "figure")
+    on_client("clicked", Input("applications-plot-xi", "clickData"), sigma)
+    graphs = [f"{tab.TAB}-plot-{key}" for tab in (applications, simulations) for key in tab.PLOTS]
+    on_client("zoomed", *(Input(graph, "relayoutData") for graph in graphs))
+    on_client(
+        "hovered",
+        *(Input(graph, "hoverData") for graph in graphs if graph.startswith(simulations.TAB)),
+    )

@@ -1,0 +1,164 @@
+"""Controls that are bound to the fields of a view. The scripts keep the two in step."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+Options = Mapping[str, str]
+
+
+def action(
+    label: Any, name: str, argument: Any = None, look: str = "", **props: Any
+) -> html.Button:
+    """A button that runs one of the scripts' actions."""
+    data: dict[str, Any] = {"data-action": name, "data-argument": json.dumps(argument)}
+    return html.Button(label, className=f"button {look}".strip(), type="button", **data, **props)
+
+
+def choices(options: Options | Sequence[str]) -> list[dict[str, str]]:
+    named = options if isinstance(options, Mapping) else {name: name for name in options}
+    return [{"value": value, "label": label} for value, label in named.items()]
+
+
+def section(title: str, *children: Any) -> html.Section:
+    return html.Section([html.H2(title), *children], className="group")
+
+
+def side_by_side(*children: Any) -> html.Div:
+    return html.Div(list(children), className="side-by-side")
+
+
+class Form:
+    """Makes one tab's controls, and records which field each one sets."""
+
+    def __init__(self, tab: str) -> None:
+        self.tab = tab
+        self.bindings: list[dict[str, Any]] = []
+
+    def id(self, name: str) -> str:
+        return f"{self.tab}-{name}"
+
+    def _bind(self, field: str, kind: str, initial: Any) -> dict[str, Any]:
+        """The id and first value of a control."""
+        name = self.id(f"{field}-automatic" if kind == "automatic" else field)
+        prop = "checked" if isinstance(initial, bool) else "value"
+        about = {"tab": self.tab, "field": field, "kind": kind, "initial": initial}
+        self.bindings.append({"id": name, "prop": prop, **about})
+        return {"id": name, prop: initial}
+
+    def _described(self, label: str, help_text: str) -> dict[str, Any]:
+        order = ["label", "input", "description"]
+        return {
+            "label": label,
+            "description": help_text or None,
+            "inputWrapperOrder": order,
+            "size": "xs",
+        }
+
+    def number(self, field: str, label: str, help_text: str = "", **props: Any) -> dmc.TextInput:
+        """A text box, so that 1e-4 can be typed and 1,5 is refused rather than read as 15."""
+        return dmc.TextInput(
+            **self._bind(field, "number", ""),
+            debounce=500,
+            autoComplete="off",
+            **self._described(label, help_text),
+            **props,
+        )
+
+    def select(
+        self,
+        field: str,
+        label: str,
+        help_text: str,
+        options: Options | Sequence[str] = (),
+        **props: Any,
+    ) -> dmc.Select:
+        return dmc.Select(
+            **self._bind(field, "choice", None),
+            data=choices(options),
+            allowDeselect=False,
+            maxDropdownHeight=420,
+            **self._described(label, help_text),
+            **props,
+        )
+
+    def automatic_select(
+        self, field: str, label: str, help_text: str, options: Options | Sequence[str] = (),
+        placeholder: str = "automatic",
+    ) -> dmc.Select:  # fmt: skip
+        clear = {"aria-label": f"Clear {label}"}
+        return self.select(
+            field,
+            label,
+            help_text,
+            options,
+            placeholder=placeholder,
+            clearable=True,
+            clearButtonProps=clear,
+        )
+
+    def several(
+        self, field: str, label: str, help_text: str, options: Options, **props: Any
+    ) -> dmc.MultiSelect:
+        return dmc.MultiSelect(
+            **self._bind(field, "list", []),
+            data=choices(options),
+            **self._described(label, help_text),
+            **props,
+        )
+
+    def tags(self, field: str, label: str, help_text: str) -> dmc.TagsInput:
+        return dmc.TagsInput(
+            **self._bind(field, "list", []),
+            splitChars=[" ", ";"],
+            **self._described(label, help_text),
+        )
+
+    def checkboxes(self, field: str, label: str, help_text: str, boxes: list[dmc.Checkbox]) -> Any:
+        return dmc.CheckboxGroup(
+            html.Div(boxes, className="checkboxes"),
+            **self._bind(field, "list", []),
+            **self._described(label, help_text),
+        )
+
+    def segments(self, field: str, label: str, help_text: str, options: Options) -> html.Fieldset:
+        control = dmc.SegmentedControl(
+            **self._bind(field, "choice", next(iter(options))), data=choices(options),
+            size="xs", fullWidth=True,
+        )  # fmt: skip
+        return html.Fieldset([html.Legend(label), control, html.P(help_text, className="help")])
+
+    def switch(self, field: str, label: str, help_text: str) -> dmc.Switch:
+        bound = self._bind(field, "flag", False)
+        return dmc.Switch(label=label, description=help_text, size="xs", **bound)
+
+    def slider(
+        self, field: str, label: str, help_text: str, scale: tuple[float, float, float],
+        marks: Sequence[float] = (), automatic: bool = False,
+    ) -> html.Div:  # fmt: skip
+        """`scale` is the least, the greatest and the step. Moving an automatic slider fixes it."""
+        low, high, step = scale
+        head: list[Any] = [
+            html.Span(label, className="name"),
+            html.Output(id=self.id(f"{field}-shown"), className="shown"),
+        ]
+        if automatic:
+            named: dict[str, Any] = {"aria-label": f"{label}: minimum variance"}
+            bound = self._bind(field, "automatic", True)
+            head.append(dmc.Switch(label="minimum variance", size="xs", **bound, **named))
+        slider = dmc.Slider(
+            **self._bind(field, "slider", marks[len(marks) // 2] if marks else low),
+            min=low,
+            max=high,
+            step=step,
+            marks=[{"value": mark} for mark in marks],
+            updatemode="drag",
+            thumbLabel=label,
+            showLabelOnHover=False,
+            size="sm",
+        )
+        parts = [html.Div(head, className="head"), slider, html.P(help_text, className="help")]
+        return html.Div(parts, id=self.id(f"{field}-control"), className="slider")

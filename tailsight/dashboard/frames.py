@@ -1,0 +1,138 @@
+"""The parts of a tab that hold results: cards for plots, and the bar above them."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from tailsight.dashboard.controls import Form, action
+from tailsight.figures.description import Figure
+from tailsight.figures.on_screen import to_plotly
+
+FILE_TYPES = ("pdf", "svg", "png", "csv")
+# plotly's own buttons would offer to send the chart, and with it the data, to another host.
+_CONFIG: Any = {
+    "displayModeBar": False,
+    "showSendToCloud": False,
+    "showTips": False,
+    "doubleClick": False,
+}
+
+
+def blank() -> dict[str, Any]:
+    hidden = {"visible": False, "fixedrange": True}
+    return {"data": [], "layout": {"xaxis": hidden, "yaxis": hidden}}
+
+
+def plot_card(
+    form: Form, key: str, *extra: Any, look: str = "", adjustable: bool = False
+) -> html.Section:
+    name = form.id(f"plot-{key}")
+    downloads = [
+        action(
+            kind.upper(),
+            "download",
+            {"what": key, "type": kind},
+            "small",
+            title=f"Download as {kind.upper()}",
+        )
+        for kind in FILE_TYPES
+    ]
+    foot: list[Any] = [html.P(id=f"{name}-note", className="help")]
+    if adjustable:
+        ends = [
+            form.number(f"{key}_{end}", label, placeholder="auto")
+            for end, label in (("from", "Vertical range"), ("to", "to"))
+        ]
+        foot.append(html.Div(ends, className="range"))
+    return html.Section(
+        [
+            html.Header([html.H3(id=f"{name}-title"), html.Div(downloads, className="downloads")]),
+            html.Div(
+                [
+                    dcc.Graph(
+                        id=name,
+                        figure=blank(),
+                        config=_CONFIG,
+                        responsive=True,
+                        clear_on_unhover=True,
+                        style={"height": "100%"},
+                    ),
+                    html.P("Loading…", id=f"{name}-message", className="placeholder"),
+                ],
+                className="canvas",
+            ),
+            html.Footer(foot),
+            *extra,
+        ],
+        id=f"{name}-card",
+        className=f"card plot {look}",
+    )
+
+
+def plot_props(name: str, plot: Figure | str) -> dict[str, dict[str, Any]]:
+    if isinstance(plot, str) or not plot.curves:
+        message = plot if isinstance(plot, str) else "There is nothing to draw."
+        return {
+            name: {"figure": blank()},
+            f"{name}-message": {"children": message, "hidden": False},
+            f"{name}-note": {"children": ""},
+        }
+    return {
+        name: {"figure": to_plotly(plot)},
+        f"{name}-title": {"children": plot.title},
+        f"{name}-message": {"hidden": True},
+        f"{name}-note": {"children": plot.note},
+    }
+
+
+def progress_bar(form: Form, *buttons: Any) -> html.Div:
+    label: dict[str, Any] = {"aria-label": "Progress"}
+    return html.Div(
+        [
+            html.Span(id=form.id("progress-text"), role="status"),
+            html.Progress(id=form.id("progress-bar"), value="0", max="1", **label),
+            *buttons,
+        ],
+        id=form.id("progress"),
+        className="progress",
+        hidden=True,
+    )
+
+
+def toolbar(*first: Any) -> html.Div:
+    buttons = [
+        action("All plots (PDF)", "download", {"what": "all", "type": "pdf"}),
+        action("All numbers (CSV)", "download", {"what": "all", "type": "csv"}),
+        action("Show as Python", "reveal", "python"),
+        action("Copy link", "copy"),
+    ]
+    return html.Div([*first, *buttons], className="toolbar")
+
+
+def python_card(form: Form) -> html.Details:
+    return html.Details(
+        [
+            html.Summary("This view as Python"),
+            html.Pre(html.Code(id=form.id("snippet")), tabIndex=0),
+            action("Copy code", "copy", form.id("snippet")),
+        ],
+        id=form.id("python"),
+        className="card",
+    )
+
+
+def tab_page(form: Form, first: list[Any], controls: list[Any], results: list[Any]) -> html.Div:
+    """On a narrow screen the controls after the `first` fold away, so that results come early."""
+    folding = html.Details(
+        [html.Summary("Settings"), *controls],
+        id=form.id("settings"),
+        open=True,
+        className="settings",
+    )
+    return html.Div(
+        [html.Aside([*first, folding]), html.Main(results, tabIndex=-1)], className="workspace"
+    )
+
+
+def pair(*cards: Any) -> html.Div:
+    return html.Div(list(cards), className="pair")

@@ -1,0 +1,100 @@
+"""From a view to its data, in stages that are kept, so that a new step does not parse again."""
+
+import contextlib
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from estimators.errors import InputError
+from estimators.sample import checked_values
+from tailsight.dashboard.jobs import Job, Visit
+from tailsight.data import CaseStudy, Data, catalogue, load_table, load_upload, prepare
+from tailsight.data.table import Table
+from tailsight.data.uploads import check_upload
+from tailsight.figures.description import Figure
+from tailsight.figures.exploration import exploration_figures
+from tailsight.views.settings import OWN_DATA, ApplicationsView
+
+
+class NotDownloaded(InputError):
+    def __init__(self, message: str, failed: bool = False) -> None:
+        super().__init__(message)
+        self.failed = failed
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """As far as reading got. With neither an error nor a `key`, it is still going on."""
+
+    file_name: str = ""
+    table: Table | None = None
+    filter_values: tuple[str, ...] = ()
+    data: Data | None = None
+    figures: tuple[Figure, ...] = ()
+    error: Exception | None = None
+    key: Hashable = None
+    """Names the prepared series, once it is fit for estimation."""
+
+
+def load(view: ApplicationsView, visit: Visit, fetch: int) -> Loaded:
+    study, recipe = catalogue().get(view.source), view.recipe
+    try:
+        if view.upload:
+            size = check_upload(view.upload)
+        elif view.source == OWN_DATA:
+            raise InputError("Upload a file or paste your data to begin.")
+        elif study and study.remote and not _downloaded(study, visit, fetch):
+            return Loaded()
+        else:
+            size = 20_000_000 if study and study.remote else 200_000
+    except InputError as error:
+        return Loaded(error=error)
+
+    def read(job: Job[Table]) -> Table:
+        content, name = (
+            study.content() if study and not view.upload else load_upload(str(view.upload))
+        )
+        return load_table(content, name, recipe)
+
+    file = (view.source, view.upload)
+    reading = visit.start(("table", file, recipe.file_part()), read, 8 * size)
+    visit.wait(reading)
+    if (table := reading.result) is None:
+        return Loaded(error=reading.error)
+    key = (file, recipe)
+    preparing = visit.start(key, lambda job: _prepared(view, study, table, key), 40 * len(table))
+    visit.wait(preparing)
+    return preparing.result or Loaded(table.name, table, error=preparing.error)
+
+
+def _downloaded(study: CaseStudy, visit: Visit, fetch: int) -> bool:
+    assert study.remote is not None
+    if study.is_available():
+        return True
+    if not fetch:
+        raise NotDownloaded(
+            f"These data are not bundled. The server can download {study.file} from "
+            f"{study.remote.url} and keep it, or you can upload that file."
+        )
+    job: Job[None] = visit.start(("download", study.key, fetch), lambda job: study.download())
+    visit.wait(job)
+    if job.error:
+        raise NotDownloaded(str(job.error), failed=True)
+    job.waiting_for = job.waiting_for or f"Downloading {study.file}…"
+    return not job.pending
+
+
+def _prepared(
+    view: ApplicationsView, study: CaseStudy | None, table: Table, key: Hashable
+) -> Loaded:
+    values: tuple[str, ...] = ()
+    if view.filter_column:
+        with contextlib.suppress(InputError):  # `prepare` reports an unknown column
+            values = tuple(table.distinct(view.filter_column, 500))
+    data = None
+    try:
+        data = prepare(table, view.recipe)
+        data = study.label(data, view.recipe) if study else data
+        checked_values(data)
+    except InputError as error:
+        return Loaded(table.name, table, values, data, error=error.with_traceback(None))
+    return Loaded(table.name, table, values, data, exploration_figures(data), key=key)

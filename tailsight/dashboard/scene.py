@@ -1,0 +1,57 @@
+"""What a page asks for, and what it should show in reply."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from dash import html
+from pydantic import BaseModel, Field
+
+from estimators.automatic import Answer
+from tailsight.dashboard.jobs import Job
+from tailsight.data import Data
+from tailsight.figures.description import Figure, Sheet
+from tailsight.views.settings import CurvesView
+
+Short = Annotated[str, Field(max_length=100)]
+
+
+class Request(BaseModel):
+    serial: int = Field(ge=0, le=2**53)
+    visitor: str = Field(pattern=r"^[0-9a-z]{8,64}$")
+    tab: Short
+    view: dict[Short, Any] = Field(default_factory=dict, max_length=200)
+    digests: dict[Short, Short] = Field(default_factory=dict, max_length=500)
+    """Of what each component already shows, so that only changes are sent."""
+    stopped: dict[Short, Annotated[int, Field(ge=0)]] = Field(default_factory=dict, max_length=20)
+    """For studies that the visitor cancelled, how many replicates they had reached."""
+    fetch: int = Field(0, ge=0, le=2**53)
+    """Not 0 while the visitor wants a case study downloaded. A new number is a new attempt."""
+    polling: bool = False
+
+
+@dataclass
+class Scene:
+    tab: str
+    view: CurvesView | None = None
+    props: dict[str, dict[str, Any]] = field(default_factory=dict)
+    plots: dict[str, Figure | str] = field(default_factory=dict)
+    """Each plot, or the reason why there is none."""
+    sheet: Sheet | None = None
+    answered: tuple[Data, Answer] | None = None
+    pending: bool = False
+    for_client: dict[str, Any] = field(default_factory=dict)
+
+    def set(self, name: str, **props: Any) -> None:
+        self.props.setdefault(f"{self.tab}-{name}", {}).update(props)
+
+    def show_progress(self, jobs: Iterable[Job[Any]], text: str, share: float) -> None:
+        reasons = [job.waiting_for for job in jobs if job.pending and job.waiting_for]
+        self.set("progress", hidden=not self.pending)
+        self.set("progress-text", children=reasons[0] if reasons else text)
+        self.set("progress-bar", value=f"{share:.2f}")
+
+
+def alert(text: str, *actions: Any, kind: str = "error") -> html.Div:
+    role = "alert" if kind == "error" else None
+    return html.Div([html.Span(text), *actions], className=f"alert {kind}", role=role)

@@ -1,0 +1,153 @@
+// The page's state, and its conversation with the server.
+//
+// Each tab has one view: a flat object of settings. Controls edit it, the server draws it, and
+// the address bar mirrors it. One request is out at a time and the latest view goes next, so a
+// dragged slider is followed as fast as the server can draw.
+"use strict";
+
+const Tailsight = {
+  configuration: null,
+  tab: null,
+  views: {},
+  replies: {},
+  stopped: {},
+  fetch: 0,
+  visitor: Array.from(crypto.getRandomValues(new Uint32Array(4)), (n) => n.toString(36)).join(""),
+  serial: 0,
+
+  get view() {
+    return this.views[this.tab];
+  },
+
+  set(id, props) {
+    window.dash_clientside.set_props(id, props);
+  },
+
+  notice(text) {
+    this.set("notice-text", { children: text || "" });
+    this.set("notice", { hidden: !text });
+  },
+
+  request() {
+    const { visitor, tab, stopped, fetch } = this;
+    return { serial: ++this.serial, visitor, tab, view: { ...this.view }, stopped, fetch };
+  },
+};
+
+window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight: {} });
+
+(() => {
+  const PATIENCE_MS = 6000;
+  const SAME_GESTURE_MS = 1200;
+  const LOST = "The server is not answering. Trying again…";
+  const digests = {};
+  let awaited = null;
+  let outdated = false;
+  let watchdog = null;
+  let failures = 0;
+  let gesture = { name: null, time: 0 };
+  let addsHistory = false;
+
+  const showState = (state) => (document.body.dataset.state = state);
+
+  function send(polling) {
+    const request = { ...Tailsight.request(), digests: { ...digests }, polling };
+    awaited = request.serial;
+    outdated = false;
+    clearTimeout(watchdog);
+    watchdog = setTimeout(retry, PATIENCE_MS * Math.min(1 + failures, 4));
+    Tailsight.set("request", { data: request });
+  }
+
+  // A worker died or the network dropped. What is on screen may not match the controls.
+  function retry() {
+    failures += 1;
+    Object.keys(digests).forEach((name) => delete digests[name]);
+    showState("lost");
+    Tailsight.notice(LOST);
+    send(false);
+  }
+
+  Tailsight.redraw = () => {
+    if (!failures) showState("busy");
+    if (awaited === null) send(false);
+    else outdated = true;
+  };
+
+  // Edits under one name in quick succession, such as a drag, make one step of history.
+  Tailsight.change = (patch, name = null) => {
+    const now = Date.now();
+    addsHistory ||= name === null || name !== gesture.name || now - gesture.time > SAME_GESTURE_MS;
+    gesture = { name, time: now };
+    if (Tailsight.view) Object.assign(Tailsight.view, patch);
+    Tailsight.showControls();
+    Tailsight.redraw();
+  };
+
+  Tailsight.open = (view) => {
+    Tailsight.views[Tailsight.tab] = { ...view };
+    forget(Tailsight.tab);
+    Tailsight.change({});
+  };
+
+  function forget(tab) {
+    Tailsight.replies[tab] = {};
+    Tailsight.stopped = {};
+    Tailsight.fetch = 0;
+    Tailsight.set("applications-offer", { children: [] });
+  }
+
+  function readAddress() {
+    showState("busy");
+    Tailsight.set("address", { data: { search: location.search, time: Date.now() } });
+  }
+
+  Object.assign(window.dash_clientside.tailsight, {
+    start(configuration) {
+      Tailsight.configuration = configuration;
+      Tailsight.views = structuredClone(configuration.openings);
+      Tailsight.foldOnNarrowScreen();
+      window.addEventListener("popstate", readAddress);
+      readAddress();
+    },
+
+    restored({ tab, view, notice }) {
+      const opening = Tailsight.configuration.openings[tab];
+      Tailsight.tab = tab;
+      if (opening) Tailsight.views[tab] = view || { ...opening };
+      addsHistory = false;
+      forget(tab);
+      Tailsight.notice(notice);
+      Tailsight.showControls();
+      Tailsight.set("tabs", { value: tab });
+      Tailsight.redraw();
+    },
+
+    tabChosen(tab) {
+      if (tab === Tailsight.tab) return;
+      Tailsight.tab = tab;
+      Tailsight.change({});
+    },
+
+    replied(reply) {
+      Object.assign(digests, reply.digests);
+      if (reply.serial !== awaited) return;
+      awaited = null;
+      clearTimeout(watchdog);
+      if (failures) Tailsight.notice(null);
+      failures = 0;
+      if (outdated) return send(false);
+
+      Tailsight.replies[reply.tab] = reply;
+      if (reply.patch) Object.assign(Tailsight.view, reply.patch);
+      Tailsight.showControls();
+      if (reply.link && reply.link !== location.search) {
+        history[addsHistory ? "pushState" : "replaceState"](null, "", reply.link);
+        addsHistory = false;
+      }
+      showState(reply.pending ? "busy" : "ready");
+      if (reply.pending) send(true);
+      else Tailsight.fetch = 0;
+    },
+  });
+})();

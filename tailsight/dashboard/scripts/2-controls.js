@@ -1,0 +1,85 @@
+// Keeps the controls and the view in step, in both directions.
+"use strict";
+
+(() => {
+  // What each control holds, so that our own updates are not taken for the visitor's edits.
+  const held = {};
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  const pretty = (value) => String(value).replace("-", "−");
+
+  function parseNumber(text) {
+    const typed = text.trim().replace("−", "-");
+    // Anything else goes to the server as it is, which names what is wrong with it.
+    return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?$/i.test(typed) ? Number(typed) : typed;
+  }
+
+  function toSetting(binding, value) {
+    const { tab, field, kind } = binding;
+    const { defaults, noDates } = Tailsight.configuration;
+    if (kind === "automatic") return value ? null : held[`${tab}-${field}`];
+    if (kind === "number") return value.trim() === "" ? defaults[tab][field] : parseNumber(value);
+    if (kind === "choice") return value === noDates ? "" : value;
+    return value;
+  }
+
+  function toControl(binding, setting, chosen) {
+    const { id, kind } = binding;
+    if (kind === "automatic") return setting === null;
+    if (kind === "slider") return setting ?? chosen?.[0] ?? held[id];
+    if (kind === "list") return setting.map(String);
+    if (kind === "choice") return setting === "" ? Tailsight.configuration.noDates : setting;
+    if (kind !== "number") return setting;
+    // Leave alone what is being typed, such as "0.10" or nothing at all.
+    return id in held && toSetting(binding, held[id]) === setting ? held[id] : String(setting ?? "");
+  }
+
+  function update(id, prop, value) {
+    if (same(held[id], value)) return;
+    held[id] = value;
+    Tailsight.set(id, { [prop]: value });
+  }
+
+  Tailsight.showControls = () => {
+    for (const binding of Tailsight.configuration.bindings) {
+      if (binding.tab !== Tailsight.tab) continue;
+      const { id, prop, field, kind } = binding;
+      if (!(id in held)) held[id] = binding.initial;
+      const setting = Tailsight.view[field];
+      const chosen = Tailsight.replies[binding.tab]?.chosen?.[field];
+      update(id, prop, toControl(binding, setting, chosen));
+      if (kind === "slider") {
+        const automatic = chosen ? pretty(chosen[0]) + chosen[1] : "…";
+        update(`${id}-shown`, "children", setting === null ? automatic : pretty(setting));
+      }
+    }
+  };
+
+  function edit(binding, value) {
+    const { studies, laws, resets, defaults } = Tailsight.configuration;
+    const { field } = binding;
+    const setting = toSetting(binding, value);
+    if (field === "source") {
+      return Tailsight.open(
+        studies[setting] || Tailsight.ownData || { ...defaults.applications, source: setting },
+      );
+    }
+    const others = field === "law" ? laws[setting] : resets[field];
+    Tailsight.change({ ...others, [field]: setting }, binding.kind === "slider" ? field : null);
+  }
+
+  window.dash_clientside.tailsight.edited = () => {
+    const edits = window.dash_clientside.callback_context.triggered.flatMap(({ prop_id, value }) => {
+      const binding = Tailsight.configuration?.bindings.find((b) => prop_id === `${b.id}.${b.prop}`);
+      if (binding?.tab !== Tailsight.tab || same(held[binding.id], value)) return [];
+      held[binding.id] = value;
+      return [[binding, value]];
+    });
+    edits.forEach(([binding, value]) => edit(binding, value));
+  };
+
+  const narrow = matchMedia("(max-width: 860px)");
+  Tailsight.foldOnNarrowScreen = () => {
+    for (const tab of Object.keys(Tailsight.views)) Tailsight.set(`${tab}-settings`, { open: !narrow.matches });
+  };
+  narrow.addEventListener("change", Tailsight.foldOnNarrowScreen);
+})();

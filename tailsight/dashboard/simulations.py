@@ -1,0 +1,292 @@
+"""The Simulations tab."""
+
+import functools
+import os
+import re
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from dash import html
+
+from estimators.errors import InputError
+from estimators.threads import available_cores
+from simulation.design import Design
+from simulation.laws import FAMILIES
+from simulation.presets import PRESETS, shipped_study
+from simulation.runner import Pool, cached_study, run_study
+from simulation.summary import Accumulator, Study
+from tailsight.dashboard import frames, shared_controls
+from tailsight.dashboard.controls import Form, action, choices, section, side_by_side
+from tailsight.dashboard.jobs import Job, JobBoard, Visit, yield_to_requests
+from tailsight.dashboard.scene import Request, Scene, alert
+from tailsight.dashboard.warming import wait_for_kernels
+from tailsight.figures.against_k import BASE_NAMES
+from tailsight.figures.simulations import simulation_sheet, study_name, true_values
+from tailsight.figures.wording import number, percent
+from tailsight.settings import count_setting
+from tailsight.simulating import simulation_cache
+from tailsight.views import calls
+from tailsight.views.settings import SimulationsView, checked
+from tailsight.views.snippets import simulate_command, simulations_snippet
+
+TAB = "simulations"
+_ERRORS = ("xi_bias", "xi_error", "p_bias", "p_error")
+PLOTS = (*_ERRORS, "failed", "beyond_endpoint")
+_SUMMARISE_EVERY_SECONDS = 0.5
+
+_board = JobBoard(most_running=32, most_weight=100_000_000)
+
+
+def _limits() -> tuple[int, int]:
+    return count_setting("MAX_N", 2000), count_setting("MAX_REPLICATES", 10_000)
+
+
+@functools.cache
+def _pool(process: int) -> Pool:
+    size = count_setting("SIMULATION_THREADS", available_cores())
+    return Pool(ThreadPoolExecutor(size, initializer=yield_to_requests, initargs=(10,)), size)
+
+
+def layout(form: Form) -> html.Div:
+    largest_n, most_replicates = _limits()
+    presets = [
+        action(
+            [
+                html.B(str(figure)),
+                FAMILIES[preset.law].title.replace("Extreme value", "EV")
+                + "⁺" * (preset.base == "pareto"),
+            ],
+            "open",
+            SimulationsView.opening(figure).model_dump(mode="json"),
+            "preset",
+            id=form.id(f"preset-{figure}"),
+            title=f"Figure {figure}, on the {BASE_NAMES[preset.base]} base",
+        )
+        for figure, preset in PRESETS.items()
+    ]
+    figures = section(
+        "The paper’s figures",
+        html.Div(presets, className="presets"),
+        html.P("Figures 2 to 9, ready made. ⁺ is the Pareto base.", className="help"),
+    )
+    sampling = section(
+        "Samples",
+        form.select("law", "Law", "", {name: family.title for name, family in FAMILIES.items()}),
+        side_by_side(
+            form.number("parameter1", "First parameter"),
+            html.Div(
+                form.number("parameter2", "Second parameter"), id=form.id("parameter2-control")
+            ),
+        ),
+        side_by_side(
+            form.number("n", "n", f"Size, up to {largest_n:,}.", placeholder="200"),
+            form.number(
+                "replicates",
+                "Replicates",
+                f"Up to {most_replicates:,}.",
+                placeholder="1000",
+            ),
+        ),
+        side_by_side(
+            form.number("seed", "Seed", "Fixes the samples.", placeholder="1"),
+            form.number("p", "p", "Paper: 0.003, 0.005.", placeholder="0.003"),
+        ),
+    )
+    summaries = {"rmse": "RMSE", "mse": "MSE", "median": "Medians"}
+    controls = [
+        sampling,
+        shared_controls.tuning_controls(form),
+        shared_controls.method_controls(form),
+        shared_controls.display_controls(
+            form,
+            ("Monte Carlo error bands", "95% intervals for bias, RMSE and MSE."),
+            form.segments("summary", "Summary", "Medians keep the fits with p̂ = 0 in.", summaries),
+        ),
+    ]
+    head = html.Section(
+        [
+            html.Header([html.H2(id=form.id("name")), frames.toolbar()]),
+            html.P(id=form.id("about")),
+            html.Div(id=form.id("problems")),
+            html.Div(id=form.id("table"), className="scrolls", tabIndex=0),
+        ],
+        className="card",
+    )
+    cards = [
+        frames.plot_card(
+            form, key, adjustable=key in _ERRORS, look="" if key in _ERRORS else "short"
+        )
+        for key in PLOTS
+    ]
+    results = [
+        head,
+        frames.pair(*cards),
+        frames.python_card(form),
+        frames.progress_bar(form, action("Cancel", "cancel")),
+    ]
+    return frames.tab_page(form, [figures], controls, results)
+
+
+def _start(visit: Visit, design: Design, replicates: int) -> Job[Study]:
+    def run(job: Job[Study]) -> Study:
+        summarised = 0.0
+
+        def progress(so_far: Accumulator) -> None:
+            nonlocal summarised
+            job.report(so_far.done / replicates)
+            if time.monotonic() - summarised > _SUMMARISE_EVERY_SECONDS:
+                job.result, summarised = so_far.study(), time.monotonic()
+
+        wait_for_kernels(job)
+        return run_study(design, replicates, _pool(os.getpid()), simulation_cache(), progress)
+
+    return visit.start(design.summary_key(replicates), run)
+
+
+def _table(studies: list[Study]) -> html.Table:
+    def cells(study: Study, target: str) -> list[str]:
+        least = study.least_rmse(target)
+        return (
+            [f"{least.rmse:.3f}", f"{least.k:,}", percent(least.left_out)] if least else ["–"] * 3
+        )
+
+    head = ["Method", "Replicates", "Least RMSE of ξ̂", "at k", "failed"]
+    head += ["Least RMSE of log(p/p̂)", "at k", "failed or p̂ = 0"]
+    rows = [
+        html.Tr(
+            [
+                html.Th(study_name(study), scope="row"),
+                *map(html.Td, [f"{study.replicates:,}", *cells(study, "xi"), *cells(study, "p")]),
+            ]
+        )
+        for study in studies
+    ]
+    return html.Table(
+        [html.Thead(html.Tr(list(map(html.Th, head)))), html.Tbody(rows)], className="numbers"
+    )
+
+
+def _with_exponents(text: str) -> list[Any]:
+    parts = re.split(r"\^\{(.*?)\}", text)
+    return [html.Sup(part) if i % 2 else part for i, part in enumerate(parts)]
+
+
+def _show_law(result: Scene, view: SimulationsView) -> SimulationsView:
+    """Returns the view on a base that its law allows."""
+    parameters = list(FAMILIES[view.law].parameters.values())
+    for i, parameter in enumerate(parameters, 1):
+        span = f"From {number(parameter.least)} to {number(parameter.most)}."
+        result.set(
+            f"parameter{i}",
+            label=parameter.symbol,
+            description=span,
+            placeholder=f"{parameter.default:g}",
+        )
+    result.set("parameter2-control", hidden=len(parameters) < 2)
+
+    law = view.chosen_law()
+    result.set("name", children=str(law))
+    result.set(
+        "about",
+        children=[
+            *_with_exponents(law.family.definition),
+            ". True values: ",
+            html.B(true_values(law)),
+            ".",
+        ],
+    )
+    gpd, pareto = choices(BASE_NAMES)
+    result.set("base", data=[gpd, {**pareto, "disabled": law.xi <= 0}])
+    if law.xi <= 0 and view.base == "pareto":
+        result.for_client["patch"] = {"base": "gpd"}
+        return view.model_copy(update={"base": "gpd"})
+    return view
+
+
+def _refuse_if_too_large(view: SimulationsView) -> None:
+    largest_n, most_replicates = _limits()
+    if view.n > largest_n or view.replicates > most_replicates:
+        raise InputError(
+            f"This server runs samples of up to n = {largest_n:,}, and up to {most_replicates:,} "
+            f"replicates. This command has no limit: {simulate_command(view)}"
+        )
+
+
+def _gather(
+    result: Scene, view: SimulationsView, request: Request, visit: Visit
+) -> tuple[list[Study], list[Any]]:
+    """The studies as far as they have got, and alerts about them."""
+    sources: dict[str, Study | Job[Study] | None] = {}
+    alerts: list[html.Div] = []
+    for design in calls.designs(view).values():
+        key = design.summary_key(view.replicates)
+        count = min(request.stopped.get(key, view.replicates), view.replicates)
+        ready = shipped_study(design, count) or cached_study(design, count, simulation_cache())
+        sources[key] = ready or (_start(visit, design, count) if count else None)
+        if count < view.replicates and not alerts:
+            alerts.append(
+                alert(
+                    "Stopped. The curves show the replicates done so far.",
+                    action("Resume", "resume"),
+                    kind="info",
+                )
+            )
+    visit.wait()
+    result.pending = bool(visit.pending)
+
+    found = {key: one.result if isinstance(one, Job) else one for key, one in sources.items()}
+    counts = {key: study.replicates if study else 0 for key, study in found.items()}
+    result.for_client["counts"] = counts
+    done, wanted = sum(counts.values()), view.replicates * max(1, len(counts))
+    result.show_progress(
+        visit.jobs, f"Simulating: {done:,} of {wanted:,} sample paths", done / wanted
+    )
+    alerts += [alert(str(job.error)) for job in visit.jobs if job.error]
+    if problem := simulation_cache().problem:
+        text = f"The server cannot write to its cache ({problem}), so results are not kept."
+        alerts.append(alert(text, kind="warning"))
+    return [study for study in found.values() if study], alerts
+
+
+def scene(request: Request) -> Scene:
+    result = Scene(TAB)
+    studies: list[Study] = []
+    with Visit(_board, request.visitor, 0.5 if request.polling else 0.3) as visit:
+        try:
+            view = result.view = _show_law(result, checked(SimulationsView, request.view))
+            shared_controls.follow_view(result, view, min(view.n, _limits()[0]) - 1)
+            result.set("snippet", children=simulations_snippet(view))
+            _refuse_if_too_large(view)
+            studies, alerts = _gather(result, view, request, visit)
+            missing = "Simulating…" if result.pending else "Nothing to draw yet."
+        except InputError as error:
+            alerts, missing = [alert(str(error))], "See the message above."
+            result.show_progress([], "", 0)
+    result.set("problems", children=alerts)
+    result.set("table", children=_table(studies) if studies else "")
+    result.plots = dict.fromkeys(PLOTS, missing)
+    if studies:
+        result.sheet = simulation_sheet(view, studies)
+        result.plots = {figure.key: figure for figure in result.sheet.figures}
+        chosen = {
+            name: (value, f" in {percent(count / study.replicates)}")
+            for study in studies
+            for name, counts in study.chosen.items()
+            for value, count in counts.most_common(1)
+        }
+        shared_controls.show_choices(result, view, chosen)
+    for figure in PRESETS:
+        current = result.view is not None and _same_studies(result.view, figure)
+        result.set(f"preset-{figure}", **{"aria-pressed": str(current).lower()})
+    return result
+
+
+def _same_studies(view: Any, figure: int) -> bool:
+    preset = SimulationsView.opening(figure)
+    names = ("law", "base", "n", "replicates", "seed", "methods")
+    if any(getattr(view, name) != getattr(preset, name) for name in names):
+        return False
+    return view.chosen_law() == preset.chosen_law() and all(
+        view.tuning(m) == preset.tuning(m) for m in view.methods
+    )
