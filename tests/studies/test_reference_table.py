@@ -1,0 +1,57 @@
+"""Agreement with an independent implementation."""
+
+import numpy as np
+import pytest
+
+import tailsight as ts
+from estimators.methods import Estimator
+from simulation.presets import Preset
+
+# Bias and RMSE of ξ̂ at k = 50, 100 and 150, over 1,000 other samples of 200, from a separate
+# prototype, with ρ = −1 and a = 0.5.
+REFERENCE = [
+    ("burr", "pareto", "ml", (0.28, 0.3), (0.55, 0.55), (1.03, 1.04)),
+    ("burr", "pareto", "extended", (0.15, 0.18), (0.29, 0.3), (0.58, 0.59)),
+    ("burr", "pareto", "transformed", (0.2, 0.23), (0.35, 0.36), (0.59, 0.6)),
+    ("frechet", "pareto", "ml", (0.04, 0.08), (0.09, 0.1), (0.18, 0.19)),
+    ("frechet", "pareto", "extended", (0.02, 0.14), (0.02, 0.1), (0.04, 0.06)),
+    ("frechet", "pareto", "transformed", (0.02, 0.09), (0.05, 0.09), (0.1, 0.12)),
+    ("burr", "gpd", "ml", (-0.05, 0.23), (-0.02, 0.16), (-0.01, 0.13)),
+    ("burr", "gpd", "extended", (-0.1, 0.42), (-0.02, 0.32), (-0.01, 0.28)),
+    ("burr", "gpd", "transformed", (-0.08, 0.27), (-0.05, 0.19), (-0.03, 0.15)),
+    ("frechet", "gpd", "ml", (-0.07, 0.24), (-0.08, 0.18), (-0.13, 0.18)),
+    ("frechet", "gpd", "extended", (-0.1, 0.42), (-0.02, 0.33), (0.03, 0.27)),
+    ("frechet", "gpd", "transformed", (-0.1, 0.28), (-0.09, 0.2), (-0.11, 0.18)),
+    ("normal", "gpd", "ml", (-0.29, 0.34), (-0.34, 0.36), (-0.43, 0.44)),
+    ("normal", "gpd", "extended", (-0.31, 0.47), (-0.21, 0.33), (-0.15, 0.24)),
+    ("normal", "gpd", "transformed", (-0.33, 0.4), (-0.34, 0.37), (-0.4, 0.42)),
+    ("exponential", "gpd", "ml", (-0.06, 0.18), (-0.03, 0.12), (-0.02, 0.09)),
+    ("exponential", "gpd", "extended", (-0.14, 0.37), (-0.06, 0.25), (-0.04, 0.2)),
+    ("exponential", "gpd", "transformed", (-0.11, 0.25), (-0.06, 0.15), (-0.04, 0.12)),
+    ("reversed-burr", "gpd", "ml", (-0.17, 0.23), (-0.24, 0.26), (-0.38, 0.39)),
+    ("reversed-burr", "gpd", "extended", (-0.2, 0.39), (-0.07, 0.25), (-0.03, 0.15)),
+    ("reversed-burr", "gpd", "transformed", (-0.21, 0.3), (-0.24, 0.27), (-0.33, 0.35)),
+    ("ev-weibull", "gpd", "ml", (-0.13, 0.2), (-0.15, 0.18), (-0.22, 0.23)),
+    ("ev-weibull", "gpd", "extended", (-0.19, 0.38), (-0.08, 0.24), (0.0, 0.18)),
+    ("ev-weibull", "gpd", "transformed", (-0.18, 0.28), (-0.16, 0.21), (-0.2, 0.23)),
+]
+TUNING = {"ml": {}, "extended": {"rho": -1}, "transformed": {"a": 0.5}}
+# Two runs of 1,000 differ by 0.02 from chance alone, so ours is longer.
+REPLICATES = 3000
+
+
+@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(row[:3]))
+def test_bias_and_rmse_agree_to_0_03(row):
+    name, base, method, *expected = row
+    design = Preset(name, base).design(Estimator(method, base))
+    xi = np.array(
+        [
+            ts.estimate(design.sample(r), method, base, k=[50, 100, 150], **TUNING[method]).xi
+            for r in range(REPLICATES)
+        ]
+    )
+    # An ascent that leaves through ξ = −1 has found no maximum, and our summaries leave it out.
+    # The reference is reproduced with such fits counted, at −1. Only k = 50 has over 1% of them.
+    errors = np.nan_to_num(xi, nan=-1) - design.law.xi
+    ours = np.column_stack([errors.mean(axis=0), np.sqrt((errors**2).mean(axis=0))])
+    np.testing.assert_allclose(ours, expected, atol=0.03, rtol=0)
