@@ -19,7 +19,7 @@ def why_no_interval(fits: Fits) -> str | None:
     if fits.estimator.shrink:
         return "Theorem 1 does not describe the shrunk estimator"
     if (_least_index(fits) <= -0.5).any():
-        return "the asymptotic theory needs ξ > −1/2, so there is none at the k where that fails"
+        return "the theory needs ξ > −1/2, so there is no interval at the k where that fails"
     return None
 
 

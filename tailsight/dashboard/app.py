@@ -13,7 +13,7 @@ from estimators.errors import InputError
 from simulation.laws import FAMILIES
 from tailsight.dashboard import applications, callbacks, methods, routes, simulations
 from tailsight.dashboard.controls import Form, action
-from tailsight.dashboard.data_panel import NO_DATES
+from tailsight.dashboard.data_controls import NO_DATES
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
 from tailsight.locations import bundled
 from tailsight.version import __version__

@@ -10,7 +10,7 @@ from estimators.methods import METHODS
 from estimators.minimum_variance import GRIDS
 from estimators.path import TailPath
 from estimators.pp_plot import transformed_pp
-from tailsight.dashboard import answer_panel, data_panel, frames, shared_controls
+from tailsight.dashboard import answer_panel, data_controls, data_panel, frames, shared_controls
 from tailsight.dashboard.answer_panel import Answered
 from tailsight.dashboard.controls import Form, side_by_side
 from tailsight.dashboard.jobs import Job, JobBoard, Visit
@@ -58,7 +58,7 @@ def layout(form: Form) -> html.Div:
         className="more",
     )
     results = [
-        data_panel.data_card(form, frames.toolbar()),
+        data_controls.data_card(form, frames.toolbar()),
         answer_panel.answer_card(form),
         html.Div(id=form.id("errors")),
         card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
@@ -75,7 +75,7 @@ def layout(form: Form) -> html.Div:
         frames.python_card(form),
         frames.progress_bar(form),
     ]
-    return frames.tab_page(form, [data_panel.source_controls(form)], controls, results)
+    return frames.tab_page(form, [data_controls.source_controls(form)], controls, results)
 
 
 def _start_path(

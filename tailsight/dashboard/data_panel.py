@@ -1,21 +1,32 @@
-"""Choosing, reading and preparing the data: the controls, and the account of what was read."""
+"""The account of the data: what was read, what was done to them, and what may be wrong."""
 
-import calendar
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 
-from tailsight.dashboard.controls import Form, action, choices, section, side_by_side
+from tailsight.dashboard.controls import action, choices
+from tailsight.dashboard.data_controls import NO_DATES
 from tailsight.dashboard.loading import Loaded, NotDownloaded
 from tailsight.dashboard.scene import Scene, alert
-from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError, Data, Recipe, catalogue
+from tailsight.data import AmbiguityError, Data, Recipe, catalogue
 from tailsight.data.table import Table
 from tailsight.figures.wording import number
-from tailsight.views.settings import OWN_DATA, ApplicationsView
+from tailsight.views.settings import ApplicationsView
 
-NO_DATES = "(no dates)"
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 60
+_STEPS = {
+    "filter": ("filter_column", "filter_value"),
+    "months": ("months",),
+    "years": ("year_from", "year_to"),
+    "missing-value codes": ("drop_values",),
+    "prices to losses": ("to_losses",),
+    "thinned (every, offset)": ("every", "offset"),
+    "floor": ("floor",),
+    "cap": ("cap",),
+    "lower tail": ("lower_tail",),
+    "declustered (level, run)": ("decluster_threshold", "decluster_run"),
+    "ties spread": ("spread_ties",),
+}
 _FIX_LABELS = {
     "drop_values": "Drop them",
     "cap": "Drop them",
@@ -26,132 +37,26 @@ _FIX_LABELS = {
 }
 
 
-def source_controls(form: Form) -> html.Section:
-    sources = {key: study.title for key, study in catalogue().items()} | {OWN_DATA: "Your own data"}
-    paste = html.Div(
-        [
-            dmc.Textarea(
-                id=form.id("pasted"),
-                label="Paste a table or a list of numbers",
-                minRows=4,
-                maxRows=8,
-                autosize=True,
-                size="xs",
-                debounce=True,
-            ),
-            action("Use these data", "paste", form.id("pasted")),
-        ],
-        id=form.id("paste"),
-        className="paste",
-        hidden=True,
-    )
-    return section(
-        "Data",
-        form.select("source", "Case study", "", sources),
-        side_by_side(
-            action("Upload a file", "upload", look="primary"), action("Paste", "toggle", "paste")
-        ),
-        html.P(
-            f"Text, Excel, ODS or R files, up to {MAX_UPLOAD_BYTES // 10**6} MB.", className="help"
-        ),
-        paste,
-    )
-
-
-def _help(field: str) -> str:
-    return Recipe.model_fields[field].description or ""
-
-
-def _reading_controls(form: Form) -> list[Any]:
-    separators = {
-        ",": "comma",
-        ";": "semicolon",
-        "tab": "tab",
-        "|": "bar",
-        "space": "spaces",
-        "none": "one column",
-    }
-    orders = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-    encodings = [
-        "utf-8",
-        "utf-16",
-        "cp1252",
-        "cp1250",
-        "cp1251",
-        "mac_roman",
-        "cp850",
-        "shift_jis",
-        "gb18030",
-    ]
-    layouts = {"table": "a table", "list": "one list of numbers"}
-    return [
-        form.automatic_select("column", "Column", "The values to analyse."),
-        form.automatic_select("date_column", "Dates", "They give the years of record."),
-        html.Div(
-            form.automatic_select("sheet", "Sheet", _help("sheet")), id=form.id("sheet-control")
-        ),
-        form.automatic_select(
-            "decimal", "Decimal mark", "Settles 1,234.", {".": "point", ",": "comma"}
-        ),
-        form.automatic_select("date_order", "Date order", "Settles 01/02/2020.", orders),
-        form.automatic_select("separator", "Separator", _help("separator"), separators),
-        form.automatic_select("encoding", "Encoding", "If accents look wrong.", encodings),
-        form.automatic_select("layout", "Layout", "A list may run over several columns.", layouts),
-        form.number("header", "Header line", _help("header"), placeholder="automatic"),
-        form.switch("skip_unreadable", "Skip unreadable rows", "They are counted in the notes."),
-    ]
-
-
-def _preparing_controls(form: Form) -> list[Any]:
-    def optional(field: str, label: str, placeholder: str = "off") -> Any:
-        return form.number(field, label, _help(field), placeholder=placeholder)
-
-    months = {str(month): calendar.month_abbr[month] for month in range(1, 13)}
-    sampling = {"regular": "a gap in the record", "events": "a time without events"}
-    return [
-        form.automatic_select(
-            "filter_column", "Filter by", _help("filter_column"), placeholder="off"
-        ),
-        form.automatic_select("filter_value", "Keep", _help("filter_value"), placeholder="all"),
-        form.several("months", "Months", "Keep only these months.", months),
-        optional("year_from", "From year", "first"),
-        optional("year_to", "To year", "last"),
-        form.tags("drop_values", "Missing-value codes", "Type one, such as -999, and press Enter."),
-        optional("floor", "Floor"),
-        optional("cap", "Cap"),
-        optional("every", "Every j-th", "1"),
-        optional("offset", "Offset", "0"),
-        optional("decluster_threshold", "Decluster above"),
-        optional("decluster_run", "Run length", "1"),
-        form.automatic_select(
-            "sampling", "A date with no row is", "Decides the observed time.", sampling
-        ),
-        optional("rounding", "Rounding", "automatic"),
-        form.switch("spread_ties", "Spread ties", _help("spread_ties")),
-        form.switch("lower_tail", "Lower tail", _help("lower_tail")),
-        form.switch("to_losses", "Prices to losses", _help("to_losses")),
-    ]
-
-
-def data_card(form: Form, toolbar: html.Div) -> html.Section:
-    preparation = [
-        html.Summary("Read and prepare", id=form.id("preparation-title")),
-        html.Div(id=form.id("account")),
-        html.Div(id=form.id("preview"), className="scrolls", tabIndex=0),
-        html.H3("Reading"),
-        html.Div(_reading_controls(form), className="fields"),
-        html.H3("Preparing"),
-        html.Div(_preparing_controls(form), className="fields"),
-    ]
-    return html.Section(
-        [
-            html.Header([html.H2(id=form.id("name")), toolbar]),
-            html.Div(id=form.id("about")),
-            html.Div(id=form.id("problems")),
-            html.Details(preparation, id=form.id("preparation"), className="more"),
-        ],
-        className="card",
-    )
+def _undo_buttons(view: ApplicationsView) -> list[html.Button]:
+    """One for each preparation step in force."""
+    buttons, untouched = [], Recipe()
+    for name, fields in _STEPS.items():
+        values = [getattr(view, field) for field in fields]
+        if all(
+            value == getattr(untouched, field) for field, value in zip(fields, values, strict=True)
+        ):
+            continue
+        listed = [
+            item for value in values for item in (value if isinstance(value, tuple) else [value])
+        ]
+        words = [
+            str(item).removesuffix(".0") for item in listed if item is not None and item is not True
+        ]
+        label = f"{name}: {', '.join(words)}" if words else name
+        undo: dict[str, Any] = {"aria-label": f"Undo {label}", "title": "Undo this step"}
+        patch = {field: getattr(untouched, field) for field in fields}
+        buttons.append(action(f"{label[:60]} ×", "patch", patch, "small step", **undo))
+    return buttons
 
 
 def problem_alert(error: Exception) -> html.Div:
@@ -159,7 +64,11 @@ def problem_alert(error: Exception) -> html.Div:
     if isinstance(error, AmbiguityError):
         options = zip(error.choices, error.labels, strict=True)
         return alert(
-            error.cause, *(action(label, "patch", {error.field: c}) for c, label in options)
+            error.cause,
+            *(
+                action(label[:1].upper() + label[1:], "patch", {error.field: c})
+                for c, label in options
+            ),
         )
     if isinstance(error, NotDownloaded):
         buttons = action("Download it", "fetch", look="primary"), action("Upload it", "upload")
@@ -235,7 +144,8 @@ def show_data(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
     scene.set("problems", children=problems)
     scene.set("account", children=html.Ul(account, className="notes"))
     count = f" ({len(account)} note{'s' * (len(account) > 1)})" if account else ""
-    scene.set("preparation-title", children=f"Read and prepare{count}")
+    scene.set("reading-title", children=f"Preview and column{count}")
+    scene.set("steps", children=_undo_buttons(view))
     column = data.column if data else view.column
     scene.set("preview", children=_preview(loaded.table, column) if loaded.table else "")
     _offer_columns(scene, view, loaded)

@@ -63,7 +63,7 @@ def estimates(
         calls.retention(view, data),
         view.limit or math.inf,
     )
-    layer = f"{number(limit, 7) if view.limit else 'Unlimited'} in excess of {number(retention, 7)}"
+    layer = f"{number(limit, 7) if view.limit else 'all'} in excess of {number(retention, 7)}"
     confidence, unit = f"{number(100 * (1 - view.p), 12)}%", data.unit
     return {
         "return_level": read(
@@ -81,7 +81,7 @@ def estimates(
             f"Expected shortfall, {confidence}", unit, lambda: answer.expected_shortfall(1 - view.p)
         ),
         "premium": read(
-            f"Pure premium: {layer}",
+            f"Pure premium, {layer}",
             f"{unit} per {'year' if answer.years else 'observation'}".strip(),
             lambda: answer.layer_premium(retention, limit, per_year=bool(answer.years)),
         ),
@@ -121,7 +121,7 @@ def answer_figures(view: ApplicationsView, data: Data, answer: Answer) -> tuple[
     p = np.geomspace(shares[0], min(asked / 2, 0.2 / n), 80)
     levels = answer.tail_quantile(p)
     fitted = Curve(
-        "Estimate, with its 95% band",
+        "Estimate, 95% band",
         1 / (p * rate),
         levels.value,
         ANSWER_STYLE,

@@ -88,9 +88,11 @@ def xi_figure(
     notes += [f"{p.label} has no fit at any k." for p in paths if not p.fitted.any()]
     if view.band:
         notes.append("Bands are 95% asymptotic intervals at each k.")
-        notes += [
-            f"{path.label} band: {path.interval_note}." for path in paths if path.interval_note
-        ]
+        without: dict[str, list[str]] = {}
+        for path in paths:
+            if path.interval_note:
+                without.setdefault(path.interval_note, []).append(path.label)
+        notes += [f"{', '.join(labels)}: {why}." for why, labels in without.items()]
     figure = Figure(
         "xi", "Extreme value index", K_LABEL, "ξ", tuple(curves),
         note=" ".join(notes), settings=_settings(view, paths),

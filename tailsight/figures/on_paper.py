@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import matplotlib as mpl
 import numpy as np
@@ -59,7 +60,9 @@ def drawing() -> Iterator[None]:
 
 
 def wrapped(text: str, inches: float, size: float) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    printable = "".join(
+        letter if letter.isprintable() else " " for letter in normalize("NFC", text)
+    )
     # A value stays on the line of its name.
     lines = textwrap.wrap(printable.replace(" = ", "\0=\0"), int(inches * 72 / (0.55 * size)))
     return "\n".join(lines).replace("\0", " ")
@@ -99,7 +102,7 @@ def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None
             (axes.axvline if guide.axis == "x" else axes.axhline)(guide.value, **line)
         if guide.label:
             place = axes.get_yaxis_transform()
-            axes.annotate(guide.label, (1, guide.value), xycoords=place, ha="right", va="bottom")
+            axes.annotate(f" {guide.label}", (1, guide.value), xycoords=place, va="center")
 
     axes.set(xscale="log" if figure.x_log else "linear", yscale="log" if figure.y_log else "linear")
     for axis in axes.xaxis, axes.yaxis:

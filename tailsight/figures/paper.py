@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from estimators.errors import InputError
 from estimators.estimate import estimate
@@ -19,15 +20,15 @@ _ULTIMATES = "The paper's Belgian ultimates are not public"
 
 
 def _case_study(
-    key: str, stand_in: str, download: bool, tell: Callable[[str], None]
+    key: str, stand_in: str, download: bool, tell: Callable[[str], None], **recipe: Any
 ) -> tuple[ApplicationsView, Data, bool]:
-    """The study, or its bundled stand-in, and whether it is the stand-in."""
+    """The study, or its bundled stand-in under `recipe`, and whether it is the stand-in."""
     if download or catalogue()[key].is_available():
         try:
             return ApplicationsView.opening(key), dataset(key), False
         except DownloadError as error:
             tell(f"{error} Using {catalogue()[stand_in].title} instead.")
-    return ApplicationsView.opening(stand_in), dataset(stand_in), True
+    return ApplicationsView.opening(stand_in), dataset(stand_in, **recipe), True
 
 
 def _estimates(view: ApplicationsView, data: Data, subject: str, with_sigma: bool) -> Sheet:
@@ -71,7 +72,9 @@ def paper_sheets(download: bool, tell: Callable[[str], None]) -> Iterator[tuple[
     view = view.model_copy(update={"pp_a": 0.99})
     yield numbered(10, _estimates(view, claims, subject, with_sigma=False))
 
-    view, rain, offline = _case_study("mont-aigoual", "english-rain", download, tell)
+    view, rain, offline = _case_study(
+        "mont-aigoual", "english-rain", download, tell, floor=0, spread_ties=True
+    )
     why = (
         "The Mont-Aigoual rain was not available offline, so the English rain stands in."
         if offline

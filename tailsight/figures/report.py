@@ -67,13 +67,13 @@ class _Pages:
         self.pages[-1].add_artist(Line2D([x, 1 - x], [y, y], color=GUIDE_COLOUR, linewidth=0.3))
 
     def plots(self, figures: Sequence[Figure]) -> None:
-        top, width = self._take(3.2), _TEXT_WIDTH / len(figures)
+        top, width = self._take(2.9), _TEXT_WIDTH / len(figures)
         for i, figure in enumerate(figures):
             box = (
                 (_MARGIN + i * width + 0.75) / _WIDTH,
-                (top - 2.7) / _HEIGHT,
+                (top - 2.42) / _HEIGHT,
                 (width - 0.85) / _WIDTH,
-                2.0 / _HEIGHT,
+                1.75 / _HEIGHT,
             )
             on_paper.draw(self.pages[-1].add_axes(box), figure, width)
 

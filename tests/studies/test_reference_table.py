@@ -36,18 +36,18 @@ REFERENCE = [
     ("ev-weibull", "gpd", "transformed", (-0.18, 0.28), (-0.16, 0.21), (-0.2, 0.23)),
 ]
 TUNING = {"ml": {}, "extended": {"rho": -1}, "transformed": {"a": 0.5}}
-# Two runs of 1,000 differ by 0.02 from chance alone, so ours is longer.
-REPLICATES = 3000
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(row[:3]))
 def test_bias_and_rmse_agree_to_0_03(row):
     name, base, method, *expected = row
     design = Preset(name, base).design(Estimator(method, base))
+    # Enough for our own Monte Carlo error to be about 0.005 in every row.
+    replicates = 10_000 if (base, method) == ("gpd", "extended") else 2500
     xi = np.array(
         [
             ts.estimate(design.sample(r), method, base, k=[50, 100, 150], **TUNING[method]).xi
-            for r in range(REPLICATES)
+            for r in range(replicates)
         ]
     )
     # An ascent that leaves through ξ = −1 has found no maximum, and our summaries leave it out.

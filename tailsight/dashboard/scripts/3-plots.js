@@ -9,12 +9,22 @@
   const element = (type, props) => ({ namespace: "dash_html_components", type, props });
   let pointerY = 0;
 
-  document.addEventListener("pointerdown", (event) => (pointerY = event.clientY), true);
+  const listening = new WeakSet();
 
-  document.addEventListener("dblclick", (event) => resetZoom(event.target.closest(".dash-graph")));
+  // plotly covers the page during a click, so only its own event tells of a double one.
+  document.addEventListener(
+    "pointerdown",
+    (event) => {
+      pointerY = event.clientY;
+      const plot = event.target.closest(".js-plotly-plot");
+      if (!plot?.on || listening.has(plot)) return;
+      listening.add(plot);
+      plot.on("plotly_doubleclick", () => resetZoom(plot.closest(".dash-graph")));
+    },
+    true,
+  );
 
   function resetZoom(graph) {
-    if (!graph || !Tailsight.view) return;
     const key = keyOf(graph.id);
     const own = `${key}_from` in Tailsight.view ? { [`${key}_from`]: null, [`${key}_to`]: null } : {};
     Tailsight.change({ k_from: null, k_to: null, ...own });

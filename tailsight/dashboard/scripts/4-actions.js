@@ -25,9 +25,10 @@
     Tailsight.tab = "applications";
     Tailsight.set("tabs", { value: "applications" });
     Tailsight.open(view);
+    Tailsight.set("applications-paste", { hidden: true });
     if (view.source in Tailsight.configuration.studies) return;
     Tailsight.ownData = Tailsight.view;
-    if (inTab("preparation")) inTab("preparation").open = true;
+    inTab("reading").open = true;
   }
 
   const chooser = Object.assign(document.createElement("input"), { type: "file", hidden: true });

@@ -1,0 +1,39 @@
+# Every target sets up what it needs, from Python 3.11 or later alone.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test lint bench presets
+
+run: $(VENV)/.run
+	$(BIN)/tailsight serve $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/python -m tailsight.prepare
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+presets: $(VENV)/.run
+	$(BIN)/python -m simulation.presets
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailsight needs Python 3.11 or later. Try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing the dependencies into $(VENV). This takes a minute or two, once."
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing the dependencies into $(VENV). This takes a minute or two, once."
+	$(INSTALL) -e '.[dev]'
+	touch $@ $(VENV)/.run

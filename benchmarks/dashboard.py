@@ -1,0 +1,134 @@
+"""What a visitor waits for, in Chromium. The browser shares the cores with the server."""
+
+import os
+import statistics
+import tempfile
+import time
+
+from benchmarks.measuring import duration, in_scipy_loops, sample, seconds, table
+from tests.browser.page import Dashboard
+from tests.harness import Visitor, chromium, eventually, find_chromium, serving
+
+XI, RMSE = "applications-plot-xi", "simulations-plot-xi_error"
+DANISH = "?v=1&tab=applications&source=danish-fire&a=0.5&rho=-1&rho_tilde=-1&k_star=1000&m=50"
+
+# From the visitor's next key or click to the frame after the method's curve has changed.
+_WATCH = """([id, method]) => {
+    const curve = () => JSON.stringify(
+        document.querySelector(`#${id} .js-plotly-plot`)?.data?.find((t) => t.meta === method)?.y);
+    const before = curve();
+    let start = performance.now();
+    for (const kind of ["keydown", "click", "input"])
+        addEventListener(kind, (event) => (start = event.timeStamp), {once: true, capture: true});
+    window.waited = new Promise((resolve) => {
+        const look = () => (curve() && curve() !== before
+            ? requestAnimationFrame(() => resolve((performance.now() - start) / 1000))
+            : setTimeout(look, 10));
+        look();
+    });
+}"""
+
+
+def wait_after(app, act, plot, method):
+    app.page.evaluate(_WATCH, [plot, method])
+    act()
+    return app.page.evaluate("() => window.waited")
+
+
+def typical(app, acts, plot, method):
+    times = []
+    for act in acts:
+        app.settle()
+        time.sleep(1)
+        times.append(wait_after(app, act, plot, method))
+    return statistics.median(times)
+
+
+def first_plot(browser, query, plot, **variables):
+    """From the command to a drawn curve."""
+    page, start = browser.new_page(viewport={"width": 1400, "height": 900}), time.perf_counter()
+    with serving(os.environ["TAILSIGHT_CACHE_DIR"], wait=False, **variables) as server:
+        eventually(server.health)
+        page.goto(server.url + query, wait_until="commit")
+        page.wait_for_selector(f"#{plot} .scatterlayer .js-line", state="attached", timeout=180_000)
+        taken = time.perf_counter() - start
+        page.close()
+    return taken
+
+
+def applications(app):
+    app.open(DANISH)
+    for slider, name, method, target in [
+        ("rho_tilde", "ρ̃", "extended", "0.3 s"),
+        ("k_star", "k*", "extended-bernstein", "0.3 s"),
+        ("m", "m", "extended-bernstein", "0.3 s"),
+        ("a", "a", "transformed", "1 s"),
+    ]:
+        moves = [lambda s=slider: app.slide(f"applications-{s}", "ArrowRight")] * 7
+        yield (
+            f"Slider {name} to redrawn plot, Danish claims",
+            typical(app, moves, XI, method),
+            target,
+        )
+
+    view, visitor = {"source": "danish-fire", "band": True}, Visitor(app.server)
+    visitor.settle("applications", view)
+    yield (
+        "One figure as PDF",
+        seconds(lambda: visitor.download("applications", view, "xi", "pdf"), 5),
+        "1 s",
+    )
+
+    app.open("?v=1&tab=applications&source=upload")
+    content = "\n".join(f"{25_000 * x:.2f}" for x in sample(75_789)).encode()
+    yield (
+        "Upload of 75,789 claims to first curves",
+        wait_after(app, lambda: app.upload("c.csv", content), XI, "ml"),
+        "5 s",
+    )
+    app.settle()
+
+
+def simulations(app):
+    app.open("?v=1&tab=simulations")
+    clicks = [lambda n=n: app.page.click(f"#simulations-preset-{n}") for n in range(3, 10)]
+    yield "A preset", typical(app, clicks, RMSE, "ml"), "0.5 s"
+    app.open("?v=1&tab=simulations&a=0.5&rho_tilde=-1&k_star=100&m=50")
+    keys = ["ArrowRight"] * 3
+    moves = [lambda key=key: app.slide("simulations-a", key) for key in keys]
+    yield (
+        "A new fixed tuning of T̄p, to first curves",
+        typical(app, moves, RMSE, "transformed"),
+        "2 s",
+    )
+    back = [lambda: app.slide("simulations-a", "ArrowLeft")] * 2
+    yield "A cached setting", typical(app, back, RMSE, "transformed"), "0.5 s"
+
+
+def measurements(browser):
+    starts = [first_plot(browser, "", XI) for _ in range(3)]
+    yield "A second start, to the first plot", statistics.median(starts), "3 s"
+    for name, query, plot in ("a preset", "?v=1&tab=simulations", RMSE), ("the first fit", "", XI):
+        with tempfile.TemporaryDirectory() as empty:
+            yield (
+                f"The very first start, to {name}",
+                first_plot(browser, query, plot, NUMBA_CACHE_DIR=empty),
+                "",
+            )
+    with serving(os.environ["TAILSIGHT_CACHE_DIR"]) as server:
+        app = Dashboard(browser.new_page(viewport={"width": 1400, "height": 900}), server)
+        yield from applications(app)
+        yield from simulations(app)
+
+
+def main():
+    if not find_chromium():
+        print("\nNo Chromium, so the dashboard is not measured.")
+        return
+    in_scipy_loops(1)  # timed now, while nothing else runs
+    with chromium() as browser:
+        rows = (
+            (name, duration(t), target, in_scipy_loops(t))
+            for name, t, target in measurements(browser)
+        )
+        table(["Wait", "Time", "Target", "SciPy loops"], rows)

@@ -1,0 +1,89 @@
+"""The dashboard as a visitor uses it."""
+
+import numpy as np
+
+from tests.harness import curves_of, eventually
+
+
+class Dashboard:
+    def __init__(self, page, server):
+        self.page, self.server, self.faults = page, server, []
+        page.set_default_timeout(60_000)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on(
+            "console", lambda message: message.type == "error" and self.faults.append(message.text)
+        )
+        page.on("request", self._note_other_hosts)
+
+    def _note_other_hosts(self, request):
+        if not request.url.startswith((self.server.url, "blob:", "data:")):
+            self.faults.append(request.url)
+
+    def open(self, query=""):
+        self.page.goto(self.server.url + query)
+        self.settle()
+        return self
+
+    def settle(self):
+        self.page.wait_for_selector("body[data-state=ready]")
+
+    def expect_address(self, text, present=True):
+        self.page.wait_for_function(
+            "([t, p]) => location.search.includes(t) === p", arg=[text, present]
+        )
+        self.settle()
+
+    @property
+    def panel(self):
+        return self.page.get_by_role("tabpanel")
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def choose(self, name, option):
+        self.page.locator(f"#{name}").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def type(self, name, text):
+        self.page.locator(f"#{name}").fill(str(text))
+
+    def slide(self, name, key, times=1):
+        thumb = self.page.locator(f"#{name}-control [role=slider]")
+        thumb.wait_for()
+        for _ in range(times):
+            thumb.press(key)
+
+    def upload(self, name, content):
+        self.page.set_input_files(
+            "input[type=file]", {"name": name, "mimeType": "text/csv", "buffer": content}
+        )
+
+    def expect_text(self, text):
+        self.page.get_by_text(text).locator("visible=true").first.wait_for()
+
+    def figure(self, plot):
+        script = """id => {
+            const plot = document.querySelector(`#${id} .js-plotly-plot`);
+            return {data: plot?.data || [], layout: plot?.layout};
+        }"""
+        return self.page.evaluate(script, plot)
+
+    def expect_curve(self, plot, method, expected, tolerance=1e-12):
+        """`expected` gives the values for the plotted k."""
+
+        def matches():
+            trace = curves_of(self.figure(plot)).get(method)
+            if not trace:
+                return False
+            drawn, wanted = np.array(trace["y"], float), expected(trace["x"])
+            wanted = np.where(np.isfinite(wanted), wanted, np.nan)
+            return drawn.shape == wanted.shape and np.allclose(
+                drawn, wanted, 0, tolerance, equal_nan=True
+            )
+
+        eventually(matches, 60)
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            button.click()
+        return started.value.path().read_bytes(), started.value.suggested_filename

@@ -1,0 +1,138 @@
+"""The Applications tab, in Chromium."""
+
+import pytest
+
+import tailsight as ts
+from tests.harness import eventually
+from tests.product.test_figures import pdf_text
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
+
+XI = "applications-plot-xi"
+DANISH = "?v=1&tab=applications&source=danish-fire"
+NIDD = "?v=1&tab=applications&source=nidd-flow"
+
+
+def library(name, method, base="gpd", **tuning):
+    data = ts.dataset(name)
+    return lambda k: ts.estimate(data, method, base, k=k, **tuning).xi
+
+
+def test_each_slider_changes_the_numbers_to_the_librarys(visit):
+    app = visit(DANISH + "&a=0.5&rho=-1&rho_tilde=-1&k_star=300&m=20")
+    for slider, method, tuning in [
+        ("a", "transformed", {"a": 0.52}),
+        ("rho_tilde", "extended", {"rho": -0.9}),
+        ("k_star", "extended-bernstein", {"k_star": 302, "m": 20}),
+        ("m", "extended-bernstein", {"k_star": 302, "m": 22}),
+    ]:
+        app.slide(f"applications-{slider}", "ArrowRight", 2)
+        app.expect_curve(XI, method, library("danish-fire", method, **tuning))
+    assert not app.page.locator("#applications-rho-control").is_visible()
+
+    app.panel.get_by_text("Pareto", exact=True).click()
+    app.slide("applications-rho", "ArrowLeft", 2)
+    app.expect_curve(XI, "extended", library("danish-fire", "extended", "pareto", rho=-1.1))
+    assert not app.page.locator("#applications-rho_tilde-control").is_visible()
+
+
+def test_minimum_variance_shows_its_choice_and_yields_to_the_slider(visit):
+    app = visit(NIDD)
+    chosen = ts.estimate(ts.dataset("nidd-flow"), "extended").tuning["rho"]
+    assert app.page.inner_text("#applications-rho_tilde-shown") == f"{chosen:g}".replace("-", "−")
+    switch = app.page.locator("#applications-rho_tilde-automatic")
+    app.slide("applications-rho_tilde", "ArrowRight")
+    app.expect_address(f"rho_tilde={chosen + 0.05:g}")
+    assert not switch.is_checked()
+    switch.press("Space")
+    app.expect_curve(XI, "extended", library("nidd-flow", "extended"))
+
+
+def test_reload_back_and_a_damaged_link(visit):
+    app = visit()
+    app.choose("applications-source", "Daily rain in south-west England")
+    app.expect_address("english-rain")
+    app.type("applications-c", 100)
+    app.expect_address("c=100")
+    app.page.reload()
+    rain = ts.dataset("english-rain")
+    app.expect_curve(
+        "applications-plot-probability",
+        "ml",
+        lambda k: ts.estimate(rain, k=k).tail_probability(100),
+    )
+    assert app.page.input_value("#applications-c") == "100"
+    app.page.go_back()
+    app.page.go_back()
+    app.expect_curve(XI, "ml", library("danish-fire", "ml", "pareto"))
+    assert app.page.input_value("#applications-c") == ""
+
+    app.open(NIDD + "&a=oops")
+    app.expect_text("Defaults stand in for: a.")
+    app.type("applications-c", "1,5")
+    app.expect_text("The setting c cannot be '1,5'")
+    eventually(lambda: app.figure(XI)["data"] == [])
+
+
+def test_a_click_sets_theta_and_offers_to_override_the_answer(visit):
+    app, nidd = visit(NIDD + "&methods=ml"), ts.dataset("nidd-flow")
+    area = app.page.locator(f"#{XI} .nsewdrag")
+    area.hover(position={"x": 500, "y": 100})
+    app.page.wait_for_selector(f"#{XI} .hoverlayer .legend")
+    assert "threshold" in app.page.text_content(f"#{XI} .hoverlayer")
+    area.click(position={"x": 500, "y": 100})
+    app.expect_address("pp_xi")
+    offer = app.page.get_by_role("button", name="for the answer")
+    k = int(offer.inner_text().split()[5])
+    path = ts.estimate(nidd, k=k)
+    xi, sigma = (
+        float(app.page.input_value(f"#applications-pp_{name}")) for name in ("xi", "sigma")
+    )
+    assert (xi, sigma) == pytest.approx((path.xi[0], path.sigma[0]), rel=1e-3)
+    correlation = f"{ts.transformed_pp(nidd, xi, sigma).correlation:.4f}"
+    app.expect_text(f"Transformed (correlation {correlation})")
+
+    offer.click()
+    app.expect_address(f"answer_k={k}")
+    assert app.page.inner_text("#applications-reading-xi strong") == f"{path.xi[0]:.3g}"
+    app.click("Back to automatic")
+    app.expect_address("answer_k", present=False)
+    assert (
+        app.page.inner_text("#applications-reading-xi strong") == f"{ts.analyse(nidd).xi.value:.3g}"
+    )
+
+
+def test_downloads_carry_the_settings_on_screen(visit):
+    app = visit(NIDD + "&methods=ml,extended&rho_tilde=-1&band=1&years=35")
+    app.slide("applications-smooth", "ArrowRight", 2)
+    app.slide("applications-rho_tilde", "ArrowLeft", 5)
+    app.type("applications-xi_to", 7)
+    app.expect_address("xi_to=7")
+    content, name = app.download(app.page.locator(f"#{XI}-card").get_by_role("button", name="PDF"))
+    assert name == "tailsight-Floods-of-the-River-Nidd-xi.pdf"
+    for words in (
+        "River Nidd",
+        "= −1.25",
+        "Moving average of 5",
+        "95% asymptotic",
+        "0 2 4 6",
+        "Seed 0",
+    ):
+        assert words in pdf_text(content)
+    everything, _ = app.download(app.page.get_by_role("button", name="All plots (PDF)"))
+    assert pdf_text(everything).count(f"Tailsight {ts.__version__}") == 11
+    report, _ = app.download(app.page.get_by_role("button", name="Report (PDF)"))
+    assert app.page.inner_text("#applications-reading-return_level .interval") in pdf_text(report)
+
+
+def test_a_narrow_screen_and_the_methods_page(visit):
+    app = visit(NIDD, width=375)
+    for tab in ("Simulations", "Methods", "Applications"):
+        app.page.get_by_role("tab", name=tab).click()
+        app.expect_address(f"tab={tab.lower()}")
+        if tab == "Methods":
+            app.page.wait_for_selector("mjx-container svg")
+        app.page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
+    assert not app.page.locator("#applications-a-control").is_visible()
+    app.panel.get_by_text("Settings", exact=True).press("Enter")
+    assert app.page.locator("#applications-a-control").is_visible()

@@ -1,0 +1,108 @@
+"""The Simulations tab, in Chromium."""
+
+import time
+
+import pytest
+
+import tailsight as ts
+from estimators.methods import Estimator
+from simulation.presets import PRESETS, shipped_study
+from tests.harness import eventually
+from tests.product.test_figures import pdf_text
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
+
+RMSE = "simulations-plot-xi_error"
+TAB = "?v=1&tab=simulations"
+
+
+def rmse_of(study):
+    return lambda k: study["xi_rmse"]
+
+
+def shipped(figure, method, **tuning):
+    preset = PRESETS[figure]
+    return rmse_of(shipped_study(preset.design(Estimator(method, preset.base, **tuning)), 1000))
+
+
+def replicates_shown(app):
+    return int(app.page.inner_text("#simulations-table td").replace(",", ""))
+
+
+def test_a_preset_a_slider_and_a_linked_zoom(visit):
+    app = visit(TAB)
+    app.page.click("#simulations-preset-4")
+    app.expect_curve(RMSE, "extended", shipped(4, "extended", rho=-2))
+    app.expect_curve(
+        RMSE, "extended-bernstein", shipped(4, "extended-bernstein", k_star=190, m=150)
+    )
+
+    app.type("simulations-replicates", 40)
+    app.expect_address("replicates=40")
+    app.slide("simulations-rho_tilde", "ArrowRight")
+    app.expect_curve(
+        RMSE, "extended", rmse_of(ts.simulate("frechet", 200, 40, 1, "extended", rho=-1.95))
+    )
+
+    box = app.page.locator(f"#{RMSE} .nsewdrag").bounding_box()
+    app.page.mouse.move(box["x"] + 100, box["y"] + 30)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 300, box["y"] + 150, steps=4)
+    app.page.mouse.up()
+    app.expect_address("k_from")
+    limits = [float(app.page.input_value(f"#simulations-k_{end}")) for end in ("from", "to")]
+    eventually(lambda: app.figure("simulations-plot-p_bias")["layout"]["xaxis"]["range"] == limits)
+    app.page.mouse.dblclick(box["x"] + 200, box["y"] + 100)
+    app.expect_address("k_from", present=False)
+
+
+def test_progress_cancel_and_a_second_visitor(visit, server):
+    first = visit(TAB + "&methods=transformed")
+    first.type("simulations-replicates", 10_000)
+    first.page.wait_for_function(
+        "() => document.getElementById('simulations-progress-bar').value > 0"
+    )
+    early = replicates_shown(first)
+
+    second = visit(TAB + "&law=gamma&methods=ml&replicates=100")
+    second.expect_curve(RMSE, "ml", rmse_of(ts.simulate("gamma", replicates=100)))
+    eventually(lambda: replicates_shown(first) > early)
+
+    first.click("Cancel")
+    first.expect_text("Stopped.")
+    first.settle()
+    done = replicates_shown(first)
+    assert 0 < done < 10_000
+    content, _ = first.download(
+        first.page.locator(f"#{RMSE}-card").get_by_role("button", name="PDF")
+    )
+    assert f"{done:,}." in pdf_text(content).partition("Unfinished")[2]
+
+    def cache_is_still():
+        before = set(server.cache.rglob("*.npz"))
+        time.sleep(3)
+        return before == set(server.cache.rglob("*.npz"))
+
+    eventually(cache_is_still, 60)
+    first.click("Resume")
+    eventually(lambda: replicates_shown(first) > done)
+
+
+def test_the_page_recovers_from_killed_workers(visit, server):
+    app = visit(TAB + "&methods=extended&rho_tilde=-1")
+    app.type("simulations-seed", 99)
+    app.page.wait_for_selector("#simulations-progress")
+    for worker in server.workers():
+        worker.kill()
+    app.expect_curve(
+        RMSE, "extended", rmse_of(ts.simulate("burr", seed=99, method="extended", rho=-1))
+    )
+    app.settle()
+    app.faults.clear()  # the browser logs the request that was cut off
+
+
+def test_a_light_tail_leaves_the_pareto_base(visit):
+    app = visit(TAB + "&base=pareto")
+    app.choose("simulations-law", "Normal")
+    app.expect_curve(RMSE, "ml", shipped(6, "ml"))
+    assert app.panel.get_by_role("radio", name="Pareto", include_hidden=True).is_disabled()

@@ -1,0 +1,85 @@
+"""“Show as Python” reproduces the view."""
+
+import shlex
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from tailsight.cli import app
+from tailsight.dashboard import applications, simulations
+from tailsight.dashboard.scene import Request
+from tailsight.data import save_upload
+from tailsight.views.settings import ApplicationsView, SimulationsView
+from tailsight.views.snippets import simulate_command
+from tests.harness import ROOT, eventually
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*non-interactive", "ignore:No interval")
+
+
+def settled(tab, view):
+    request = Request(serial=1, visitor="snippets", tab=tab.TAB, view=view.model_dump())
+    return eventually(lambda: not (scene := tab.scene(request)).pending and scene)
+
+
+def run_snippet(scene):
+    mpl.use("agg")
+    names = {}
+    exec(scene.props[f"{scene.tab}-snippet"]["children"], names)
+    drawn = [line.get_ydata() for line in names["plt"].gca().lines]
+    names["plt"].close("all")
+    return names, drawn
+
+
+@pytest.mark.parametrize("own_file", [False, True])
+def test_applications(own_file, tmp_path, monkeypatch):
+    settings = {
+        "a": 0.4,
+        "form": "survival",
+        "smooth": 5,
+        "band": True,
+        "floor": 70,
+        "years": 35,
+        "c": 250,
+    }
+    if own_file:
+        name = 'it\'s "mine".csv'
+        content = (ROOT / "datasets/nidd.csv").read_bytes()
+        (tmp_path / name).write_bytes(content)
+        monkeypatch.chdir(tmp_path)
+        settings |= {"source": "upload", "upload": save_upload(content, name), "answer_k": 60}
+    scene = settled(applications, ApplicationsView(**{"source": "nidd-flow"} | settings))
+    names, drawn = run_snippet(scene)
+    assert len(drawn) == 4
+    for line, curve in zip(drawn, scene.plots["xi"].curves, strict=False):
+        np.testing.assert_array_equal(line, curve.y)
+    for curve in scene.plots["probability"].curves:
+        smoothed = names["ts"].moving_average(names["probabilities"][curve.method], 5)
+        np.testing.assert_array_equal(smoothed, curve.y)
+    assert names["answer"].return_level(200).value == scene.answered[1].return_level(200).value
+
+
+VIEW = SimulationsView(
+    law="frechet", parameter1=3, n=60, replicates=30, p=0.01, rho_tilde=-0.6, m=7
+)
+
+
+def test_simulations():
+    scene = settled(simulations, VIEW)
+    for line, curve in zip(run_snippet(scene)[1], scene.plots["xi_error"].curves, strict=True):
+        np.testing.assert_array_equal(line, curve.y)
+
+
+def test_the_command_that_a_refusal_names(tmp_path):
+    words = [
+        *shlex.split(simulate_command(VIEW))[1:],
+        "--no-cache",
+        "-o",
+        str(tmp_path / "out.csv"),
+    ]
+    assert CliRunner().invoke(app, words).exit_code == 0
+    frame = pd.read_csv(tmp_path / "out.csv")
+    for curve in settled(simulations, VIEW).plots["p_bias"].curves:
+        np.testing.assert_allclose(frame[frame.method == curve.method].p_bias, curve.y)
