@@ -12,7 +12,7 @@ from benchmarks.measuring import duration, sample, table
 from estimators.methods import Estimator
 from simulation.presets import PRESETS, shipped_study
 from tailsight.views.settings import SimulationsView
-from tests.harness import Visitor, curves_of, serving
+from tests.harness import Visitor, curves_of, figures_in, serving
 
 VISITORS, SECONDS = 20, 60
 THINKING_SECONDS = (0.5, 1.5)
@@ -39,7 +39,7 @@ def browse(visitor, views, number, until):
         start = time.perf_counter()
         props = visitor.settle(tab, view)
         waits.append(time.perf_counter() - start)
-        drawn = np.array(curves_of(props[f"{tab}-plot-{plot}"]["figure"])["ml"]["y"], float)
+        drawn = np.array(curves_of(figures_in(props)[f"{tab}-plot-{plot}"])["ml"]["y"], float)
         wrong += not np.allclose(drawn, expected, atol=1e-9, equal_nan=True)
     return waits, wrong
 

@@ -107,7 +107,8 @@ class Visitor:
     def ask(self, tab, view, **more):
         """The reply, and the props of each component."""
         answer = self.call("request", ["reply"], self.request(tab, view, **more))
-        return answer["response"]["reply"]["data"], answer.get("sideUpdate", {})
+        reply = answer["response"]["reply"]["data"]
+        return reply, reply["updates"]
 
     def settle(self, tab, view, **more):
         def finished():
@@ -125,6 +126,16 @@ class Visitor:
         return base64.b64decode(file["download"]["data"]["content"]), file["download"]["data"][
             "filename"
         ]
+
+
+def figures_in(props):
+    """The plotly figure of each card that was sent a new graph."""
+    children = {name: one.get("children") for name, one in props.items()}
+    return {
+        name: child["props"]["figure"]
+        for name, child in children.items()
+        if isinstance(child, dict) and child["type"] == "Graph"
+    }
 
 
 def curves_of(figure):

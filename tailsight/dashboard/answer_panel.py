@@ -100,8 +100,9 @@ def start_answer(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[An
         wait_for_kernels(job)
         return analyse(data, progress=job.report, **arguments)
 
+    weight = 5_000_000 + 24 * len(data)
     key = ("answer", loaded.key, *arguments.items())
-    choosing = visit.start(key, choose, 20_000_000 + 24 * len(data))
+    choosing = visit.start(key, choose, weight)
     if (answer := choosing.result) is None:
         return choosing
 
@@ -111,7 +112,7 @@ def start_answer(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[An
         return Answered(answer, readings(view, data, answer), answer_figures(view, data, answer))
 
     questions = (view.period, view.p, view.c, view.retention, view.limit)
-    return visit.start((key, questions), ask, 20_000_000 + 24 * len(data))
+    return visit.start((key, questions), ask, weight)
 
 
 def show_answer(
@@ -136,10 +137,15 @@ def show_answer(
         action("Back to automatic", "patch", {"answer_k": None, "answer_method": "auto"}, "small")
     ]
     reason = [alert(str(error), *undo * overridden)] if error else []
-    if answered:
+    if answered and data:
+        just_above = [finding.message for finding in data.findings]
         reason = [
             html.P([answered.answer.reason, " ", *undo * overridden], className="reason"),  # type: ignore[list-item]
-            *(alert(warning, kind="warning") for warning in answered.answer.warnings),
+            *(
+                alert(warning, kind="warning")
+                for warning in answered.answer.warnings
+                if warning not in just_above
+            ),
         ]
     scene.set("reason", children=reason)
     scene.set("answer_k", placeholder=str(answered.answer.k) if answered else "automatic")

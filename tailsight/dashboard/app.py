@@ -32,9 +32,12 @@ _BLUES = [
     "#004e7b",
     "#003b5c",
 ]
+# plotly.js is asked for at once: left to the first graph, it would load after everything else.
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}
+<script src="PREFIXscripts/before-dash.js"></script>
+<script async src="PREFIX_dash-component-suites/plotly/package_data/plotly.min.js"></script></head>
 <body><noscript>Tailsight needs JavaScript.</noscript>{%app_entry%}
 <footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
@@ -119,8 +122,8 @@ def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
         role="alert",
         hidden=True,
     )
-    panels = [dmc.TabsPanel(page, value=name) for name, page in pages.items()]
-    # No tab shows until the address has been read. A panel that unmounted would lose its state.
+    # A tab's content goes in when it is first opened, and stays, so as to keep its state.
+    panels = [dmc.TabsPanel(html.Div(id=f"{name}-panel"), value=name) for name in pages]
     tabs = dmc.Tabs(
         [header, notice, *panels],
         id="tabs",
@@ -133,7 +136,7 @@ def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
         [
             action("Skip to the results", "skip", look="skip"),
             tabs,
-            dcc.Store(id="configuration", data=_configuration(prefix, bindings)),
+            dcc.Store(id="configuration", data=_configuration(prefix, bindings) | {"pages": pages}),
             *(dcc.Store(id=name) for name in _STORES),
             dcc.Download(id="download"),
         ],
@@ -155,17 +158,18 @@ def create_app() -> Dash:
         server=server,
         title="Tailsight",
         update_title="",
+        suppress_callback_exceptions=True,
         assets_folder=str(bundled("assets")),
         requests_pathname_prefix=prefix,
         routes_pathname_prefix="/",
         index_string=_PAGE.replace("PREFIX", prefix),
         external_scripts=[
-            f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("*.js"))
+            f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("[0-9]*.js"))
         ],
     )
     forms = Form(applications.TAB), Form(simulations.TAB)
     app.layout = _layout(prefix, forms)
-    callbacks.register(app, [binding for form in forms for binding in form.bindings])
+    callbacks.register(app, forms)
     routes.add_routes(server, app.csp_hashes())
     if prefix != "/":
         server.wsgi_app = routes.under_prefix(server.wsgi_app, prefix)

@@ -181,7 +181,7 @@ def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit:
 
 def scene(request: Request) -> Scene:
     result = Scene(TAB, plots=dict.fromkeys(PLOTS, "Computing…"))
-    with Visit(_board, request.visitor, 0.3) as visit:
+    with Visit(_board, request.visitor, 0.3 if request.digests else 0.12) as visit:
         try:
             view = result.view = checked(ApplicationsView, request.view)
         except InputError as error:

@@ -1,16 +1,17 @@
 """The three things that a page asks of the server. Every input is checked here first."""
 
-import hashlib
-import pickle
+from collections.abc import Sequence
 from typing import Any, Literal
 
-from dash import ClientsideFunction, Dash, Input, Output, State, dcc, no_update, set_props
+from dash import ClientsideFunction, Dash, Input, Output, dcc, no_update
 from dash.exceptions import PreventUpdate
 from pydantic import BaseModel, ValidationError
 
 from estimators.errors import InputError
-from tailsight.dashboard import applications, downloads, frames, methods, simulations
-from tailsight.dashboard.scene import Request, Scene, Short
+from tailsight.dashboard import applications, downloads, methods, simulations
+from tailsight.dashboard.changes import changes
+from tailsight.dashboard.controls import Form
+from tailsight.dashboard.scene import Request, Short
 from tailsight.views import links
 
 _SCENES = {tab.TAB: tab.scene for tab in (applications, simulations, methods)}
@@ -30,24 +31,6 @@ def restore(query: Any) -> dict[str, Any]:
     return {"tab": link.tab, "view": view, "notice": link.notice}
 
 
-def _digest(content: Any) -> str:
-    return hashlib.blake2b(pickle.dumps(content), digest_size=10).hexdigest()
-
-
-def _send_changes(scene: Scene, known: dict[str, str]) -> dict[str, str]:
-    """Update the components that differ from what the page has, and return their digests."""
-    plots = {f"{scene.tab}-plot-{key}": plot for key, plot in scene.plots.items()}
-    digests = {name: _digest(content) for name, content in (scene.props | plots).items()}
-    changed = {name: digest for name, digest in digests.items() if known.get(name) != digest}
-    for name in changed:
-        updates = (
-            frames.plot_props(name, plots[name]) if name in plots else {name: scene.props[name]}
-        )
-        for component, props in updates.items():
-            set_props(component, props)
-    return changed
-
-
 def draw(given: Any) -> dict[str, Any]:
     """Bring the page up to date with its view, as far as the work has got."""
     try:
@@ -61,8 +44,7 @@ def draw(given: Any) -> dict[str, Any]:
     return {
         "serial": request.serial,
         "tab": request.tab,
-        "digests": _send_changes(scene, request.digests),
-        "pending": scene.pending,
+        **changes(scene, request),
         "link": links.encode(request.tab, scene.view) if has_link else None,
         **scene.for_client,
     }
@@ -83,7 +65,7 @@ def download(given: Any) -> tuple[Any, dict[str, Any]]:
     return dcc.send_bytes(content, name, media_type), {"serial": asked.request.serial}
 
 
-def register(app: Dash, bindings: list[dict[str, str]]) -> None:
+def register(app: Dash, forms: Sequence[Form]) -> None:
     def on_client(function: str, *inputs: Any, at_start: bool = False) -> None:
         target = ClientsideFunction("tailsight", function)
         app.clientside_callback(target, *inputs, prevent_initial_call=not at_start)
@@ -101,12 +83,5 @@ def register(app: Dash, bindings: list[dict[str, str]]) -> None:
     on_client("replied", Input("reply", "data"))
     on_client("downloaded", Input("downloaded", "data"))
     on_client("tabChosen", Input("tabs", "value"))
-    on_client("edited", *(Input(binding["id"], binding["prop"]) for binding in bindings))
-    sigma = State("applications-plot-sigma", "figure")
-    on_client("clicked", Input("applications-plot-xi", "clickData"), sigma)
-    graphs = [f"{tab.TAB}-plot-{key}" for tab in (applications, simulations) for key in tab.PLOTS]
-    on_client("zoomed", *(Input(graph, "relayoutData") for graph in graphs))
-    on_client(
-        "hovered",
-        *(Input(graph, "hoverData") for graph in graphs if graph.startswith(simulations.TAB)),
-    )
+    for form in forms:
+        on_client("edited", *(Input(binding["id"], binding["prop"]) for binding in form.bindings))

@@ -81,6 +81,7 @@ class Form:
             data=choices(options),
             allowDeselect=False,
             maxDropdownHeight=420,
+            comboboxProps={"keepMounted": False},
             **self._described(label, help_text),
             **props,
         )

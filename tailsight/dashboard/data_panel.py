@@ -1,5 +1,6 @@
 """The account of the data: what was read, what was done to them, and what may be wrong."""
 
+import re
 from typing import Any
 
 from dash import html
@@ -76,6 +77,11 @@ def problem_alert(error: Exception) -> html.Div:
     return alert(str(error))
 
 
+def _plain(message: str) -> str:
+    """Without the library's names for settings, since the page has controls for them."""
+    return re.sub(r" \(settings?: [\w, ]+\)", "", message)
+
+
 def _facts(data: Data) -> html.Dl:
     facts = {
         "Column": data.column,
@@ -137,9 +143,9 @@ def show_data(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
         for finding in data.findings:
             label = next((_FIX_LABELS[f] for f in finding.fix or () if f in _FIX_LABELS), "Apply")
             fix = [action(label, "patch", finding.fix, "small")] if finding.fix else []
-            problems.append(alert(finding.message, *fix, kind="warning"))
+            problems.append(alert(_plain(finding.message), *fix, kind="warning"))
         steps = [f"{s.description}: {s.before:,} → {s.after:,} values." for s in data.steps]
-        account = [html.Li(line) for line in (*data.notes, *steps)]
+        account = [html.Li(_plain(line)) for line in (*data.notes, *steps)]
     scene.set("about", children=about)
     scene.set("problems", children=problems)
     scene.set("account", children=html.Ul(account, className="notes"))

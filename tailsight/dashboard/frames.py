@@ -18,11 +18,6 @@ _CONFIG: Any = {
 }
 
 
-def blank() -> dict[str, Any]:
-    hidden = {"visible": False, "fixedrange": True}
-    return {"data": [], "layout": {"xaxis": hidden, "yaxis": hidden}}
-
-
 def plot_card(
     form: Form, key: str, *extra: Any, look: str = "", adjustable: bool = False
 ) -> html.Section:
@@ -47,20 +42,7 @@ def plot_card(
     return html.Section(
         [
             html.Header([html.H3(id=f"{name}-title"), html.Div(downloads, className="downloads")]),
-            html.Div(
-                [
-                    dcc.Graph(
-                        id=name,
-                        figure=blank(),
-                        config=_CONFIG,
-                        responsive=True,
-                        clear_on_unhover=True,
-                        style={"height": "100%"},
-                    ),
-                    html.P("Loading…", id=f"{name}-message", className="placeholder"),
-                ],
-                className="canvas",
-            ),
+            html.Div(id=name, className="canvas"),
             html.Footer(foot),
             *extra,
         ],
@@ -69,20 +51,15 @@ def plot_card(
     )
 
 
-def plot_props(name: str, plot: Figure | str) -> dict[str, dict[str, Any]]:
-    if isinstance(plot, str) or not plot.curves:
-        message = plot if isinstance(plot, str) else "There is nothing to draw."
-        return {
-            name: {"figure": blank()},
-            f"{name}-message": {"children": message, "hidden": False},
-            f"{name}-note": {"children": ""},
-        }
-    return {
-        name: {"figure": to_plotly(plot)},
-        f"{name}-title": {"children": plot.title},
-        f"{name}-message": {"hidden": True},
-        f"{name}-note": {"children": plot.note},
-    }
+def plot_props(name: str, plot: Figure | str, mounted: bool) -> tuple[str, dict[str, Any]]:
+    """A card holds a graph only while it has something to show, since even a blank one is slow."""
+    if isinstance(plot, str):
+        return name, {"children": html.P(plot, className="placeholder")}
+    figure, graph = to_plotly(plot), f"{name}-graph"
+    if mounted:
+        return graph, {"figure": figure}
+    new = dcc.Graph(graph, figure=figure, config=_CONFIG, responsive=True, style={"height": "100%"})
+    return name, {"children": new}
 
 
 def progress_bar(form: Form, *buttons: Any) -> html.Div:

@@ -1,8 +1,9 @@
 """From a view to its data, in stages that are kept, so that a new step does not parse again."""
 
 import contextlib
+import threading
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from estimators.errors import InputError
 from estimators.sample import checked_values
@@ -13,6 +14,9 @@ from tailsight.data.uploads import check_upload
 from tailsight.figures.description import Figure
 from tailsight.figures.exploration import exploration_figures
 from tailsight.views.settings import OWN_DATA, ApplicationsView
+
+# Parsing the largest takes most of a gigabyte.
+_large_files = threading.Semaphore(2)
 
 
 class NotDownloaded(InputError):
@@ -53,17 +57,23 @@ def load(view: ApplicationsView, visit: Visit, fetch: int) -> Loaded:
         content, name = (
             study.content() if study and not view.upload else load_upload(str(view.upload))
         )
-        return load_table(content, name, recipe)
+        with _large_files if size > 1_000_000 else contextlib.nullcontext():
+            job.report(0)
+            table = load_table(content, name, recipe)
+        job.weight += len(table) * (80 + 8 * len(table.columns))
+        return table
 
     file = (view.source, view.upload)
-    reading = visit.start(("table", file, recipe.file_part()), read, 8 * size)
+    reading = visit.start(("table", file, recipe.file_part()), read)
     visit.wait(reading)
     if (table := reading.result) is None:
         return Loaded(error=reading.error)
     key = (file, recipe)
     preparing = visit.start(key, lambda job: _prepared(view, study, table, key), 40 * len(table))
     visit.wait(preparing)
-    return preparing.result or Loaded(table.name, table, error=preparing.error)
+    # The table is added here, so that a kept result does not keep it in memory too.
+    loaded = preparing.result or Loaded(error=preparing.error)
+    return replace(loaded, file_name=table.name, table=table)
 
 
 def _downloaded(study: CaseStudy, visit: Visit, fetch: int) -> bool:
@@ -96,5 +106,5 @@ def _prepared(
         data = study.label(data, view.recipe) if study else data
         checked_values(data)
     except InputError as error:
-        return Loaded(table.name, table, values, data, error=error.with_traceback(None))
-    return Loaded(table.name, table, values, data, exploration_figures(data), key=key)
+        return Loaded(filter_values=values, data=data, error=error.with_traceback(None))
+    return Loaded(filter_values=values, data=data, figures=exploration_figures(data), key=key)

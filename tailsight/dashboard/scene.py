@@ -28,6 +28,9 @@ class Request(BaseModel):
     fetch: int = Field(0, ge=0, le=2**53)
     """Not 0 while the visitor wants a case study downloaded. A new number is a new attempt."""
     polling: bool = False
+    """Whether nothing has changed since the last request."""
+    gradual: bool = False
+    """Whether new graphs may come a few at a time."""
 
 
 @dataclass

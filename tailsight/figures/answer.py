@@ -128,12 +128,7 @@ def answer_figures(view: ApplicationsView, data: Data, answer: Answer) -> tuple[
         band=(levels.lower, levels.upper),
     )
     # Heavy tails span orders of magnitude, and would flatten the data on a linear axis.
-    y_log = (
-        observed[0] > 0
-        and levels.lower.min() > 0
-        and levels.upper.max() > 60 * observed[0]
-        and answer.xi.value > 0.25
-    )
+    y_log = min(observed[0], levels.lower.min()) > 0 and levels.upper.max() > 30 * observed[0]
     return_level = Figure(
         "return_level",
         "Return levels",

@@ -17,7 +17,7 @@ from tailsight.views.settings import ApplicationsView, SimulationsView
 
 # Beyond this a plot has more k than pixels.
 EVERY_K_UP_TO = 1000
-_DEFAULT_K_MAX = 10_000
+_DEFAULT_K_MAX = 20_000
 
 
 def largest_k(view: ApplicationsView, data: Data, base: str | None = None) -> int:
@@ -69,8 +69,10 @@ def pp_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
         fit = estimate(data, base=view.base, k=(largest_k(view, data) + 1) // 2, threads=1)
         if not fit.fitted[0]:
             raise InputError("ML gives no θ₀ for these data. Enter ξ₀ and σ₀, or click the ξ plot.")
-        xi = float(f"{fit.xi[0]:.3g}") if xi is None else xi
-        sigma = float(f"{fit.sigma[0]:.3g}") if sigma is None else sigma
+        # The plot starts below this threshold, so σ₀ is what gives a bounded tail the same end.
+        reach = -min(fit.xi[0], 0) * (fit.threshold[0] - min(data.values.min(), 0))
+        xi = float(f"{fit.xi[0]:.4g}") if xi is None else xi
+        sigma = float(f"{fit.sigma[0] + reach:.4g}") if sigma is None else sigma
     scale = {"sigma0": sigma} if view.base == "gpd" else {}
     return {"xi0": xi, **scale, "a": view.pp_a, "base": view.base}
 

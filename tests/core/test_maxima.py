@@ -71,6 +71,22 @@ def test_ep_takes_the_maximum_that_ascent_from_ml_reaches(name, k):
     assert [path.xi[0], np.log(path.sigma[0]), path.delta[0]] == pytest.approx(found, abs=1e-5)
 
 
+def test_where_ep_fails_another_ascent_also_leaves_through_minus_one():
+    failures = 0
+    for seed in range(40):
+        x = draw("ev-weibull", seed=seed)
+        if ts.estimate(x, "extended", rho=-1, k=50).status[0] == "no-maximum":
+            y, start = twins.excesses(x, 50)[0], ts.estimate(x, k=50)
+
+            def height(t, y=y):
+                density = twins.log_density("quantile", y, t[0], np.exp(t[1]), t[2], rho=-1)
+                return density.sum() if t[0] > -1.05 else -np.inf
+
+            assert twins.climb(height, [start.xi[0], np.log(start.sigma[0]), 0])[0][0] < -0.99
+            failures += 1
+    assert failures >= 2
+
+
 @pytest.mark.parametrize("base", ["gpd", "pareto"])
 @pytest.mark.parametrize(("k", "m"), [(49, 7), (120, 10), (60, 25)])
 def test_transformed_follows_algorithm_at(base, k, m):

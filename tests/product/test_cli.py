@@ -13,7 +13,7 @@ import pytest
 
 import tailsight as ts
 from tailsight.cli import main
-from tests.harness import ROOT, Visitor, curves_of, serving
+from tests.harness import ROOT, Visitor, curves_of, figures_in, serving
 from tests.product.test_figures import pdf_text
 
 
@@ -100,7 +100,7 @@ def test_the_wheel_serves_from_outside_the_checkout(tmp_path):
         visitor = Visitor(server)
         reply, props = visitor.ask("simulations", {})
         assert not reply["pending"]
-        assert len(curves_of(props["simulations-plot-xi_bias"]["figure"])) == 4
+        assert len(curves_of(figures_in(props)["simulations-plot-xi_bias"])) == 4
         assert server.fetch("/assets/style.css")[0] == server.fetch("/scripts/1-state.js")[0] == 200
         assert "Theorem 1" in json.dumps(visitor.settle("methods", {}))
 
@@ -109,7 +109,7 @@ def test_the_wheel_serves_from_outside_the_checkout(tmp_path):
             visitor.ask("applications", view)[1]["applications-progress-text"] for _ in range(8)
         ]
         assert "Compiling the numerical kernels" in waiting[-1]["children"]
-        curve = curves_of(visitor.settle("applications", view)["applications-plot-xi"]["figure"])[
+        curve = curves_of(figures_in(visitor.settle("applications", view))["applications-plot-xi"])[
             "ml"
         ]
         assert curve["y"][99] == pytest.approx(ts.estimate(ts.dataset("nidd-flow"), k=100).xi[0])

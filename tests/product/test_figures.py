@@ -48,6 +48,13 @@ def test_wild_estimates_at_small_k_do_not_flatten_the_plot():
     assert ((low < path.xi) & (path.xi < high))[60:].all()
 
 
+def test_the_default_theta_never_cuts_off_the_data():
+    data = ts.dataset("swedish-old-age")
+    theta = calls.pp_arguments(ApplicationsView(), data)
+    assert theta["xi0"] < 0
+    assert ts.transformed_pp(data, **theta).beyond_endpoint == 0
+
+
 def test_screen_paper_and_csv_hold_the_same_numbers_and_ranges():
     figure, paths = xi_figure(smooth=5, band=True, log_k=True, xi_from=-1, xi_to=2, k_from=10)
     expected = ts.moving_average(paths[1].xi, 5)

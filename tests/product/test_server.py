@@ -11,7 +11,7 @@ import pytest
 
 import tailsight as ts
 from tailsight.views.links import VIEWS
-from tests.harness import Visitor, curves_of, eventually, serving
+from tests.harness import Visitor, curves_of, eventually, figures_in, serving
 
 pytestmark = pytest.mark.xdist_group("server")
 
@@ -28,7 +28,7 @@ def server(tmp_path_factory):
 
 
 def plotted(props, plot, method):
-    return np.array(curves_of(props[plot]["figure"])[method]["y"], float)
+    return np.array(curves_of(figures_in(props)[plot])[method]["y"], float)
 
 
 def check_study(props, replicates):
@@ -58,7 +58,7 @@ def test_every_setting_is_checked_on_the_server(server, tab):
         reply, props = visitor.ask(tab, {field: [{"x": 1}]})
         assert reply["link"] is None
         assert field in json.dumps(props[f"{tab}-problems"])
-        assert not any(prop["figure"]["data"] for prop in props.values() if "figure" in prop)
+        assert not figures_in(props)
 
 
 @pytest.mark.parametrize(
@@ -124,14 +124,14 @@ def test_an_expired_upload_is_not_served_from_memory(server):
         os.utime(file, (0, 0))
     reply, props = visitor.ask("applications", view)
     assert reply["expired"]
-    assert props["applications-plot-xi"]["figure"]["data"] == []
+    assert not figures_in(props)
 
 
 @pytest.mark.parametrize("key", [key for key, study in ts.catalogue().items() if not study.remote])
 def test_every_bundled_study_opens_with_every_plot(server, key):
     view = VIEWS["applications"].opening(key).model_dump(mode="json")
     props = Visitor(server).settle("applications", view)
-    assert all(prop["figure"]["data"] for prop in props.values() if "figure" in prop)
+    assert len(figures_in(props)) == 11
     for method in view["methods"]:
         assert np.isfinite(plotted(props, "applications-plot-xi", method)).mean() > 0.5
 
@@ -158,8 +158,8 @@ def test_a_cache_that_cannot_be_written(tmp_path):
         assert "cannot write to its cache" in json.dumps(props["simulations-problems"])
         assert "could not store the file" in visitor.upload(b"1\n2\n")["error"]
         assert curves_of(
-            visitor.settle("applications", {"source": "nidd-flow"})["applications-plot-xi"][
-                "figure"
+            figures_in(visitor.settle("applications", {"source": "nidd-flow"}))[
+                "applications-plot-xi"
             ]
         )
     assert broken.process.returncode == 0

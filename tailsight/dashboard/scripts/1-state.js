@@ -51,7 +51,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
   const showState = (state) => (document.body.dataset.state = state);
 
   function send(polling) {
-    const request = { ...Tailsight.request(), digests: { ...digests }, polling };
+    const request = { ...Tailsight.request(), digests: { ...digests }, polling, gradual: true };
     awaited = request.serial;
     outdated = false;
     clearTimeout(watchdog);
@@ -62,7 +62,6 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
   // A worker died or the network dropped. What is on screen may not match the controls.
   function retry() {
     failures += 1;
-    Object.keys(digests).forEach((name) => delete digests[name]);
     showState("lost");
     Tailsight.notice(LOST);
     send(false);
@@ -72,6 +71,27 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     if (!failures) showState("busy");
     if (awaited === null) send(false);
     else outdated = true;
+  };
+
+  // Puts a tab's content in, the first time, with its controls already set. Then draws it.
+  Tailsight.enter = (tab) => {
+    Tailsight.tab = tab;
+    showState("busy");
+    Tailsight.set("tabs", { value: tab });
+    const page = Tailsight.configuration.pages[tab];
+    if (page) {
+      delete Tailsight.configuration.pages[tab];
+      Tailsight.prefill(page);
+      Tailsight.set(`${tab}-panel`, { children: page });
+    }
+    // Props that are set on a component before it has mounted are lost.
+    const draw = () => {
+      if (Tailsight.tab !== tab) return;
+      if (!document.getElementById(`${tab}-panel`)?.firstChild) return setTimeout(draw, 5);
+      Tailsight.showControls();
+      Tailsight.redraw();
+    };
+    draw();
   };
 
   // Edits under one name in quick succession, such as a drag, make one step of history.
@@ -84,17 +104,18 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     Tailsight.redraw();
   };
 
-  Tailsight.open = (view) => {
-    Tailsight.views[Tailsight.tab] = { ...view };
-    forget(Tailsight.tab);
-    Tailsight.change({});
+  Tailsight.open = (view, tab = Tailsight.tab) => {
+    Tailsight.views[tab] = { ...view };
+    forget(tab);
+    addsHistory = true;
+    Tailsight.enter(tab);
   };
 
   function forget(tab) {
     Tailsight.replies[tab] = {};
     Tailsight.stopped = {};
     Tailsight.fetch = 0;
-    Tailsight.set("applications-offer", { children: [] });
+    if (document.getElementById(`${tab}-offer`)?.firstChild) Tailsight.set(`${tab}-offer`, { children: [] });
   }
 
   function readAddress() {
@@ -106,37 +127,36 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     start(configuration) {
       Tailsight.configuration = configuration;
       Tailsight.views = structuredClone(configuration.openings);
-      Tailsight.foldOnNarrowScreen();
       window.addEventListener("popstate", readAddress);
       readAddress();
     },
 
     restored({ tab, view, notice }) {
       const opening = Tailsight.configuration.openings[tab];
-      Tailsight.tab = tab;
       if (opening) Tailsight.views[tab] = view || { ...opening };
       addsHistory = false;
       forget(tab);
       Tailsight.notice(notice);
-      Tailsight.showControls();
-      Tailsight.set("tabs", { value: tab });
-      Tailsight.redraw();
+      Tailsight.enter(tab);
     },
 
     tabChosen(tab) {
       if (tab === Tailsight.tab) return;
-      Tailsight.tab = tab;
-      Tailsight.change({});
+      addsHistory = true;
+      Tailsight.enter(tab);
     },
 
     replied(reply) {
-      Object.assign(digests, reply.digests);
+      // A reply that was given up for lost must not paint over a newer one.
       if (reply.serial !== awaited) return;
+      Object.entries(reply.updates).forEach(([id, props]) => Tailsight.set(id, props));
+      Object.assign(digests, reply.digests);
       awaited = null;
       clearTimeout(watchdog);
       if (failures) Tailsight.notice(null);
       failures = 0;
       if (outdated) return send(false);
+      if (reply.tab !== Tailsight.tab) return; // the new tab asks when it has mounted
 
       Tailsight.replies[reply.tab] = reply;
       if (reply.patch) Object.assign(Tailsight.view, reply.patch);

@@ -33,13 +33,13 @@
     return id in held && toSetting(binding, held[id]) === setting ? held[id] : String(setting ?? "");
   }
 
-  function update(id, prop, value) {
-    if (same(held[id], value)) return;
-    held[id] = value;
-    Tailsight.set(id, { [prop]: value });
-  }
+  Tailsight.showControls = (set = Tailsight.set) => {
+    function update(id, prop, value) {
+      if (same(held[id], value)) return;
+      held[id] = value;
+      set(id, { [prop]: value });
+    }
 
-  Tailsight.showControls = () => {
     for (const binding of Tailsight.configuration.bindings) {
       if (binding.tab !== Tailsight.tab) continue;
       const { id, prop, field, kind } = binding;
@@ -78,8 +78,19 @@
   };
 
   const narrow = matchMedia("(max-width: 860px)");
-  Tailsight.foldOnNarrowScreen = () => {
-    for (const tab of Object.keys(Tailsight.views)) Tailsight.set(`${tab}-settings`, { open: !narrow.matches });
+  narrow.addEventListener("change", () => {
+    document.querySelectorAll("details.settings").forEach((one) => (one.open = !narrow.matches));
+  });
+
+  // Writes the view into a tab's layout before it mounts, which spares a render for each control.
+  Tailsight.prefill = (page) => {
+    const props = {};
+    (function visit(node) {
+      if (node?.props?.id) props[node.props.id] = node.props;
+      [node?.props?.children].flat().forEach((child) => child?.props && visit(child));
+    })(page);
+    const set = (id, values) => Object.assign(props[id] || {}, values);
+    Tailsight.showControls(set);
+    set(`${Tailsight.tab}-settings`, { open: !narrow.matches });
   };
-  narrow.addEventListener("change", Tailsight.foldOnNarrowScreen);
 })();

@@ -22,13 +22,11 @@
     // The file that an expired link asked for takes its place, and the settings stay.
     const kept = Tailsight.replies.applications?.expired && result.view.upload;
     const view = kept ? { ...Tailsight.views.applications, upload: result.view.upload } : result.view;
-    Tailsight.tab = "applications";
-    Tailsight.set("tabs", { value: "applications" });
-    Tailsight.open(view);
-    Tailsight.set("applications-paste", { hidden: true });
+    Tailsight.open(view, "applications");
+    if (inTab("paste")) Tailsight.set("applications-paste", { hidden: true });
     if (view.source in Tailsight.configuration.studies) return;
     Tailsight.ownData = Tailsight.view;
-    inTab("reading").open = true;
+    inTab("reading")?.setAttribute("open", "");
   }
 
   const chooser = Object.assign(document.createElement("input"), { type: "file", hidden: true });
