@@ -33,7 +33,8 @@ from tailsight.views.snippets import simulate_command, simulations_snippet
 TAB = "simulations"
 _ERRORS = ("xi_bias", "xi_error", "p_bias", "p_error")
 PLOTS = (*_ERRORS, "failed", "beyond_endpoint")
-_SUMMARISE_EVERY_SECONDS = 0.5
+# Redrawing takes the browser time that the simulation could use, so it slows as curves settle.
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.3, 2.0
 
 _board = JobBoard(most_running=32, most_weight=100_000_000)
 
@@ -130,13 +131,14 @@ def layout(form: Form) -> html.Div:
 
 def _start(visit: Visit, design: Design, replicates: int) -> Job[Study]:
     def run(job: Job[Study]) -> Study:
-        summarised = 0.0
+        summarised, pause = 0.0, _FIRST_PAUSE_SECONDS
 
         def progress(so_far: Accumulator) -> None:
-            nonlocal summarised
+            nonlocal summarised, pause
             job.report(so_far.done / replicates)
-            if time.monotonic() - summarised > _SUMMARISE_EVERY_SECONDS:
+            if time.monotonic() - summarised > pause:
                 job.result, summarised = so_far.study(), time.monotonic()
+                pause = min(1.5 * pause, _LONGEST_PAUSE_SECONDS)
 
         wait_for_kernels(job)
         return run_study(design, replicates, _pool(os.getpid()), simulation_cache(), progress)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tailsight import InputError
 from tests.harness import curves_of, eventually
 
 
@@ -75,7 +76,10 @@ class Dashboard:
             trace = curves_of(self.figure(plot)).get(method)
             if not trace:
                 return False
-            drawn, wanted = np.array(trace["y"], float), expected(trace["x"])
+            try:
+                drawn, wanted = np.array(trace["y"], float), expected(trace["x"])
+            except InputError:  # the k of other data, still on screen
+                return False
             wanted = np.where(np.isfinite(wanted), wanted, np.nan)
             return drawn.shape == wanted.shape and np.allclose(
                 drawn, wanted, 0, tolerance, equal_nan=True

@@ -57,7 +57,7 @@ def test_a_preset_a_slider_and_a_linked_zoom(visit):
 
 
 def test_progress_cancel_and_a_second_visitor(visit, server):
-    first = visit(TAB + "&methods=transformed")
+    first = visit(TAB + "&methods=transformed&a=0.9")
     first.type("simulations-replicates", 10_000)
     first.page.wait_for_function(
         "() => document.getElementById('simulations-progress-bar').value > 0"
