@@ -1,17 +1,17 @@
 """`analyse`: from data to one answer, with nothing to tune."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from estimators import checks
-from estimators.arrays import Floats
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.choosing import choose_fit
 from estimators.fitting import Progress
 from estimators.sample import checked_values
 from tailsight.data.findings import clustering, pile_up
-from tailsight.data.series import Data
+from tailsight.data.series import Data, Finding
 
 __all__ = ["Answer", "Estimate", "analyse"]
 
@@ -57,7 +57,7 @@ def analyse(
         progress(0.0)
     descending = np.sort(values)[::-1].copy()
     fit = choose_fit(descending, seed, method, base, k, tuning, progress)
-    warnings = (*fit.warnings, *_data_warnings(record, descending, censored=method == "auto"))
+    warnings = (*fit.warnings, *_data_warnings(record, fit.warnings))
     if progress:
         progress(1.0)
     return Answer(
@@ -65,16 +65,11 @@ def analyse(
     )
 
 
-def _data_warnings(data: Data, descending: Floats, censored: bool) -> list[str]:
-    found = {f.kind: f.message for f in data.findings if f.kind in _RELEVANT_FINDINGS}
+def _data_warnings(data: Data, said: tuple[str, ...]) -> list[str]:
+    findings: Iterable[Finding | None] = data.findings
     if not data.steps and not data.findings:  # bare numbers, which nothing has looked at yet
-        checked = pile_up(data.values, data.negated), clustering(data.values, data.negated, False)
-        found = {f.kind: f.message for f in checked if f}
-    at_maximum = int(np.count_nonzero(descending == descending[0]))
-    if censored and "cap" in found and at_maximum >= 3:
-        found["cap"] = (
-            f"The data look capped: the {at_maximum:,} most extreme values are equal. They are "
-            "taken to have reached at least that level, so the answer is for the values before "
-            "the cap."
-        )
+        findings = pile_up(data.values, data.negated), clustering(data.values, data.negated, False)
+    found = {f.kind: f.message for f in findings if f and f.kind in _RELEVANT_FINDINGS}
+    if any("capped" in warning for warning in said):
+        found.pop("cap", None)
     return list(found.values())

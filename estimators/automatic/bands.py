@@ -12,6 +12,7 @@ from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 
 FEWEST_DISTINCT = 6
+_CAP_FACTOR = 3
 _RANK_GROWTH = 0.2
 _WIDEST_SHARE = 0.05
 # The median of |N(0, 1)|, with a margin that smooth samples seldom pass.
@@ -38,7 +39,7 @@ class Bands:
 
     @classmethod
     def of(cls, descending: Floats, extra_rank: int | None = None) -> "Bands":
-        """Ties are spread out evenly. Ties at the maximum count as censored there."""
+        """Ties are spread out evenly. A heap at the maximum counts as censored there."""
         ends = _ends_of_ties(descending)
         if ends.size < FEWEST_DISTINCT:
             raise InputError(
@@ -47,11 +48,16 @@ class Bands:
             )
         if ends[-1] - ends[-2] > 1:
             ends = ends[:-1]
-        count = int(ends[-1])
-        ranks = _ranks(int(ends[0]), count, extra_rank)
-        middles = (ends + np.append(0, ends[:-1]) + 1) / 2
-        middles[0], middles[-1] = ends[0], count
-        levels = np.interp(ranks, middles, descending[ends - 1])
+        count, ties = int(ends[-1]), np.diff(ends, prepend=0)
+        capped = ties[0] >= _CAP_FACTOR * np.median(ties[1:11])
+        ranks = _ranks(int(ends[0]) if capped else 1, count, extra_rank)
+        middles, distinct = ends - (ties - 1) / 2, descending[ends - 1]
+        middles[0], middles[-1] = ends[0] if capped else middles[0], count
+        rounding_top = distinct[0] + (distinct[0] - distinct[1]) / 2
+        levels = np.interp(ranks, np.append(0.5, middles), np.append(rounding_top, distinct))
+        # Far from 0, floating point may be too coarse to spread the ties.
+        apart = np.append(True, np.diff(levels) < 0)
+        ranks, levels = ranks[apart], levels[apart]
 
         reciprocals = 1.0 / np.arange(1, count + 1)
         widths = np.add.reduceat(reciprocals, ranks - 1)
@@ -62,10 +68,15 @@ class Bands:
         sizes = 1 / (1 / sizes + roughness**2)
         return cls(count, ranks, levels, spans, sizes, positions, roughness)
 
+    @property
+    def censored(self) -> int:
+        """How many values are heaped at the maximum, as at a cap; 0 if there is no such heap."""
+        return int(self.ranks[0]) if self.ranks[0] > 1 else 0
+
 
 def _ends_of_ties(descending: Floats) -> Integers:
-    """The last rank of each run of equal values, allowing for the error of a change of units."""
-    apart = -np.diff(descending) > 1e-14 * np.abs(descending[1:])
+    """The last rank of each run of equal values, allowing for the error of arithmetic on them."""
+    apart = -np.diff(descending) > 1e-11 * np.abs(descending[1:] - descending[descending.size // 2])
     return np.append(np.flatnonzero(apart) + 1, descending.size)
 
 

@@ -19,7 +19,13 @@ from estimators.methods import BASES, METHODS, Estimator
 RULES = ("auto", "eqd", *METHODS)
 _TUNING = (*(field.name for field in dataclasses.fields(Estimator)[2:]), "k_range", "threads")
 _FEW_EXCEEDANCES = 30
+_FEW_LEVELS = 15
 _NOTABLE_ROUGHNESS = 0.15
+_CENSORED = (
+    "They are taken to have reached at least that level, so the answer is for the values before "
+    "the cap."
+)
+_TAKEN_AS_THEY_ARE = "This method takes them as they are, so the tail will look too light."
 
 
 def choose_fit(
@@ -41,7 +47,13 @@ def choose_fit(
         at = rule.k if k is None else k
         fit = override_fit(descending, seed, method, base, at, k is not None, tuning, progress)
 
-    warnings = [*fit.warnings, *_about_the_sample(fit.k, rule.posterior.candidates.bands)]
+    bands = rule.posterior.candidates.bands
+    warnings = [*fit.warnings, *_about_the_sample(descending[: fit.k], bands)]
+    if bands.censored:
+        warnings.append(
+            f"The data look capped: the {bands.censored:,} most extreme values are equal. "
+            + (_CENSORED if method == "auto" else _TAKEN_AS_THEY_ARE)
+        )
     if (method != "auto" or k is not None) and rule.rejects(fit.distribution):
         warnings.append(
             "The methods disagree: this choice puts rare levels outside the automatic answer's "
@@ -65,12 +77,17 @@ def _check(method: str, base: str, tuning: dict[str, Any]) -> None:
         )
 
 
-def _about_the_sample(k: int, bands: Bands) -> list[str]:
-    warnings = []
+def _about_the_sample(top: Floats, bands: Bands) -> list[str]:
+    warnings, k, distinct = [], top.size, np.count_nonzero(np.diff(top)) + 1
     if k < _FEW_EXCEEDANCES:
         warnings.append(
             f"Too few exceedances: only {k} values lie above the threshold, so the answer owes "
             "much to its assumptions."
+        )
+    elif distinct < _FEW_LEVELS:
+        warnings.append(
+            f"The top {k:,} values take only {distinct} distinct levels. They are treated as a "
+            "continuous quantity that was rounded."
         )
     if bands.roughness > _NOTABLE_ROUGHNESS:
         warnings.append(

@@ -12,7 +12,7 @@ from estimators.automatic.priors import DRIFT_SD
 STEP = 0.125
 LARGEST = 1e300
 # Tables reach this far beyond s = log n, and carry on from there as a plain GPD.
-_REACH = 12.0
+_REACH = 10.0
 # ξ starts to drift at the tenth largest value, and gets most of the way within this much of s.
 _DRIFT_FROM_RANK = 10
 _DRIFT_LENGTH = 2.0

@@ -16,6 +16,10 @@ from estimators.automatic.curves import (
 from estimators.automatic.piecewise import growth
 from estimators.automatic.posterior import Posterior, second_order
 
+# Levels this many times rarer than the maximum follow a plain GPD, whose ξ is the one reported.
+# A slow second-order term would go on changing ξ far beyond anything that data can speak of.
+_SETTLED = 100
+
 
 def draw_curves(
     posterior: Posterior,
@@ -40,10 +44,11 @@ def draw_curves(
     start = -np.log(shifted_share((candidates.k[row] + 0.75) / (n + 0.5), z, n).clip(0.1 / n, 1))
     edges = np.maximum(np.append(0.0, s), start[:, None])
     w = edges[:, 1:] - start[:, None]
-    extended = np.isfinite(candidates.rho[row])
+    rho = candidates.rho[row]
+    extended, settled = np.isfinite(rho), math.log(_SETTLED * candidates.bands.count)
     # The second-order term counts s from the lowest value that takes part.
     own_edges = np.maximum(edges[extended] - math.log(n / candidates.bands.count), 1e-3)
-    w[extended] = _integral(candidates.rho[row][extended], delta[extended], own_edges)
+    w[extended] = _integral(rho[extended], delta[extended], own_edges, settled)
 
     with np.errstate(over="ignore"):
         excess = candidates.largest_excess[row, None] * growth(tau[:, None], sigma[:, None] * w)
@@ -52,10 +57,10 @@ def draw_curves(
     body = np.searchsorted(s, start.max())
     observed = empirical_level(descending, shifted_share(np.exp(-s[:body]), -z[:, None], n))
     x[:, :body] = np.where(s[:body] < start[:, None], np.minimum(observed, threshold), x[:, :body])
-    return Curves.rising(s, x, tau * sigma)
+    return Curves.rising(s, x, tau * sigma * np.exp(delta * second_order(rho, settled)))
 
 
-def _integral(rho: Floats, delta: Floats, edges: Floats) -> Floats:
+def _integral(rho: Floats, delta: Floats, edges: Floats, settled: float) -> Floats:
     """Of (1 − exp(ρ̃s))^−δ, from the first of each row's edges to each of the others."""
     # In log s the integrand has no pole, and two Gauss–Legendre nodes to a cell are enough.
     logs = np.log(edges)
@@ -63,5 +68,6 @@ def _integral(rho: Floats, delta: Floats, edges: Floats) -> Floats:
     cells = np.zeros_like(half)
     for node in (-1 / math.sqrt(3), 1 / math.sqrt(3)):
         log_s = logs[:, :-1] + half * (1 + node)
-        cells += half * np.exp(log_s + delta[:, None] * second_order(rho[:, None], np.exp(log_s)))
+        term = second_order(rho[:, None], np.minimum(np.exp(log_s), settled))
+        cells += half * np.exp(log_s + delta[:, None] * term)
     return np.cumsum(cells, axis=1)

@@ -54,7 +54,8 @@ def discrepancy(excesses: Floats, rng: np.random.Generator) -> float:
     return float(_fit_rows(excesses, picks)[:, GAP].mean())
 
 
-def _thinned(descending: Floats) -> Floats:
+def thinned(descending: Floats) -> Floats:
+    """At most MOST_VALUES evenly spaced order statistics."""
     if descending.size <= MOST_VALUES:
         return descending
     stride = descending.size / MOST_VALUES
@@ -65,7 +66,7 @@ def choose_threshold(
     descending: Floats, rng: np.random.Generator, shares: Floats = CANDIDATE_SHARES
 ) -> float | None:
     """The sample quantile with the least discrepancy, or None if none has enough excesses."""
-    values = _thinned(descending)
+    values = thinned(descending)
     best, least = None, np.inf
     for threshold in np.unique(np.quantile(values, shares)).tolist():
         excesses = values[values > threshold] - threshold

@@ -11,6 +11,7 @@ from estimators import checks
 from estimators.arrays import Floats
 from estimators.automatic.curves import LARGEST, Curves, grid
 from estimators.automatic.distribution import Distribution
+from estimators.automatic.eqd import MOST_VALUES, thinned
 from estimators.automatic.fit import Fit
 from estimators.errors import InputError
 from estimators.estimate import estimate
@@ -27,7 +28,23 @@ _MOST_SIMULATED = 5000
 
 def _levels(path: TailPath, s: Floats) -> Floats:
     # The margin keeps the first node above the threshold, whatever the rounding.
-    return np.minimum(path.tail_quantile(np.exp(-s) * (1 - 1e-12))[0], LARGEST)
+    levels = path.tail_quantile(np.exp(-s) * (1 - 1e-12))[0]
+    # A NaN is the difference of two terms that both overflowed.
+    return np.maximum.accumulate(np.fmin(levels, LARGEST))
+
+
+def _tuned_on_fewer(
+    descending: Floats, method: str, base: str, tuning: dict[str, Any], progress: Progress | None
+) -> dict[str, Any]:
+    """The search for the least variance fits at hundreds of k, which on millions takes minutes."""
+    given = {name: value for name, value in tuning.items() if value is not None}
+    stride, scaled = descending.size / MOST_VALUES, dict(tuning)
+    if "k_star" in given:
+        scaled["k_star"] = max(int(checks.whole("k_star", given["k_star"], 3) / stride), 3)
+    chosen = estimate(thinned(descending), method, base, k=[1], progress=progress, **scaled).tuning
+    if "k_star" in chosen:
+        chosen["k_star"] = int(chosen["k_star"] * stride)
+    return chosen | given
 
 
 def override_fit(
@@ -43,6 +60,9 @@ def override_fit(
     k = checks.whole("k", k, 1, descending.size - 1)
     if not k_is_users:
         k = min(k, Sample.of(descending, base == "pareto").largest_k)
+    if descending.size > MOST_VALUES and tuning.get("k_range") is None:
+        tuning = _tuned_on_fewer(descending, method, base, tuning, progress)
+        progress = None
     path = estimate(descending, method, base, k=[k], progress=progress, **tuning)
     statuses = [STATUS_MEANINGS[word] for word in path.status[0].split("+") if word != "ok"]
     if not path.fitted[0]:

@@ -15,7 +15,7 @@ from scipy.special import gammaln
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.automatic.bands import Bands
-from estimators.automatic.priors import CAUTIOUS, DELTA_MEAN, DELTA_SD, RHO, Prior
+from estimators.automatic.priors import CAUTIOUS, DELTA_SD, RHO, Prior, delta_mean
 
 FEWEST_EXCESSES = 10
 # The second-order term has a pole at the sample's minimum.
@@ -23,10 +23,10 @@ _LARGEST_EXTENDED_SHARE = 0.92
 _GRID = (np.arange(24) + 0.5) / 24
 _ZOOMS = 3
 _NEGLIGIBLE = 9.0
-_NEWTON_STEPS = 3
+_NEWTON_STEPS = 4
 
 
-def second_order(rho: Floats, s: Floats) -> Floats:
+def second_order(rho: Floats, s: Floats | float) -> Floats:
     """What δ multiplies in log dW/ds. It is 0 for the GPD, whose ρ̃ is −∞."""
     return -np.log(-np.expm1(rho * s))
 
@@ -93,8 +93,8 @@ class Posterior:
     log_evidence: Floats
 
     def log_weight(self, prior: Prior) -> Floats:
-        candidate = prior.log_candidate(self.candidates.rho, self.candidates.knot)
-        return self.log_evidence + prior.log_xi(self.top_xi) + candidate[:, None]
+        rho, knot, k = self.candidates.rho, self.candidates.knot, self.candidates.k
+        return self.log_evidence + prior.log_density(rho, knot, k, self.top_xi)
 
     def weight(self, prior: Prior, among: Booleans | None = None) -> Floats:
         """The probability of each cell, given that the candidate is one of those in `among`."""
@@ -131,40 +131,48 @@ class Posterior:
         inside = sizes > 0
         scaled = np.where(inside[:, None], -np.diff(logs) / tau[..., None] / bands.spans, 1.0)
         scaled = np.maximum(scaled, 1e-300)
-        delta, delta_sd, total = _best_delta(scaled * sizes[:, None], candidates)
+        weighted = scaled * sizes[:, None]
+        delta, delta_sd, expected = _best_delta(weighted, tau, candidates)
+        total = (weighted * np.exp(-delta[..., None] * candidates.terms[:, None])).sum(axis=2)
 
         # The likelihood is taken relative to one in which every band has a scale of its own,
         # which makes it comparable between thresholds.
         size = sizes.sum(axis=1, keepdims=True)
-        free = np.log(np.where(inside, -np.diff(excesses) / bands.spans, 1.0))
+        log_scales = np.log(-np.diff(bands.levels) / bands.spans)
+        free = inside * (log_scales - np.log(candidates.largest_excess)[:, None])
+        # Free bands have no ξ, so their Jacobian misses half of the change in scale across each.
+        # Left out, that would count against low thresholds in proportion to ξ.
+        missed = -0.5 * log_scales[candidates.knot - 1]
         log_likelihood = (
             np.einsum("ctb,cb->ct", np.log(scaled), sizes - inside)
             - logs.sum(axis=2)
-            + free.sum(axis=1, keepdims=True)
+            + (free.sum(axis=1) + missed)[:, None]
             - delta * (sizes * candidates.terms).sum(axis=1, keepdims=True)
             + (gammaln(size) + size - size * np.log(total))
         )
         top_scale = total / size * np.exp(delta * candidates.terms[:, :1])
         cell_width_in_xi = t + np.log(top_scale * step[:, None])
-        over_delta = np.log(delta_sd / DELTA_SD) - 0.5 * ((delta - DELTA_MEAN) / DELTA_SD) ** 2
+        over_delta = np.log(delta_sd / DELTA_SD) - 0.5 * ((delta - expected) / DELTA_SD) ** 2
         log_evidence = log_likelihood + cell_width_in_xi + over_delta
         return cls(candidates, tau, delta, delta_sd, scaled, tau * top_scale, log_evidence)
 
 
-def _best_delta(weighted: Floats, candidates: Candidates) -> tuple[Floats, Floats, Floats]:
-    """The mode of δ given τ, its standard deviation, and the sum that estimates σ there."""
+def _best_delta(
+    weighted: Floats, tau: Floats, candidates: Candidates
+) -> tuple[Floats, Floats, Floats]:
+    """The mode of δ given τ, its standard deviation, and the mean of its prior there."""
     sizes, terms = candidates.sizes, candidates.terms
     size = sizes.sum(axis=1, keepdims=True)
     mean_term = (sizes * terms).sum(axis=1, keepdims=True) / size
     centred = np.where(sizes > 0, terms - mean_term, 0.0)
     powers = np.stack([np.ones_like(centred), centred, centred**2], axis=2)
-    precision = DELTA_SD**-2
-    delta = np.full(weighted.shape[:2], DELTA_MEAN)
+    delta = delta_mean(np.zeros_like(tau))
     for _ in range(_NEWTON_STEPS):
         sums = (weighted * np.exp(-delta[..., None] * centred[:, None])) @ powers
         total, mean, square = sums[..., 0], sums[..., 1] / sums[..., 0], sums[..., 2] / sums[..., 0]
-        curvature = size * np.maximum(square - mean**2, 0.0) + precision
-        slope = size * mean - precision * (delta - DELTA_MEAN)
+        expected = delta_mean(tau * total / size * np.exp(delta * centred[:, :1]))
+        curvature = size * np.maximum(square - mean**2, 0.0) + DELTA_SD**-2
+        slope = size * mean - (delta - expected) / DELTA_SD**2
         delta = delta + np.clip(slope / curvature, -1.0, 1.0)
-    total = (weighted * np.exp(-delta[..., None] * terms[:, None])).sum(axis=2)
-    return delta, curvature**-0.5, total
+    # The GPD has no δ, and its prior must integrate to exactly 1.
+    return delta, curvature**-0.5, np.where(np.isinf(candidates.rho)[:, None], delta, expected)

@@ -20,7 +20,7 @@ from estimators.fitting import Progress
 
 FEWEST_FIXED_K = 5
 _ESTIMATE_DRAWS = 1001
-_INTERVAL_DRAWS = 1999
+_INTERVAL_DRAWS = 3999
 _CHECK_DRAWS = 201
 _HIGH_THRESHOLD_SHARE = 0.1
 _FEWEST_FOR_A_CHECK = 20
@@ -47,7 +47,7 @@ class Rule:
                 f"For these data the automatic method needs k from {least:,} to {most:,}, leaving "
                 f"out values tied at the maximum or the minimum; got {k:,}."
             )
-        knot = int(np.searchsorted(bands.ranks, k + 1))
+        knot = min(int(np.searchsorted(bands.ranks, k + 1)), bands.ranks.size - 1)
         return cls(descending, Posterior.of(bands, knot), seed, k)
 
     def _rng(self, purpose: int) -> np.random.Generator:

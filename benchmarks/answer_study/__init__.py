@@ -1,0 +1,1 @@
+"""The automatic answer against EQD, on laws whose tails are known."""

@@ -1,0 +1,199 @@
+"""What every answer promises, whichever way it was chosen."""
+
+import dataclasses
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+from estimators.errors import InputError
+from estimators.estimate import estimate
+from tailsight.analysis import analyse
+from tailsight.data import Data
+
+P = np.append(np.linspace(0.99, 0.01, 150), np.geomspace(0.009, 1e-14, 150))
+
+
+def parts(figure):
+    return np.array([figure.lower, figure.value, figure.upper])
+
+
+def test_levels_rise_and_lie_within_their_intervals(answer):
+    levels = parts(answer.tail_quantile(P))
+    assert np.isfinite(levels).all()
+    assert (np.diff(levels, axis=1) >= 0).all()
+    assert (np.diff(levels, axis=0) >= 0).all()
+    assert (levels[2] > levels[0]).all()
+
+
+def test_probabilities_invert_levels_and_their_intervals(answer):
+    p = np.geomspace(0.9, 1e-5, 40)
+    levels = answer.tail_quantile(p)
+    assert answer.tail_probability(levels.value).value == pytest.approx(p, rel=1e-8)
+    p = p[p < 0.5 * answer.k / answer.n]
+    levels = answer.tail_quantile(p)
+    assert answer.tail_probability(levels.upper).upper == pytest.approx(p, rel=1e-6)
+    assert answer.tail_probability(levels.lower).lower == pytest.approx(p, rel=1e-6)
+
+
+def test_below_the_threshold_it_is_empirical(answer, values):
+    below = np.sort(values)[: answer.n - answer.k - 1]
+    shares = (values > below[:, None]).mean(axis=1)
+    assert answer.tail_probability(below).value == pytest.approx(shares)
+    assert answer.tail_probability(values.min() - 1).value == 1
+
+
+def test_shortfall_is_the_mean_of_the_levels_beyond(answer):
+    for level in (0.05, 0.9, 0.995):
+        s = np.linspace(0, 60, 60_001)
+        levels = answer.tail_quantile((1 - level) * np.exp(-s)).value
+        figure = answer.expected_shortfall(level)
+        assert figure.value == pytest.approx(np.trapezoid(levels * np.exp(-s), s), rel=1e-5)
+        assert answer.value_at_risk(level).value < figure.value
+        assert figure.lower < figure.value < figure.upper
+
+
+def test_a_premium_is_the_integral_of_the_probability(answer):
+    for retention, limit in ((0.0, 1.5), (1.2, 0.5), (3.0, 20.0)):
+        c = np.linspace(retention, retention + limit, 40_001)
+        figure = answer.layer_premium(retention, limit)
+        expected = np.trapezoid(answer.tail_probability(c).value, c)
+        assert figure.value == pytest.approx(expected, rel=1e-5)
+        assert figure.lower < figure.value < figure.upper <= limit
+        yearly = answer.layer_premium(retention, limit, per_year=True)
+        assert parts(yearly) == pytest.approx(10 * parts(figure))
+
+
+def test_return_periods_count_ten_values_a_year(answer):
+    level = answer.return_level(100)
+    assert parts(level) == pytest.approx(parts(answer.tail_quantile(0.001)))
+    period = answer.return_period(level.value)
+    assert period.lower < period.value == pytest.approx(100)
+    assert period.upper > 100
+
+
+def test_scalars_give_floats_and_arrays_keep_their_shape(answer):
+    shares = np.array([[0.1, 0.2, 0.3], [0.4, 0.5, 0.6]])
+    for name in ("tail_quantile", "tail_probability", "expected_shortfall", "layer_premium"):
+        one, many = getattr(answer, name)(0.3), getattr(answer, name)(shares)
+        assert {type(one.value), type(one.lower), type(one.upper)} == {float}
+        assert parts(many)[:, 0, 2] == pytest.approx(parts(one))
+
+
+def test_it_is_frozen_and_survives_json_and_pickle(answer):
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        answer.n = 1
+    record = json.loads(json.dumps(answer.to_dict(), allow_nan=False))
+    assert record["format"] == 1
+    assert record["return_levels"][1]["upper"] == answer.return_level(100).upper
+    assert pickle.loads(pickle.dumps(answer)).to_dict() == answer.to_dict()
+    assert f"{answer.return_level(100)}" in answer.summary()
+    assert answer.k_range[0] <= answer.k <= answer.k_range[1]
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e11])
+def test_units_order_and_location_do_not_matter(answer, values, settings, scale):
+    shift = 0.0 if answer.base == "pareto" else -50.0
+    other = analyse((values[::-1] + shift) * scale, **settings)
+    p = [0.5, 0.01, 1e-4]
+    assert other.k == answer.k
+    expected = parts(answer.tail_quantile(p))
+    assert parts(other.tail_quantile(p)) / scale - shift == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_seed_moves_the_answer_by_little(values):
+    first, again, other = (parts(analyse(values, seed=s).tail_quantile(1e-3)) for s in (3, 3, 4))
+    assert first.tolist() == again.tolist() != other.tolist()
+    assert first == pytest.approx(other, rel=0.08)
+
+
+def test_eqd_does_not_depend_on_the_threads(values, monkeypatch):
+    found = []
+    for cores in (1, 3):
+        monkeypatch.setattr("estimators.automatic.baseline.available_cores", lambda c=cores: c)
+        found.append(analyse(values[:40], method="eqd").to_dict())
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("method", ["ml", "transformed", "extended", "extended-bernstein"])
+@pytest.mark.parametrize("base", ["gpd", "pareto"])
+def test_an_override_is_that_estimator(values, method, base):
+    answer, p = analyse(values, method=method, base=base, k=120), [0.3, 0.01, 1e-4]
+    path = estimate(values, method, base, k=[120], **answer.tuning)
+    assert answer.xi.value == path.xi[0]
+    assert answer.tail_quantile(p).value == pytest.approx(path.tail_quantile(p)[0], rel=1e-4)
+    assert "leave out" in answer.interval_note
+
+
+def test_a_method_without_k_takes_the_rules(values):
+    assert analyse(values, method="ml").k == analyse(values).k
+
+
+def test_a_lower_level_gives_a_narrower_interval(values):
+    wide, narrow = (
+        analyse(values, level=level).tail_quantile([0.99, 1e-3]) for level in (0.95, 0.5)
+    )
+    assert (wide.upper > narrow.upper).all()
+    assert wide.lower[1] < narrow.lower[1]
+    assert wide.value.tolist() == narrow.value.tolist()
+
+
+@pytest.mark.parametrize("method", ["eqd", "ml"])
+def test_progress_can_stop_the_work_and_it_can_be_taken_up_again(values, method):
+    def stop(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        analyse(values, method=method, progress=stop)
+    answer, shares = analyse(values, method=method, k=50), []
+    with pytest.raises(KeyboardInterrupt):
+        answer.compute_intervals(stop)
+    answer.compute_intervals(shares.append)
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+
+
+def test_years_and_signs_come_from_the_data(values):
+    answer = analyse(Data(values, years=3.0, negated=True))
+    assert answer.return_level(1).value == pytest.approx(answer.tail_quantile(0.01).value)
+    assert "signs reversed" in answer.summary()
+    with pytest.raises(InputError, match="years="):
+        analyse(values).return_level(100)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": "best"}, "method must be one of auto, eqd"),
+        ({"rho": -1.0}, "rho does not apply to the auto"),
+        ({"method": "eqd", "base": "pareto"}, "base does not apply"),
+        ({"method": "ml", "colour": 1}, "Unknown setting"),
+        ({"method": "ml", "k": 2}, "no fit at k = 2"),
+        ({"k": 3}, "k from 5 to 299"),
+        ({"k": 300}, "from 1 to 299"),
+        ({"level": 95}, "level"),
+        ({"years": 0}, "years"),
+        ({"seed": -1}, "seed"),
+    ],
+)
+def test_bad_settings_are_named(values, arguments, message):
+    with pytest.raises(InputError, match=message):
+        analyse(values, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("tail_quantile", (1.0,), "below 1"),
+        ("tail_probability", (np.nan,), "NaN"),
+        ("tail_probability", ("high",), "number"),
+        ("return_level", (0.05,), "above 0.1"),
+        ("value_at_risk", (99.5,), "such as 0.995"),
+        ("layer_premium", (1.0, 0.0), "width"),
+        ("layer_premium", ([1, 2], [1, 2, 3]), "one for each"),
+    ],
+)
+def test_bad_questions_are_named(values, name, arguments, message):
+    with pytest.raises(InputError, match=message):
+        getattr(analyse(values, years=30), name)(*arguments)
