@@ -8,7 +8,7 @@ COPY . .
 # numba trusts its cache only while the sources' times stay exactly the same, and image layers
 # keep whole seconds.
 RUN /opt/tailsight/bin/pip install --no-cache-dir --no-compile -c constraints.txt . \
-    && /opt/tailsight/bin/pip uninstall --yes pip setuptools \
+    && /opt/tailsight/bin/pip uninstall --yes pip \
     && find /opt/tailsight -type d -name tests -prune -exec rm -r {} + \
     && find /opt/tailsight -name '*.js.map' -delete \
     && find /opt/tailsight -name '*.py' -exec touch -d '2020-01-01 00:00:00' {} + \

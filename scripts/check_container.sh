@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the Dockerfile and runs the result, with no Docker engine and no image registry.
-# For Debian, as root, with the packages buildah, debootstrap and curl. Takes about five minutes.
+# For Debian, as root, with the packages buildah, debootstrap, procps and curl. Takes about five minutes.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -8,10 +8,14 @@ work=$(mktemp -d)
 port=${PORT:-8077}
 buildah=(buildah --root "$work/store" --runroot "$work/run" --storage-driver vfs)
 export BUILDAH_ISOLATION=chroot BUILDAH_FORMAT=docker
-trap 'kill "${server:-}" 2>/dev/null || true; rm -rf --one-file-system "$work"' EXIT
+stop_tree() {
+    for child in $(pgrep -P "$1"); do stop_tree "$child"; done
+    kill "$1" 2>/dev/null || true
+}
+trap '[ -z "${runner:-}" ] || stop_tree "$runner"; rm -rf --one-file-system "$work"' EXIT
 
 check() {
-    if "${@:2}"; then echo "ok: $1"; else echo "FAILED: $1" && cat "$work/log" && exit 1; fi
+    if "${@:2}"; then echo "ok: $1"; else echo "FAILED: $1" && tail "$work/log" && exit 1; fi
 }
 answers() { [[ "$(curl -sS -m 60 -D - "${@:2}" | tr -d '\0')" == *"$1"* ]]; }
 
@@ -67,4 +71,5 @@ check "a PDF report is drawn" "${inside[@]}" sh -c "tailsight analyse danish-fir
 kill -TERM "$server"
 started=$SECONDS
 check "SIGTERM ends it with status 0" wait "$runner"
+runner=
 check "within Docker's ten seconds" test $((SECONDS - started)) -lt 10

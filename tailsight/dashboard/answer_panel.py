@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from estimators.automatic import Answer
+from estimators.automatic import NEGATED, Answer
 from estimators.methods import METHODS
 from tailsight.analysis import analyse
 from tailsight.dashboard.controls import Form, action, choices, side_by_side
@@ -136,16 +136,15 @@ def show_answer(
     undo = [
         action("Back to automatic", "patch", {"answer_k": None, "answer_method": "auto"}, "small")
     ]
-    reason = [alert(str(error), *undo * overridden)] if error else []
+    reason: list[Any] = [alert(str(error), *undo * overridden)] if error else []
     if answered and data:
         just_above = [finding.message for finding in data.findings]
-        reason = [
-            html.P([answered.answer.reason, " ", *undo * overridden], className="reason"),  # type: ignore[list-item]
-            *(
-                alert(warning, kind="warning")
-                for warning in answered.answer.warnings
-                if warning not in just_above
-            ),
+        answer = answered.answer
+        words: list[Any] = [answer.reason, " ", html.Span(answer.interval_note, className="credit")]
+        reason = [html.P([*words, " ", *undo * overridden], className="reason")]
+        reason += [alert(NEGATED, kind="info")] * data.negated
+        reason += [
+            alert(text, kind="warning") for text in answer.warnings if text not in just_above
         ]
     scene.set("reason", children=reason)
     scene.set("answer_k", placeholder=str(answered.answer.k) if answered else "automatic")

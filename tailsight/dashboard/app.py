@@ -11,7 +11,15 @@ from flask_compress import Compress
 
 from estimators.errors import InputError
 from simulation.laws import FAMILIES
-from tailsight.dashboard import applications, callbacks, methods, routes, simulations
+from tailsight.dashboard import (
+    applications,
+    applications_layout,
+    callbacks,
+    methods,
+    routes,
+    simulations,
+    simulations_layout,
+)
 from tailsight.dashboard.controls import Form, action
 from tailsight.dashboard.data_controls import NO_DATES
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
@@ -103,8 +111,8 @@ def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any
 
 def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
     pages = {
-        "applications": applications.layout(forms[0]),
-        "simulations": simulations.layout(forms[1]),
+        "applications": applications_layout.layout(forms[0]),
+        "simulations": simulations_layout.layout(forms[1]),
         "methods": methods.layout(),
     }
     header = html.Header(

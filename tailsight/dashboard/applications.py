@@ -1,4 +1,4 @@
-"""The Applications tab."""
+"""What the Applications tab shows for a view."""
 
 from typing import Any
 
@@ -7,12 +7,10 @@ from dash import html
 from estimators.errors import InputError
 from estimators.estimate import estimate
 from estimators.methods import METHODS
-from estimators.minimum_variance import GRIDS
 from estimators.path import TailPath
 from estimators.pp_plot import transformed_pp
-from tailsight.dashboard import answer_panel, data_controls, data_panel, frames, shared_controls
+from tailsight.dashboard import answer_panel, data_panel, shared_controls
 from tailsight.dashboard.answer_panel import Answered
-from tailsight.dashboard.controls import Form, side_by_side
 from tailsight.dashboard.jobs import Job, JobBoard, Visit
 from tailsight.dashboard.loading import Loaded, load
 from tailsight.dashboard.scene import Request, Scene, alert
@@ -26,56 +24,11 @@ from tailsight.views.settings import ApplicationsView, checked
 from tailsight.views.snippets import applications_snippet
 
 TAB = "applications"
-_CURVES = ("xi", "sigma", "probability")
-_EXPLORATION = ("series", "mean_excess", "exponential_qq", "pareto_qq")
-PLOTS = (*_CURVES, *answer_panel.PLOTS, "hill", "pp", *_EXPLORATION)
+CURVES = ("xi", "sigma", "probability")
+EXPLORATION = ("series", "mean_excess", "exponential_qq", "pareto_qq")
+PLOTS = (*CURVES, *answer_panel.PLOTS, "hill", "pp", *EXPLORATION)
 
 _board = JobBoard(most_running=24, most_weight=1_000_000_000)
-
-
-def layout(form: Form) -> html.Div:
-    def card(key: str, *extra: Any, look: str = "") -> html.Section:
-        return frames.plot_card(form, key, *extra, look=look, adjustable=key in (*_CURVES, "hill"))
-
-    largest_k = form.number(
-        "k_max", "Largest k", "Where the curves, and the search for minimum variance, end."
-    )
-    controls = [
-        shared_controls.method_controls(form),
-        shared_controls.tuning_controls(form),
-        shared_controls.display_controls(
-            form, ("Confidence band", "A 95% interval for ξ at each k."), largest_k
-        ),
-    ]
-    rhos = {f"{rho:g}": number(rho) for rho in GRIDS["rho"]}
-    theta = side_by_side(
-        form.number("pp_xi", "ξ₀", "Or click the ξ plot."),
-        form.number("pp_sigma", "σ₀", "GPD base only."),
-        form.slider("pp_a", "a", "The degree is m = ⌊nᵃ⌋.", (0.05, 0.99, 0.01)),
-    )
-    fits = html.Details(
-        [html.Summary(id=form.id("fits-title")), html.Ul(id=form.id("fits"), className="notes")],
-        className="more",
-    )
-    results = [
-        data_controls.data_card(form, frames.toolbar()),
-        answer_panel.answer_card(form),
-        html.Div(id=form.id("errors")),
-        card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
-        frames.pair(card("sigma"), card("probability")),
-        frames.pair(*map(card, answer_panel.PLOTS)),
-        frames.pair(
-            card(
-                "hill",
-                form.several("hill_rhos", "ρ", "Ep⁺ is drawn at each of these.", rhos, maxValues=6),
-            ),
-            card("pp", theta),
-        ),
-        frames.pair(*map(card, _EXPLORATION)),
-        frames.python_card(form),
-        frames.progress_bar(form),
-    ]
-    return frames.tab_page(form, [data_controls.source_controls(form)], controls, results)
 
 
 def _start_path(
@@ -124,7 +77,7 @@ def _show_curves(
         scene.plots["probability"] = figures.probability_figure(view, data, paths)
     elif not any(job.pending for job in jobs.values()):
         scene.plots |= dict.fromkeys(
-            _CURVES, "No fits: see above." if jobs else "Choose an estimator."
+            CURVES, "No fits: see above." if jobs else "Choose an estimator."
         )
     errors = [
         f"{METHODS[name].label(view.base)}: {job.error}" for name, job in jobs.items() if job.error

@@ -1,4 +1,4 @@
-"""The Simulations tab."""
+"""What the Simulations tab shows for a view."""
 
 import functools
 import os
@@ -16,8 +16,8 @@ from simulation.laws import FAMILIES
 from simulation.presets import PRESETS, shipped_study
 from simulation.runner import Pool, cached_study, run_study
 from simulation.summary import Accumulator, Study
-from tailsight.dashboard import frames, shared_controls
-from tailsight.dashboard.controls import Form, action, choices, section, side_by_side
+from tailsight.dashboard import shared_controls
+from tailsight.dashboard.controls import action, choices
 from tailsight.dashboard.jobs import Job, JobBoard, Visit, yield_to_requests
 from tailsight.dashboard.scene import Request, Scene, alert
 from tailsight.dashboard.warming import wait_for_kernels
@@ -31,15 +31,15 @@ from tailsight.views.settings import SimulationsView, checked
 from tailsight.views.snippets import simulate_command, simulations_snippet
 
 TAB = "simulations"
-_ERRORS = ("xi_bias", "xi_error", "p_bias", "p_error")
-PLOTS = (*_ERRORS, "failed", "beyond_endpoint")
+ERROR_PLOTS = ("xi_bias", "xi_error", "p_bias", "p_error")
+PLOTS = (*ERROR_PLOTS, "failed", "beyond_endpoint")
 # Redrawing takes the browser time that the simulation could use, so it slows as curves settle.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.3, 2.0
 
 _board = JobBoard(most_running=32, most_weight=100_000_000)
 
 
-def _limits() -> tuple[int, int]:
+def limits() -> tuple[int, int]:
     return count_setting("MAX_N", 2000), count_setting("MAX_REPLICATES", 10_000)
 
 
@@ -47,86 +47,6 @@ def _limits() -> tuple[int, int]:
 def _pool(process: int) -> Pool:
     size = count_setting("SIMULATION_THREADS", available_cores())
     return Pool(ThreadPoolExecutor(size, initializer=yield_to_requests, initargs=(10,)), size)
-
-
-def layout(form: Form) -> html.Div:
-    largest_n, most_replicates = _limits()
-    presets = [
-        action(
-            [
-                html.B(str(figure)),
-                FAMILIES[preset.law].title.replace("Extreme value", "EV")
-                + "⁺" * (preset.base == "pareto"),
-            ],
-            "open",
-            SimulationsView.opening(figure).model_dump(mode="json"),
-            "preset",
-            id=form.id(f"preset-{figure}"),
-            title=f"Figure {figure}, on the {BASE_NAMES[preset.base]} base",
-        )
-        for figure, preset in PRESETS.items()
-    ]
-    figures = section(
-        "The paper’s figures",
-        html.Div(presets, className="presets"),
-        html.P("Figures 2 to 9, ready made. ⁺ is the Pareto base.", className="help"),
-    )
-    sampling = section(
-        "Samples",
-        form.select("law", "Law", "", {name: family.title for name, family in FAMILIES.items()}),
-        side_by_side(
-            form.number("parameter1", "First parameter"),
-            html.Div(
-                form.number("parameter2", "Second parameter"), id=form.id("parameter2-control")
-            ),
-        ),
-        side_by_side(
-            form.number("n", "n", f"Size, up to {largest_n:,}.", placeholder="200"),
-            form.number(
-                "replicates",
-                "Replicates",
-                f"Up to {most_replicates:,}.",
-                placeholder="1000",
-            ),
-        ),
-        side_by_side(
-            form.number("seed", "Seed", "Fixes the samples.", placeholder="1"),
-            form.number("p", "p", "Paper: 0.003, 0.005.", placeholder="0.003"),
-        ),
-    )
-    summaries = {"rmse": "RMSE", "mse": "MSE", "median": "Medians"}
-    controls = [
-        sampling,
-        shared_controls.tuning_controls(form),
-        shared_controls.method_controls(form),
-        shared_controls.display_controls(
-            form,
-            ("Monte Carlo error bands", "95% intervals for bias, RMSE and MSE."),
-            form.segments("summary", "Summary", "Medians keep the fits with p̂ = 0 in.", summaries),
-        ),
-    ]
-    head = html.Section(
-        [
-            html.Header([html.H2(id=form.id("name")), frames.toolbar()]),
-            html.P(id=form.id("about")),
-            html.Div(id=form.id("problems")),
-            html.Div(id=form.id("table"), className="scrolls", tabIndex=0),
-        ],
-        className="card",
-    )
-    cards = [
-        frames.plot_card(
-            form, key, adjustable=key in _ERRORS, look="" if key in _ERRORS else "short"
-        )
-        for key in PLOTS
-    ]
-    results = [
-        head,
-        frames.pair(*cards),
-        frames.python_card(form),
-        frames.progress_bar(form, action("Cancel", "cancel")),
-    ]
-    return frames.tab_page(form, [figures], controls, results)
 
 
 def _start(visit: Visit, design: Design, replicates: int) -> Job[Study]:
@@ -207,7 +127,7 @@ def _show_law(result: Scene, view: SimulationsView) -> SimulationsView:
 
 
 def _refuse_if_too_large(view: SimulationsView) -> None:
-    largest_n, most_replicates = _limits()
+    largest_n, most_replicates = limits()
     if view.n > largest_n or view.replicates > most_replicates:
         raise InputError(
             f"This server runs samples of up to n = {largest_n:,}, and up to {most_replicates:,} "
@@ -257,7 +177,7 @@ def scene(request: Request) -> Scene:
     with Visit(_board, request.visitor, 0.5 if request.polling else 0.3) as visit:
         try:
             view = result.view = _show_law(result, checked(SimulationsView, request.view))
-            shared_controls.follow_view(result, view, min(view.n, _limits()[0]) - 1)
+            shared_controls.follow_view(result, view, min(view.n, limits()[0]) - 1)
             result.set("snippet", children=simulations_snippet(view))
             _refuse_if_too_large(view)
             studies, alerts = _gather(result, view, request, visit)
