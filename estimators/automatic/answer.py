@@ -16,20 +16,11 @@ from estimators.automatic.fit import Fit
 from estimators.automatic.result import Estimate
 from estimators.errors import InputError
 from estimators.fitting import Progress
-
-
-def _numbers(name: str, value: ArrayLike) -> Floats:
-    try:
-        numbers = np.array(value, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a number or a list of numbers; got {value!r}.") from error
-    if np.isnan(numbers).any():
-        raise InputError(f"{name} must be a number, not NaN or None.")
-    return numbers
+from estimators.path import _numbers
 
 
 def _between(name: str, value: ArrayLike, low: float, high: float, rule: str) -> Floats:
-    numbers = _numbers(name, value)
+    numbers = _numbers(name, value).copy()
     outside = (numbers <= low) | (numbers >= high)
     if outside.any():
         raise InputError(f"{name} {rule}; got {numbers[outside][0]:g}.")
@@ -143,7 +134,7 @@ class Answer:
 
     def tail_probability(self, c: ArrayLike) -> Estimate:
         """P(X > c). It is 0 beyond the estimated endpoint of a bounded tail."""
-        levels = _numbers("c", c)
+        levels = _numbers("c", c).copy()  # the interval reads it later
 
         def ends() -> tuple[Floats, Floats]:
             lower, upper = self._uncertainty.band
@@ -203,7 +194,7 @@ class Answer:
         It is the mean of min(max(X − retention, 0), limit): `limit` is the width of the layer.
         """
         retentions = _between("retention", retention, -math.inf, math.inf, "must be finite")
-        limits = _numbers("limit", limit)
+        limits = _numbers("limit", limit).copy()
         if (limits <= 0).any():
             raise InputError(f"limit is the layer's width, and must be above 0; got {limit!r}.")
         try:

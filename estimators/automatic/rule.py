@@ -124,7 +124,9 @@ class Rule:
 
     def _reason(self, k_range: tuple[int, int]) -> str:
         share = self.extended_share
-        if share > 0.5:
+        if 0.3 < share < 0.7:
+            model = f"the plain and the extended GPD both fit, and the extended has {share:.0%}"
+        elif share > 0.5:
             model = f"the data bend away from a plain GPD, so the extended one has {share:.0%}"
         else:
             model = f"the data show little bend, so the plain GPD has {1 - share:.0%}"
