@@ -39,20 +39,28 @@ def evd_loop(n, seed):
     return numbers[0], numbers[1:].reshape(-1, 2)
 
 
-def compare_likelihoods(x, theirs):
-    """Counts of fits compared, and of those where ours is lower.
+def highest_peak(y):
+    """The greatest local maximum of the GPD's profile likelihood, by brute force."""
+    tau = np.expm1(np.linspace(-25, 25, 20_000)) / y.max()
+    xi = np.log1p(tau[:, None] * y).mean(axis=1)
+    profile = -y.size * (np.log(xi / tau) + xi + 1)
+    inner = profile[1:-1]
+    return inner[(inner > profile[:-2]) & (inner > profile[2:])].max(initial=-np.inf)
 
-    Below ξ = −1 the likelihood is unbounded, and a point there is not a fit.
+
+def compare_likelihoods(x, theirs):
+    """Counts of their fits with ξ > −1: all, those that beat ours, and those that are no maximum.
+
+    The likelihood rises without bound towards ξ < −1, and an optimiser can stop on that slope.
     """
-    path, compared, lower = ts.estimate(x, k=range(3, x.size)), 0, 0
-    for y, xi, sigma, (their_xi, their_sigma) in zip(
-        excesses(x), path.xi, path.sigma, theirs, strict=True
-    ):
-        if their_xi > -0.99:
-            ours = stats.genpareto.logpdf(y, xi, scale=sigma).sum()
-            compared += 1
-            lower += not ours >= stats.genpareto.logpdf(y, their_xi, scale=their_sigma).sum() - 1e-9
-    return np.array([compared, lower])
+    path, counts = ts.estimate(x, k=range(3, x.size)), np.zeros(3, int)
+    for y, *fits in zip(excesses(x), zip(path.xi, path.sigma, strict=True), theirs, strict=True):
+        ours, other = (stats.genpareto.logpdf(y, xi, scale=sigma).sum() for xi, sigma in fits)
+        if fits[1][0] > -1:
+            higher = not ours >= other - 1e-9
+            on_the_slope = higher and other > highest_peak(y) + 1e-3
+            counts += [1, higher and not on_the_slope, on_the_slope]
+    return counts
 
 
 def our_time(n, seeds, repeats, **settings):
@@ -61,7 +69,7 @@ def our_time(n, seeds, repeats, **settings):
 
 
 def main():
-    rows, counts = [], np.zeros(2, int)
+    rows, counts = [], np.zeros(3, int)
     for n, seeds, targets in (
         (200, range(5), ("2,000×", "170×")),
         (2000, range(1), ("1,000×", "200×")),
@@ -80,6 +88,7 @@ def main():
         rows.append(row)
     table(["Work", "Tailsight", "SciPy loop", "evd loop"], rows)
     print(f"\nOur likelihood is lower in {counts[1]} of {counts[0]:,} fits.")
+    print(f"In {counts[2]} more, the other optimiser stopped short of ξ = −1, at no maximum.")
 
     rows = []
     for name, target, settings in [

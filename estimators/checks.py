@@ -5,6 +5,10 @@ import numbers
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimators.arrays import Floats
 from estimators.errors import InputError
 
 
@@ -31,3 +35,13 @@ def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
         return int(value)
     span = f"from {least:,} to {most:,}" if most < math.inf else f"of at least {least:,}"
     raise InputError(f"{name} must be a whole number {span}; got {value!r}.")
+
+
+def reals(name: str, value: ArrayLike) -> Floats:
+    try:
+        values = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a number or a list of numbers; got {value!r}.") from error
+    if np.isnan(values).any():
+        raise InputError(f"{name} must be a number, not NaN or None.")
+    return values

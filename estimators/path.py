@@ -116,7 +116,7 @@ class TailPath:
 
         It is 0 beyond a fitted endpoint, and the empirical share where c is below the threshold.
         """
-        levels = _numbers("c", c)
+        levels = checks.reals("c", c)
         sample, row = self._fits.sample, levels.reshape(1, -1)
         above = row >= self.threshold[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -132,7 +132,7 @@ class TailPath:
 
         Where p exceeds k/n, so that x is below the threshold, it is the empirical quantile.
         """
-        probabilities = _numbers("p", p)
+        probabilities = checks.reals("p", p)
         outside = (probabilities <= 0) | (probabilities >= 1)
         if outside.any():
             raise InputError(
@@ -182,16 +182,6 @@ class TailPath:
         frame = pd.DataFrame({name: np.array(getattr(self, name)) for name in names})
         frame.attrs.update(method=self.method, base=self.base, tuning=self.tuning)
         return frame
-
-
-def _numbers(name: str, value: ArrayLike) -> Floats:
-    try:
-        numbers = np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a number or a list of numbers; got {value!r}.") from error
-    if np.isnan(numbers).any():
-        raise InputError(f"{name} must be a number, not NaN or None.")
-    return numbers
 
 
 STATUS_MEANINGS: Mapping[str, str] = MappingProxyType(status.MEANINGS)

@@ -1,6 +1,7 @@
 """Sharing the k of one path between threads."""
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,8 +11,10 @@ from estimators.arrays import Integers
 
 # In units of one excess in one GPD-ML fit, about 10 ns. A piece must repay starting a thread,
 # and be short enough for progress to be reported, and heeded, several times a second.
-_SMALLEST_PIECE = 100_000
+_SMALLEST_PIECE = 50_000
 _LARGEST_PIECE = 10_000_000
+# A new thread may be slow to get a core. With several pieces each, the others take up its share.
+_PIECES_PER_THREAD = 4
 
 
 def available_cores() -> int:
@@ -31,15 +34,28 @@ def share_rows(
 
     An exception from `progress` abandons the rest.
     """
-    threads = max(1, min(threads, int(cost // _SMALLEST_PIECE)))
-    pieces = min(rows, threads * (1 + int(cost / threads // _LARGEST_PIECE)))
-    shares = [np.arange(first, rows, pieces) for first in range(pieces)]
-    # A pool per call leaves no threads behind for a fork to break.
-    pool = ThreadPoolExecutor(threads) if threads > 1 else None
-    try:
-        for done, _ in enumerate(pool.map(fit, shares) if pool else map(fit, shares), 1):
-            if progress:
-                progress(done / pieces)
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
+    wanted = 1 if threads == 1 else min(threads * _PIECES_PER_THREAD, cost // _SMALLEST_PIECE)
+    pieces = min(rows, int(max(wanted, cost // _LARGEST_PIECE, 1)))
+    waiting = deque(range(pieces))
+
+    def work(report: Callable[[float], None] | None) -> None:
+        while True:
+            try:
+                first = waiting.popleft()
+            except IndexError:
+                return
+            fit(np.arange(first, rows, pieces))
+            if report:
+                report(1 - len(waiting) / pieces)
+
+    # A pool for each call leaves no threads behind for a fork to break.
+    with ThreadPoolExecutor(threads) as pool:
+        helpers = [pool.submit(work, None) for _ in range(min(threads, pieces) - 1)]
+        try:
+            work(progress)
+        finally:
+            waiting.clear()
+        for helper in helpers:
+            helper.result()
+    if progress:
+        progress(1.0)

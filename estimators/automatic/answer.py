@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from estimators import checks
 from estimators.arrays import Floats
 from estimators.automatic import notes, reporting
 from estimators.automatic.distribution import Uncertainty
@@ -16,11 +17,10 @@ from estimators.automatic.fit import Fit
 from estimators.automatic.result import Estimate
 from estimators.errors import InputError
 from estimators.fitting import Progress
-from estimators.path import _numbers
 
 
 def _between(name: str, value: ArrayLike, low: float, high: float, rule: str) -> Floats:
-    numbers = _numbers(name, value).copy()
+    numbers = checks.reals(name, value).copy()
     outside = (numbers <= low) | (numbers >= high)
     if outside.any():
         raise InputError(f"{name} {rule}; got {numbers[outside][0]:g}.")
@@ -134,7 +134,7 @@ class Answer:
 
     def tail_probability(self, c: ArrayLike) -> Estimate:
         """P(X > c). It is 0 beyond the estimated endpoint of a bounded tail."""
-        levels = _numbers("c", c).copy()  # the interval reads it later
+        levels = checks.reals("c", c).copy()  # the interval reads it later
 
         def ends() -> tuple[Floats, Floats]:
             lower, upper = self._uncertainty.band
@@ -194,7 +194,7 @@ class Answer:
         It is the mean of min(max(X − retention, 0), limit): `limit` is the width of the layer.
         """
         retentions = _between("retention", retention, -math.inf, math.inf, "must be finite")
-        limits = _numbers("limit", limit).copy()
+        limits = checks.reals("limit", limit).copy()
         if (limits <= 0).any():
             raise InputError(f"limit is the layer's width, and must be above 0; got {limit!r}.")
         try:

@@ -77,7 +77,9 @@ def fit_notes(paths: Sequence[TailPath]) -> list[str]:
 
 
 def _lead(answer: Answer) -> str:
-    return "mostly " * (answer.rule == "auto") + METHODS[answer.method].label(answer.base)
+    if answer.rule == "auto":  # whose extended models are not Ep's own fits
+        return "mostly GPD" if answer.method == "ml" else "mostly extended"
+    return METHODS[answer.method].label(answer.base)
 
 
 def xi_figure(
