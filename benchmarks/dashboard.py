@@ -56,6 +56,12 @@ def first_plot(browser, query, plot, **variables):
     return taken
 
 
+def server_start():
+    start = time.perf_counter()
+    with serving(os.environ["TAILSIGHT_CACHE_DIR"]):
+        return time.perf_counter() - start
+
+
 def applications(app):
     app.open(DANISH)
     for slider, name, method, target in [
@@ -108,6 +114,11 @@ def simulations(app):
 def measurements(browser):
     starts = [first_plot(browser, "", XI) for _ in range(3)]
     yield "A second start, to the first plot", statistics.median(starts), "3 s"
+    yield (
+        "… of which until the server answers",
+        statistics.median(server_start() for _ in range(3)),
+        "",
+    )
     for name, query, plot in ("a preset", "?v=1&tab=simulations", RMSE), ("the first fit", "", XI):
         with tempfile.TemporaryDirectory() as empty:
             yield (

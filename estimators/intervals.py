@@ -4,8 +4,8 @@ It is computed in (ξ, log σ), where nothing is singular at ξ = 0.
 """
 
 import numpy as np
+import scipy
 from numpy.polynomial.legendre import leggauss
-from scipy.special import exprel, gammaln
 
 from estimators.arrays import Floats
 from estimators.fitting import Fits
@@ -79,7 +79,12 @@ def bernstein_variance(xi: Floats, weights: Floats, pareto: bool) -> Floats:
     s, ds = roots**2, 2 * roots * (half * masses).ravel()
 
     j = np.arange(m)
-    log_terms = np.log(m) + gammaln(m) - gammaln(j + 1) - gammaln(m - j)
+    log_terms = (
+        np.log(m)
+        + scipy.special.gammaln(m)
+        - scipy.special.gammaln(j + 1)
+        - scipy.special.gammaln(m - j)
+    )
     b = np.concatenate(
         [
             np.exp(log_terms - j * part + (m - 1 - j) * np.log(-np.expm1(-part))) @ weights - 1
@@ -92,8 +97,10 @@ def bernstein_variance(xi: Floats, weights: Floats, pareto: bool) -> Floats:
         return xi**2 * square / (square - float(s @ b_du) ** 2)
 
     x = -xi[:, None] * s
-    h = s * exprel(x)  # h_{−ξ}(s)
+    h = s * scipy.special.exprel(x)  # h_{−ξ}(s)
     with np.errstate(divide="ignore", invalid="ignore"):
-        curvature = np.where(np.abs(x) < 1e-4, 0.5 + x / 6 + x * x / 24, (exprel(x) - 1) / x)
+        curvature = np.where(
+            np.abs(x) < 1e-4, 0.5 + x / 6 + x * x / 24, (scipy.special.exprel(x) - 1) / x
+        )
     with_xi = (1 + xi) * ((s * s * curvature) @ b_du) - s @ b_du
     return _gpd_variance(xi, with_xi, (1 + xi) * (h @ b_du), square)

@@ -15,6 +15,7 @@ from estimators import checks, status
 from estimators.arrays import Booleans, Floats, Integers, frozen
 from estimators.errors import InputError
 from estimators.fitting import Fits
+from estimators.intervals import why_no_interval, xi_variance
 from estimators.kernels import flags, paths
 
 if TYPE_CHECKING:
@@ -153,15 +154,10 @@ class TailPath:
     @cached_property
     def interval_note(self) -> str | None:
         """Why `xi_interval` is NaN at fits that did not fail, or None if it never is."""
-        from estimators.intervals import why_no_interval
-
         return why_no_interval(self._fits)
 
     @cached_property
     def xi_standard_error(self) -> Floats:
-        # scipy.special takes longer to import than most fits take.
-        from estimators.intervals import xi_variance
-
         return frozen(np.sqrt(xi_variance(self._fits) / self.k))
 
     def xi_interval(self, level: float = 0.95) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from estimators import checks
@@ -32,17 +33,10 @@ class Family:
     definition: str
     """With exponents written as ^{…}."""
     parameters: dict[str, Parameter]
-    tail_quantile: Callable[..., Floats]
+    tail_quantile: Callable[..., Any]
     xi: Callable[..., float]
     rho_tilde: Callable[..., float]
     rho: Callable[..., float] | None = None
-
-
-def _special() -> Any:
-    """Imported on first use: most laws do without it, and the server starts sooner."""
-    import scipy.special
-
-    return scipy.special
 
 
 def _shape(symbol: str, default: float) -> Parameter:
@@ -81,7 +75,7 @@ FAMILIES = {
         "Normal",
         "mean μ, standard deviation σ",
         {"mean": Parameter("μ", 0, -1000, 1000), "sd": Parameter("σ", 1, 0.001, 1000)},
-        lambda p, mean, sd: mean - sd * _special().ndtri(p),
+        lambda p, mean, sd: mean - sd * scipy.special.ndtri(p),
         xi=_zero,
         rho_tilde=_zero,
     ),
@@ -122,7 +116,7 @@ FAMILIES = {
         "Generalised Pareto",
         "P(X > x) = (1 + ξx/σ)^{−1/ξ}",
         {"xi": Parameter("ξ", 0.25, -1, 4), "sigma": Parameter("σ", 1, 0.001, 1000)},
-        lambda p, xi, sigma: -sigma * np.log(p) * _special().exprel(-xi * np.log(p)),
+        lambda p, xi, sigma: -sigma * np.log(p) * scipy.special.exprel(-xi * np.log(p)),
         xi=lambda xi, sigma: xi,
         rho_tilde=lambda xi, sigma: EXACT,
         rho=lambda xi, sigma: -xi,
@@ -131,7 +125,7 @@ FAMILIES = {
         "Student t",
         "ν degrees of freedom",
         {"df": Parameter("ν", 4, 0.5, 100)},
-        lambda p, df: -_special().stdtrit(df, p),
+        lambda p, df: -scipy.special.stdtrit(df, p),
         xi=lambda df: 1 / df,
         rho_tilde=lambda df: -2 / df,
         rho=lambda df: -2 / df,
@@ -140,7 +134,7 @@ FAMILIES = {
         "Log-gamma",
         "log X is gamma with shape α and rate λ",
         {"shape": _shape("α", 2), "rate": Parameter("λ", 2, 0.5, 50)},
-        lambda p, shape, rate: np.exp(_special().gammainccinv(shape, p) / rate),
+        lambda p, shape, rate: np.exp(scipy.special.gammainccinv(shape, p) / rate),
         xi=lambda shape, rate: 1 / rate,
         rho_tilde=_exact_at_one,
         rho=_exact_at_one,
@@ -149,7 +143,7 @@ FAMILIES = {
         "Lognormal",
         "log X is normal with mean 0 and standard deviation σ",
         {"sigma": Parameter("σ", 1, 0.01, 10)},
-        lambda p, sigma: np.exp(-sigma * _special().ndtri(p)),
+        lambda p, sigma: np.exp(-sigma * scipy.special.ndtri(p)),
         xi=_zero,
         rho_tilde=_zero,
     ),
@@ -157,7 +151,7 @@ FAMILIES = {
         "Gamma",
         "shape α, scale 1",
         {"shape": _shape("α", 2)},
-        lambda p, shape: _special().gammainccinv(shape, p),
+        lambda p, shape: scipy.special.gammainccinv(shape, p),
         xi=_zero,
         rho_tilde=_exact_at_one,
     ),
@@ -173,7 +167,7 @@ FAMILIES = {
         "Beta",
         "density ∝ x^{α − 1}(1 − x)^{β − 1}",
         {"alpha": _shape("α", 2), "beta": Parameter("β", 4, 1, 50)},
-        lambda p, alpha, beta: _special().betainccinv(alpha, beta, p),
+        lambda p, alpha, beta: scipy.special.betainccinv(alpha, beta, p),
         xi=lambda alpha, beta: -1 / beta,
         rho_tilde=lambda alpha, beta: EXACT if alpha == 1 else -1 / beta,
     ),

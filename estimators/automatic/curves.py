@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from estimators.arrays import Floats
 from estimators.automatic.priors import DRIFT_SD
@@ -34,7 +34,7 @@ def even_uniforms(rng: np.random.Generator, size: int) -> Floats:
 
 
 def even_normals(rng: np.random.Generator, size: int) -> Floats:
-    return ndtri(even_uniforms(rng, size))
+    return scipy.special.ndtri(even_uniforms(rng, size))
 
 
 def empirical_level(descending: Floats, p: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from estimators.arrays import Floats
 from estimators.automatic.curves import LARGEST, STEP, Curves, shifted_share
@@ -66,7 +66,11 @@ class Uncertainty:
     def band(self) -> tuple[Pieces, Pieces]:
         """The lower and the upper quantile function. Below the threshold they are binomial."""
         descending, s = self.centre.descending, self.centre.s
-        n, z, x = descending.size, float(ndtri(0.5 + self.level / 2)), self._ends(self.curves.x)
+        n, z, x = (
+            descending.size,
+            float(scipy.special.ndtri(0.5 + self.level / 2)),
+            self._ends(self.curves.x),
+        )
         fewest, most = np.arange(n) / n, np.arange(1, n + 1) / n
         return (
             _spliced(descending, shifted_share(fewest, -z, n), s, x[0], self.xi[0]),
@@ -89,7 +93,9 @@ class Uncertainty:
         paid = np.clip(np.minimum(descending, descending[k]) - retention, 0.0, limit)
         if paid[0] == 0:
             return tail
-        scores = ndtri((np.argsort(np.argsort(start, kind="stable")) + 0.5) / start.size)
+        scores = scipy.special.ndtri(
+            (np.argsort(np.argsort(start, kind="stable")) + 0.5) / start.size
+        )
         error = paid[0] * np.std(paid / paid[0]) / math.sqrt(n)
         return np.maximum(tail + paid[k:].sum() / n + scores * error, 0.0)
 

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy
 
 from estimators.arrays import Floats
 from estimators.automatic.curves import (
@@ -37,7 +37,7 @@ def draw_curves(
     delta = posterior.delta[row, column] + posterior.delta_sd[row, column] * even_normals(rng, size)
     rates = sizes * np.exp(-delta[:, None] * candidates.terms[row])
     total = (posterior.scaled_widths[row, column] * rates).sum(axis=1)
-    sigma = total / gammaincinv(sizes.sum(axis=1), even_uniforms(rng, size))
+    sigma = total / scipy.special.gammaincinv(sizes.sum(axis=1), even_uniforms(rng, size))
 
     # The share of the law above an order statistic is uncertain too.
     z = even_normals(rng, size)

@@ -11,7 +11,7 @@ so ξ = τσ. With δ = 0 it is the GPD; otherwise it is an extended GPD with se
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.automatic.bands import Bands
@@ -148,7 +148,7 @@ class Posterior:
             - logs.sum(axis=2)
             + (free.sum(axis=1) + missed)[:, None]
             - delta * (sizes * candidates.terms).sum(axis=1, keepdims=True)
-            + (gammaln(size) + size - size * np.log(total))
+            + (scipy.special.gammaln(size) + size - size * np.log(total))
         )
         top_scale = total / size * np.exp(delta * candidates.terms[:, :1])
         cell_width_in_xi = t + np.log(top_scale * step[:, None])

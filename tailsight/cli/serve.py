@@ -10,6 +10,7 @@ import typer
 from estimators import checks
 from estimators.errors import InputError
 from tailsight.settings import count_setting
+from tailsight.startup import quick_imports
 
 GUNICORN_SETTINGS = {
     # Pages hold a request open for up to half a second while they wait for a result.
@@ -24,10 +25,11 @@ GUNICORN_SETTINGS = {
 
 
 def _load() -> Any:
-    from tailsight.dashboard.app import create_app
-    from tailsight.dashboard.warming import start_warming
+    with quick_imports():
+        from tailsight.dashboard.app import create_app
+        from tailsight.dashboard.warming import start_warming
 
-    server = create_app().server
+        server = create_app().server
     start_warming()
     return server
 

@@ -44,7 +44,6 @@ _BLUES = [
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}
-<script src="PREFIXscripts/before-dash.js"></script>
 <script async src="PREFIX_dash-component-suites/plotly/package_data/plotly.min.js"></script></head>
 <body><noscript>Tailsight needs JavaScript.</noscript>{%app_entry%}
 <footer>{%config%}{%scripts%}{%renderer%}</footer></body>
@@ -172,7 +171,7 @@ def create_app() -> Dash:
         routes_pathname_prefix="/",
         index_string=_PAGE.replace("PREFIX", prefix),
         external_scripts=[
-            f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("[0-9]*.js"))
+            f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("*.js"))
         ],
     )
     forms = Form(applications.TAB), Form(simulations.TAB)

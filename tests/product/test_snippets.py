@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from tailsight.cli import app
+from tailsight.cli.commands import app
 from tailsight.dashboard import applications, simulations
 from tailsight.dashboard.scene import Request
 from tailsight.data import save_upload

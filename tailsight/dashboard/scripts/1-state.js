@@ -39,6 +39,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
 (() => {
   const PATIENCE_MS = 6000;
   const SAME_GESTURE_MS = 1200;
+  // What is in sight gets this long to be painted before the other graphs are redrawn.
+  const PAINT_MS = 80;
   const LOST = "The server is not answering. Trying again…";
   const digests = {};
   let awaited = null;
@@ -118,6 +120,31 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     if (document.getElementById(`${tab}-offer`)?.firstChild) Tailsight.set(`${tab}-offer`, { children: [] });
   }
 
+  function isOffScreen(id) {
+    const box = document.getElementById(id)?.getBoundingClientRect();
+    return Boolean(box) && (box.bottom < 0 || box.top > innerHeight);
+  }
+
+  function carryOn(reply) {
+    Object.assign(digests, reply.digests);
+    awaited = null;
+    if (failures) Tailsight.notice(null);
+    failures = 0;
+    if (outdated) return send(false);
+    if (reply.tab !== Tailsight.tab) return; // the new tab asks when it has mounted
+
+    Tailsight.replies[reply.tab] = reply;
+    if (reply.patch) Object.assign(Tailsight.view, reply.patch);
+    Tailsight.showControls();
+    if (reply.link && reply.link !== location.search) {
+      history[addsHistory ? "pushState" : "replaceState"](null, "", reply.link);
+      addsHistory = false;
+    }
+    showState(reply.pending ? "busy" : "ready");
+    if (reply.pending) send(true);
+    else Tailsight.fetch = 0;
+  }
+
   function readAddress() {
     showState("busy");
     Tailsight.set("address", { data: { search: location.search, time: Date.now() } });
@@ -149,25 +176,16 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     replied(reply) {
       // A reply that was given up for lost must not paint over a newer one.
       if (reply.serial !== awaited) return;
-      Object.entries(reply.updates).forEach(([id, props]) => Tailsight.set(id, props));
-      Object.assign(digests, reply.digests);
-      awaited = null;
       clearTimeout(watchdog);
-      if (failures) Tailsight.notice(null);
-      failures = 0;
-      if (outdated) return send(false);
-      if (reply.tab !== Tailsight.tab) return; // the new tab asks when it has mounted
-
-      Tailsight.replies[reply.tab] = reply;
-      if (reply.patch) Object.assign(Tailsight.view, reply.patch);
-      Tailsight.showControls();
-      if (reply.link && reply.link !== location.search) {
-        history[addsHistory ? "pushState" : "replaceState"](null, "", reply.link);
-        addsHistory = false;
-      }
-      showState(reply.pending ? "busy" : "ready");
-      if (reply.pending) send(true);
-      else Tailsight.fetch = 0;
+      const apply = (ids) => ids.forEach((id) => Tailsight.set(id, reply.updates[id]));
+      const ids = Object.keys(reply.updates);
+      const later = ids.filter((id) => id.endsWith("-graph") && isOffScreen(id));
+      apply(ids.filter((id) => !later.includes(id)));
+      if (!later.length) return carryOn(reply);
+      setTimeout(() => {
+        apply(later);
+        carryOn(reply);
+      }, PAINT_MS);
     },
   });
 })();

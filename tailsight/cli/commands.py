@@ -1,0 +1,25 @@
+"""The commands, put together."""
+
+from typing import Annotated
+
+import typer
+
+from tailsight.cli import analyse, figures, fit, serve, simulate
+from tailsight.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+for command in serve.serve, fit.fit, analyse.analyse, simulate.simulate, figures.figures:
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def tailsight(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Estimate the tail of a distribution. With no command, serve the dashboard."""
+    if version:
+        typer.echo(f"Tailsight {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve.serve()
