@@ -3,7 +3,7 @@
 import sys
 
 from estimators.errors import InputError
-from tailsight.startup import quick_imports
+from tailsight.process import quick_imports
 
 
 def main() -> None:

@@ -43,7 +43,7 @@ def analyse(
     shrink: common.Shrink = False,
 ) -> None:
     """The automatic answer: return levels and risk measures, with 95% intervals."""
-    from tailsight.figures.answer import estimates, readings
+    from tailsight.figures.answer import estimates, present
     from tailsight.views.settings import ApplicationsView, checked
 
     common.check_writable(report)
@@ -63,6 +63,8 @@ def analyse(
     )[method]
     answer = ts.analyse(data, seed=seed, method=method, k=k, base=base, **tuning)
 
+    shown = present(view, data, answer)
+
     if as_json:
         asked: dict[str, Any] = {
             key: {"question": title, "unit": unit, **found.to_dict()}
@@ -77,7 +79,7 @@ def analyse(
         )
     else:
         lines = []
-        for reading in readings(view, data, answer).values():
+        for reading in shown.readings.values():
             interval = f" ({reading.interval})" if reading.interval else ""
             lines.append(f"{reading.title}: {reading.value} {reading.unit}".rstrip() + interval)
             lines += [f"    {reading.note}"] * bool(reading.note)
@@ -94,6 +96,6 @@ def analyse(
         from tailsight.figures.report import render_report
         from tailsight.views.calls import fit_paths
 
-        curves = xi_figure(view, fit_paths(view, data), answer)
-        common.write(render_report(view, data, answer, [curves]), report)
+        curves = xi_figure(view, fit_paths(view, data), shown.mark)
+        common.write(render_report(data, shown, [curves]), report)
         typer.echo(f"Wrote {report}", err=True)

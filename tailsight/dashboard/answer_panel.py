@@ -1,8 +1,10 @@
 """The answer at the top of Applications: the questions, and their figures with intervals."""
 
-from dataclasses import dataclass
+import threading
+from collections.abc import Hashable
 from typing import Any
 
+from cachetools import LRUCache
 from dash import html
 
 from estimators.automatic import NEGATED, Answer
@@ -14,8 +16,7 @@ from tailsight.dashboard.loading import Loaded
 from tailsight.dashboard.scene import Scene, alert
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.data import Data
-from tailsight.figures.answer import TITLES, Reading, answer_figures, readings
-from tailsight.figures.description import Figure
+from tailsight.figures.answer import TITLES, Answered, Reading, present
 from tailsight.figures.wording import number
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView
@@ -23,14 +24,9 @@ from tailsight.views.settings import ApplicationsView
 PLOTS = ("return_level", "tail_qq")
 _RULES = {"auto": "Automatic", "eqd": "EQD threshold rule"}
 
-
-@dataclass(frozen=True)
-class Answered:
-    """`figures` is empty until the intervals are known."""
-
-    answer: Answer
-    readings: dict[str, Reading]
-    figures: tuple[Figure, ...] = ()
+# So that a new question does not repeat a bootstrap. Each holds 15 MB or more.
+_recent_answers: LRUCache[Hashable, Answer] = LRUCache(3)
+_recent_lock = threading.Lock()
 
 
 def answer_card(form: Form) -> html.Section:
@@ -90,29 +86,25 @@ def _tile(reading: Reading) -> list[Any]:
     ]
 
 
-def start_answer(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[Any]:
-    """The job of the rule, or once that is done, the job that puts the view's questions to it."""
+def start_answer(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[Answered]:
     data = loaded.data
     assert data is not None
     arguments = calls.analyse_arguments(view, data)
-
-    def choose(job: Job[Answer]) -> Answer:
-        wait_for_kernels(job)
-        return analyse(data, progress=job.report, **arguments)
-
-    weight = 5_000_000 + 24 * len(data)
     key = ("answer", loaded.key, *arguments.items())
-    choosing = visit.start(key, choose, weight)
-    if (answer := choosing.result) is None:
-        return choosing
 
     def ask(job: Job[Answered]) -> Answered:
-        job.result = Answered(answer, readings(view, data, answer, intervals=False))
-        answer.compute_intervals(job.report)
-        return Answered(answer, readings(view, data, answer), answer_figures(view, data, answer))
+        with _recent_lock:
+            answer = _recent_answers.get(key)
+        if answer is None:
+            wait_for_kernels(job)
+            answer = analyse(data, progress=job.report, **arguments)
+            job.result = present(view, data, answer, intervals=False)
+            answer.compute_intervals(job.report)
+            with _recent_lock:
+                _recent_answers[key] = answer
+        return present(view, data, answer)
 
-    questions = (view.period, view.p, view.c, view.retention, view.limit)
-    return visit.start((key, questions), ask, weight)
+    return visit.start((key, view.period, view.p, view.c, view.retention, view.limit), ask)
 
 
 def show_answer(
@@ -139,15 +131,18 @@ def show_answer(
     reason: list[Any] = [alert(str(error), *undo * overridden)] if error else []
     if answered and data:
         just_above = [finding.message for finding in data.findings]
-        answer = answered.answer
-        words: list[Any] = [answer.reason, " ", html.Span(answer.interval_note, className="credit")]
+        words: list[Any] = [
+            answered.reason,
+            " ",
+            html.Span(answered.interval_note, className="credit"),
+        ]
         reason = [html.P([*words, " ", *undo * overridden], className="reason")]
         reason += [alert(NEGATED, kind="info")] * data.negated
         reason += [
-            alert(text, kind="warning") for text in answer.warnings if text not in just_above
+            alert(text, kind="warning") for text in answered.warnings if text not in just_above
         ]
     scene.set("reason", children=reason)
-    scene.set("answer_k", placeholder=str(answered.answer.k) if answered else "automatic")
+    scene.set("answer_k", placeholder=str(answered.mark.x[0]) if answered else "automatic")
     scene.plots |= {figure.key: figure for figure in (answered.figures if answered else ())}
     if error:
         scene.plots |= dict.fromkeys(PLOTS, "There is no answer to draw.")

@@ -24,6 +24,7 @@ from tailsight.dashboard.controls import Form, action
 from tailsight.dashboard.data_controls import NO_DATES
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
 from tailsight.locations import bundled
+from tailsight.process import share_memory_between_threads
 from tailsight.version import __version__
 from tailsight.views.settings import ApplicationsView, SimulationsView
 
@@ -154,6 +155,7 @@ def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
 
 def create_app() -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # which the Mantine components need
+    share_memory_between_threads()
     prefix = _prefix()
     server: Any = Flask(__name__, static_folder=None)
     server.config.update(

@@ -10,13 +10,13 @@ from estimators.methods import METHODS
 from estimators.path import TailPath
 from estimators.pp_plot import transformed_pp
 from tailsight.dashboard import answer_panel, data_panel, shared_controls
-from tailsight.dashboard.answer_panel import Answered
 from tailsight.dashboard.jobs import Job, JobBoard, Visit
 from tailsight.dashboard.loading import Loaded, load
 from tailsight.dashboard.scene import Request, Scene, alert
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.data import ExpiredUpload
 from tailsight.figures import applications as figures
+from tailsight.figures.answer import Answered
 from tailsight.figures.description import Figure, Sheet
 from tailsight.figures.wording import about_data, number
 from tailsight.views import calls
@@ -28,7 +28,7 @@ CURVES = ("xi", "sigma", "probability")
 EXPLORATION = ("series", "mean_excess", "exponential_qq", "pareto_qq")
 PLOTS = (*CURVES, *answer_panel.PLOTS, "hill", "pp", *EXPLORATION)
 
-_board = JobBoard(most_running=24, most_weight=1_000_000_000)
+_board = JobBoard(most_running=24, most_weight=150_000_000)
 
 
 def _start_path(
@@ -72,7 +72,7 @@ def _show_curves(
     assert data is not None
     paths = [job.result for job in jobs.values() if job.result]
     if paths:
-        scene.plots["xi"] = figures.xi_figure(view, paths, answered.answer if answered else None)
+        scene.plots["xi"] = figures.xi_figure(view, paths, answered.mark if answered else None)
         scene.plots["sigma"] = figures.sigma_figure(view, data, paths)
         scene.plots["probability"] = figures.probability_figure(view, data, paths)
     elif not any(job.pending for job in jobs.values()):
@@ -106,11 +106,9 @@ def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit:
     answering = answer_panel.start_answer(view, loaded, visit)
     visit.wait()
     # Decided before any result is read, or a job that ends meanwhile would never be shown.
-    scene.pending = bool(visit.pending) or not (
-        answering.error or isinstance(answering.result, Answered)
-    )
+    scene.pending = bool(visit.pending)
 
-    answered = answering.result if isinstance(answering.result, Answered) else None
+    answered = answering.result
     answer_panel.show_answer(scene, view, data, answered, answering.error)
     _show_curves(scene, view, loaded, jobs, answered)
     if all(job.result for job in hill):
@@ -127,7 +125,7 @@ def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit:
     scene.plots |= {figure.key: figure for figure in loaded.figures}
     drawn = tuple(plot for plot in scene.plots.values() if isinstance(plot, Figure))
     scene.sheet = Sheet(data.name, f"{about_data(data)} Seed {view.seed}.", drawn)
-    scene.answered = (data, answered.answer) if answered else None
+    scene.answered = (data, answered) if answered else None
     scene.set("snippet", children=applications_snippet(view, data, loaded.file_name))
     scene.set("k_max", placeholder=str(calls.largest_k(view, data)))
 

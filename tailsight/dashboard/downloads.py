@@ -8,7 +8,6 @@ from collections.abc import Callable
 from estimators.errors import InputError
 from tailsight.dashboard.scene import Request, Scene
 from tailsight.figures.as_table import to_csv
-from tailsight.views.settings import ApplicationsView
 
 _PATIENCE_SECONDS = 20
 MEDIA_TYPES = {
@@ -44,11 +43,9 @@ def export(
         raise InputError("There is nothing to download with these settings.")
 
     name = file_name(scene.sheet.name, what, file_type)
-    if what == "report" and scene.answered and isinstance(scene.view, ApplicationsView):
+    if what == "report" and scene.answered:
         xi = [figure for figure in scene.sheet.figures if figure.key == "xi"]
-        return report.render_report(scene.view, *scene.answered, xi), file_name(
-            scene.sheet.name, what, "pdf"
-        )
+        return report.render_report(*scene.answered, xi), file_name(scene.sheet.name, what, "pdf")
     figures = tuple(f for f in scene.sheet.figures if what in ("all", f.key) and f.curves)
     if not figures:
         raise InputError("There is nothing to download here with these settings.")

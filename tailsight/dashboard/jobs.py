@@ -17,6 +17,7 @@ from typing import Any, Generic, TypeVar
 from cachetools import TTLCache
 
 from estimators.errors import InputError
+from tailsight.process import return_free_memory
 
 T = TypeVar("T")
 
@@ -46,10 +47,14 @@ class Job(Generic[T]):
     def pending(self) -> bool:
         return not self.finished.is_set()
 
+    @property
+    def wanted(self) -> bool:
+        return max(list(self.leases.values()), default=0) >= time.monotonic()
+
     def report(self, share: float) -> None:
         """Note progress. Raises, to end the work, if nobody is waiting for it."""
         self.share = share
-        if max(list(self.leases.values()), default=0) < time.monotonic():
+        if not self.wanted:
             raise _Abandoned
 
 
@@ -61,15 +66,16 @@ def yield_to_requests(niceness: int) -> None:
 
 
 class JobBoard:
-    """Runs at most `most_running` jobs, and keeps results up to a total weight, in bytes."""
+    """Runs at most `most_running` jobs. It keeps every result that a page is using, and others up
+    to a total weight, in bytes."""
 
     def __init__(self, most_running: int, most_weight: int) -> None:
         self._most_running = most_running
-        self._running: dict[Hashable, Job[Any]] = {}
+        self._in_use: dict[Hashable, Job[Any]] = {}
         self._results: TTLCache[Hashable, Job[Any]] = TTLCache(
             most_weight,
             _KEEP_RESULTS_SECONDS,
-            getsizeof=lambda job: min(job.weight, most_weight // 4),
+            getsizeof=lambda job: min(job.weight, most_weight // 2),
         )
         self._errors: TTLCache[Hashable, Job[Any]] = TTLCache(1000, _KEEP_ERRORS_SECONDS)
         self._lock = threading.Lock()
@@ -79,45 +85,53 @@ class JobBoard:
     ) -> tuple[Job[T], bool]:
         """The job, and whether it was started just now."""
         with self._lock:
-            if job := self._results.get(key):
-                self._results[key] = job
-                return job, False
-            job = self._errors.get(key) or self._running.get(key)
-            is_new = job is None
-            job = job or Job(weight)
-            job.leases[visitor] = time.monotonic() + LEASE_SECONDS
-            if is_new and len(self._running) >= self._most_running:
+            if failed := self._errors.get(key):
+                return failed, False
+            known = self._in_use.get(key) or self._results.get(key)
+            job = known or Job(weight)
+            if (
+                not known
+                and sum(one.pending for one in self._in_use.values()) >= self._most_running
+            ):
                 job.waiting_for = "The server is busy. This will start as soon as there is room."
                 return job, False
-            if is_new:
-                self._running[key] = job
+            job.leases[visitor] = time.monotonic() + LEASE_SECONDS
+            self._in_use[key] = job
+            if not known:
                 threading.Thread(target=self._run, args=(key, job, work), daemon=True).start()
-            return job, is_new
+            return job, not known
 
     def release(self, visitor: str, keep: list[Job[Any]]) -> None:
         with self._lock:
-            for job in self._running.values():
+            for key, job in list(self._in_use.items()):
                 if job not in keep:
                     job.leases.pop(visitor, None)
+                if not job.pending and not job.wanted:
+                    job.leases.clear()
+                    self._results[key] = self._in_use.pop(key)
 
     def _run(self, key: Hashable, job: Job[T], work: Callable[[Job[T]], T]) -> None:
         yield_to_requests(4)
+        abandoned = False
         try:
             job.result = work(job)
         except _Abandoned:
-            with self._lock:
-                del self._running[key]
-            return
+            abandoned = True
         except InputError as error:
             job.result, job.error = None, error.with_traceback(None)
-        except Exception:
-            logging.getLogger(__name__).exception("A computation failed")
+        except Exception as error:
+            if "cannot schedule new futures" not in str(error):  # the server is only stopping
+                logging.getLogger(__name__).exception("A computation failed")
             job.result = None
             job.error = RuntimeError("This computation failed. The server's log has the details.")
         with self._lock:
-            del self._running[key]
-            (self._errors if job.error else self._results)[key] = job
-            job.finished.set()
+            if abandoned or job.error:
+                del self._in_use[key]
+            if job.error:
+                self._errors[key] = job
+            if not abandoned:
+                job.finished.set()
+        return_free_memory()
 
 
 class Visit:

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from dash import html
 from pydantic import BaseModel, Field
 
-from estimators.automatic import Answer
 from tailsight.dashboard.jobs import Job
 from tailsight.data import Data
+from tailsight.figures.answer import Answered
 from tailsight.figures.description import Figure, Sheet
 from tailsight.views.settings import CurvesView
 
@@ -41,7 +41,7 @@ class Scene:
     plots: dict[str, Figure | str] = field(default_factory=dict)
     """Each plot, or the reason why there is none."""
     sheet: Sheet | None = None
-    answered: tuple[Data, Answer] | None = None
+    answered: tuple[Data, Answered] | None = None
     pending: bool = False
     for_client: dict[str, Any] = field(default_factory=dict)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from estimators.automatic import Answer, Estimate
 from estimators.errors import InputError
+from estimators.methods import METHODS
 from tailsight.data import Data
 from tailsight.figures.description import ANSWER_STYLE, DATA_STYLE, Curve, Figure, Guide
 from tailsight.figures.exploration import from_the_top
@@ -33,6 +34,20 @@ class Reading:
     unit: str = ""
     interval: str = ""
     note: str = ""
+
+
+@dataclass(frozen=True)
+class Answered:
+    """All that is shown of an answer, without the megabytes of draws behind it."""
+
+    readings: dict[str, Reading]
+    figures: tuple[Figure, ...]
+    mark: Curve
+    """Its k and ξ, for the plot against k."""
+    reason: str
+    interval_note: str
+    warnings: tuple[str, ...]
+    seed: int
 
 
 def _digits(value: float, lower: float, upper: float) -> int:
@@ -91,8 +106,8 @@ def estimates(
     }
 
 
-def readings(
-    view: ApplicationsView, data: Data, answer: Answer, intervals: bool = True
+def _readings(
+    view: ApplicationsView, data: Data, answer: Answer, intervals: bool
 ) -> dict[str, Reading]:
     """The same, rounded and in words."""
 
@@ -109,7 +124,7 @@ def readings(
     return {key: in_words(*asked) for key, asked in estimates(view, data, answer).items()}
 
 
-def answer_figures(view: ApplicationsView, data: Data, answer: Answer) -> tuple[Figure, Figure]:
+def _figures(view: ApplicationsView, data: Data, answer: Answer) -> tuple[Figure, Figure]:
     n, label = len(data), value_label(data)
     shown = min(n // 2, max(answer.k, 30))
     ranks = shown - from_the_top(shown)
@@ -158,3 +173,20 @@ def answer_figures(view: ApplicationsView, data: Data, answer: Answer) -> tuple[
         settings=settings,
     )
     return return_level, qq
+
+
+def present(view: ApplicationsView, data: Data, answer: Answer, intervals: bool = True) -> Answered:
+    """Without `intervals` it is quick, and has no figures."""
+    lead = METHODS[answer.method].label(answer.base)
+    if answer.rule == "auto":  # whose extended models are not Ep's own fits
+        lead = "mostly GPD" if answer.method == "ml" else "mostly extended"
+    name = f"The answer ({lead}, k = {answer.k:,})"
+    return Answered(
+        _readings(view, data, answer, intervals),
+        _figures(view, data, answer) if intervals else (),
+        Curve(name, np.array([answer.k]), np.array([answer.xi.value]), ANSWER_STYLE, "mark"),
+        answer.reason,
+        answer.interval_note,
+        answer.warnings,
+        answer.seed,
+    )

@@ -7,14 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.arrays import Floats
-from estimators.automatic import Answer
-from estimators.methods import METHODS
 from estimators.path import STATUS_MEANINGS, TailPath
 from estimators.pp_plot import PPPlot
 from tailsight.data import Data
 from tailsight.figures.against_k import BASE_NAMES, as_viewed, curve_name, symbol
 from tailsight.figures.description import (
-    ANSWER_STYLE,
     FAINT_STYLE,
     METHOD_STYLES,
     Curve,
@@ -76,14 +73,8 @@ def fit_notes(paths: Sequence[TailPath]) -> list[str]:
     return notes
 
 
-def _lead(answer: Answer) -> str:
-    if answer.rule == "auto":  # whose extended models are not Ep's own fits
-        return "mostly GPD" if answer.method == "ml" else "mostly extended"
-    return METHODS[answer.method].label(answer.base)
-
-
 def xi_figure(
-    view: ApplicationsView, paths: Sequence[TailPath], answer: Answer | None = None
+    view: ApplicationsView, paths: Sequence[TailPath], mark: Curve | None = None
 ) -> Figure:
     curves = [_curve(path, path.xi, view.band) for path in paths]
     notes = ["ξ > 0 is a heavy tail, ξ < 0 a bounded one."]
@@ -99,10 +90,8 @@ def xi_figure(
         "xi", "Extreme value index", K_LABEL, "ξ", tuple(curves),
         note=" ".join(notes), settings=_settings(view, paths),
     )  # fmt: skip
-    if answer and curves:
-        k, xi, name = answer.k, answer.xi.value, f"The answer ({_lead(answer)}, k = {answer.k:,})"
-        mark = Curve(name, np.array([k]), np.array([xi]), ANSWER_STYLE, "mark")
-        figure = replace(figure, curves=(*curves, mark), guides=(Guide("x", k),))
+    if mark and curves:
+        figure = replace(figure, curves=(*curves, mark), guides=(Guide("x", int(mark.x[0])),))
     return as_viewed(figure, view, least_span=_LEAST_XI_SPAN)
 
 

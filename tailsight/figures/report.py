@@ -6,14 +6,13 @@ from typing import Any
 from matplotlib.figure import Figure as Page
 from matplotlib.lines import Line2D
 
-from estimators.automatic import NEGATED, Answer
+from estimators.automatic import NEGATED
 from tailsight.data import Data, catalogue
 from tailsight.figures import on_paper
-from tailsight.figures.answer import answer_figures, readings
+from tailsight.figures.answer import Answered
 from tailsight.figures.description import GUIDE_COLOUR, Figure
 from tailsight.figures.wording import about_data
 from tailsight.version import __version__
-from tailsight.views.settings import ApplicationsView
 
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.75  # A4, in inches
 _TEXT_WIDTH = _WIDTH - 2 * _MARGIN
@@ -78,9 +77,7 @@ class _Pages:
             on_paper.draw(self.pages[-1].add_axes(box), figure, width)
 
 
-def render_report(
-    view: ApplicationsView, data: Data, answer: Answer, curves: Sequence[Figure]
-) -> bytes:
+def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> bytes:
     """`curves` are plots against k, to follow the answer's own."""
     with on_paper.drawing():
         out = _Pages()
@@ -94,7 +91,7 @@ def render_report(
                 )
 
         out.heading("The answer")
-        for reading in readings(view, data, answer).values():
+        for reading in answer.readings.values():
             out.rule()
             value = f"{reading.value} {reading.unit}"
             out.row([(reading.title, 0.36), (value, 0.28), (reading.interval, 0.36)], after=0.03)
@@ -109,7 +106,7 @@ def render_report(
             for warning in answer.warnings:
                 out.text(warning, color=_CAUTION)
 
-        out.plots(answer_figures(view, data, answer))
+        out.plots(answer.figures)
         for figure in curves:
             out.plots([figure])
             out.text(f"{figure.settings} {figure.note}", 7, color=_MUTED)

@@ -50,6 +50,15 @@ def test_a_full_board_says_so_and_starts_the_job_later():
     assert eventually(lambda: ask(board, "two", quick)[0].result) == 42
 
 
+def test_results_in_use_outlast_the_memory_budget():
+    board, wanted = JobBoard(4, 1000), [(key, lambda job: "done") for key in "abc"]
+    first = ask(board, "one", *wanted)
+    assert all(job.finished.wait(30) for job in first)
+    assert ask(board, "one", *wanted) == first
+    ask(board, "one")
+    assert ask(board, "one", *wanted) != first
+
+
 def test_a_crash_leaves_no_partial_result_and_tells_no_secrets():
     def crash(job):
         job.result = "half"

@@ -58,7 +58,8 @@ def test_applications(own_file, tmp_path, monkeypatch):
     for curve in scene.plots["probability"].curves:
         smoothed = names["ts"].moving_average(names["probabilities"][curve.method], 5)
         np.testing.assert_array_equal(smoothed, curve.y)
-    assert names["answer"].return_level(200).value == scene.answered[1].return_level(200).value
+    level = names["answer"].return_level(200).value
+    assert scene.answered[1].readings["return_level"].value == f"{level:.0f}"
 
 
 VIEW = SimulationsView(
