@@ -2,6 +2,7 @@
 
 import math
 
+from estimators.kernels.endpoint import bend, hugs_endpoint, unbend
 from estimators.kernels.jit import inline, kernel
 from estimators.kernels.likelihood import evaluate
 from estimators.kernels.problem import (
@@ -16,13 +17,15 @@ from estimators.kernels.problem import (
 )
 
 _MAX_STEPS = 200
+# Nearly every ascent has ended by then. One that has not is crawling along the endpoint.
+_STRAIGHT_STEPS = 25
 _MAX_HALVINGS = 30
 # Twice the gain that a Newton step promises. Convergence is quadratic, so after one more step
 # the parameters are within about this many standard errors of the maximum.
 _CONVERGED = 1e-8
 # A round of A_T need not be finer than the rule that ends the rounds.
 _ROUND_CONVERGED = 1e-6
-# Gains this small drown in the rounding of a long sum, and the quadratic model is trusted.
+# Gains this small, for each 10,000 excesses, drown in rounding, and the quadratic model is trusted.
 _TRUSTED = 1e-5
 
 
@@ -106,19 +109,23 @@ def maximise(model: Model, work: Workspace, k: int, point: Point) -> tuple[bool,
     if not math.isfinite(f.value):
         return False, point, math.nan
     tolerance = _ROUND_CONVERGED if model.kind == TRANSFORMED else _CONVERGED
-    for _ in range(_MAX_STEPS):
-        step, gain, exact = _direction(model, point, f)
+    for steps in range(_MAX_STEPS):
+        bent = steps >= _STRAIGHT_STEPS and hugs_endpoint(model, point)
+        step, gain, exact = _direction(model, point, unbend(model, point, f) if bent else f)
         # On a slope that flattens towards an edge the gain vanishes too, but the step does not.
         settled = max(abs(step[0]), abs(step[1]), abs(step[2]) / (1.0 + abs(point[2]))) < 1e-3
         if exact and settled and gain < tolerance:
             point = _moved(model, point, step, 1.0)
             return not _has_run_off(model, point), point, f.value + 0.5 * gain
-        slack = _TRUSTED if exact and settled and gain < _TRUSTED else 0.0
+        trusted = _TRUSTED * max(1.0, k / 10_000)
+        slack = trusted if exact and settled and gain < trusted else 0.0
         length = 1.0
         for halvings in range(_MAX_HALVINGS + 1):
             if halvings == _MAX_HALVINGS:
                 return False, point, math.nan
             trial = _moved(model, point, step, length)
+            if bent:
+                trial = bend(model, point, trial)
             reached = evaluate(model, work, k, trial)
             if reached.value >= f.value + 0.1 * length * gain - slack:
                 break

@@ -71,6 +71,24 @@ def test_ep_takes_the_maximum_that_ascent_from_ml_reaches(name, k):
     assert [path.xi[0], np.log(path.sigma[0]), path.delta[0]] == pytest.approx(found, abs=1e-5)
 
 
+@pytest.mark.parametrize("name", ["normal", "reversed-burr"])
+def test_ep_converges_where_a_long_sample_hugs_its_endpoint(name):
+    x = draw(name, 50_000)
+    path = ts.estimate(x, "extended", rho=-3, k=[25_000, 40_000, 47_500])
+    assert path.fitted.all()
+    y, _ = twins.excesses(x, 47_500)
+
+    def endpoint(xi, delta):
+        return (delta / (xi - 3) - 1) / xi
+
+    xi, delta = path.xi[2], path.delta[2]
+    gap = path.sigma[2] * endpoint(xi, delta) - y.max()
+    for dx, dd, dg in np.vstack([np.eye(3), -np.eye(3)]) * [1e-4, 1e-4, 0.05]:
+        sigma = (y.max() + gap * (1 + dg)) / endpoint(xi + dx, delta + dd)
+        nearby = twins.log_density("quantile", y, xi + dx, sigma, delta + dd, rho=-3).sum()
+        assert -np.inf < nearby < path.log_likelihood[2]
+
+
 def test_where_ep_fails_another_ascent_also_leaves_through_minus_one():
     failures = 0
     for seed in range(40):
