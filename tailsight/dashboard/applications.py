@@ -14,7 +14,7 @@ from tailsight.dashboard.jobs import Job, JobBoard, Visit
 from tailsight.dashboard.loading import Loaded, load
 from tailsight.dashboard.scene import Request, Scene, alert
 from tailsight.dashboard.warming import wait_for_kernels
-from tailsight.data import ExpiredUpload
+from tailsight.data import Data, ExpiredUpload
 from tailsight.figures import applications as figures
 from tailsight.figures.answer import Answered
 from tailsight.figures.description import Figure, Sheet
@@ -64,12 +64,10 @@ def _start_pp(
 def _show_curves(
     scene: Scene,
     view: ApplicationsView,
-    loaded: Loaded,
+    data: Data,
     jobs: dict[str, Job[TailPath]],
     answered: Answered | None,
 ) -> None:
-    data = loaded.data
-    assert data is not None
     paths = [job.result for job in jobs.values() if job.result]
     if paths:
         scene.plots["xi"] = figures.xi_figure(view, paths, answered.mark if answered else None)
@@ -110,7 +108,7 @@ def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit:
 
     answered = answering.result
     answer_panel.show_answer(scene, view, data, answered, answering.error)
-    _show_curves(scene, view, loaded, jobs, answered)
+    _show_curves(scene, view, data, jobs, answered)
     if all(job.result for job in hill):
         scene.plots["hill"] = figures.hill_figure(view, [job.result for job in hill if job.result])
     if pp.result:

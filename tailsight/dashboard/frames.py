@@ -5,10 +5,10 @@ from typing import Any
 from dash import dcc, html
 
 from tailsight.dashboard.controls import Form, action
+from tailsight.dashboard.downloads import MEDIA_TYPES
 from tailsight.figures.description import Figure
 from tailsight.figures.on_screen import to_plotly
 
-FILE_TYPES = ("pdf", "svg", "png", "csv")
 # plotly's own buttons would offer to send the chart, and with it the data, to another host.
 _CONFIG: Any = {
     "displayModeBar": False,
@@ -30,7 +30,7 @@ def plot_card(
             "small",
             title=f"Download as {kind.upper()}",
         )
-        for kind in FILE_TYPES
+        for kind in MEDIA_TYPES
     ]
     foot: list[Any] = [html.P(id=f"{name}-note", className="help")]
     if adjustable:
@@ -76,14 +76,14 @@ def progress_bar(form: Form, *buttons: Any) -> html.Div:
     )
 
 
-def toolbar(*first: Any) -> html.Div:
+def toolbar() -> html.Div:
     buttons = [
         action("All plots (PDF)", "download", {"what": "all", "type": "pdf"}),
         action("All numbers (CSV)", "download", {"what": "all", "type": "csv"}),
         action("Show as Python", "reveal", "python"),
         action("Copy link", "copy"),
     ]
-    return html.Div([*first, *buttons], className="toolbar")
+    return html.Div(buttons, className="toolbar")
 
 
 def python_card(form: Form) -> html.Details:

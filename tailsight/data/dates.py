@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.arrays import Floats, Integers
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.grid import STORED, by_shape, shape_of
-from tailsight.data.series import Dates, Floats, Integers
+from tailsight.data.series import Dates
 
 # English, French, German, Dutch, Spanish, Italian and Portuguese, without accents.
 _MONTH_NAMES = (

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
-from tailsight.data.series import Floats, Integers
 
 _NORMAL_975 = 1.959963984540054
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from estimators.arrays import Floats
 from tailsight.data.diagnostics import extremal_index_intervals
 from tailsight.data.errors import counted, shown
 from tailsight.data.recipe import Recipe
 from tailsight.data.roles import names_a_station
 from tailsight.data.rounding import rounding_interval
 from tailsight.data.schedule import Schedule
-from tailsight.data.series import Finding, Floats
+from tailsight.data.series import Finding
 
 _NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(4)]
 _OTHER_CODES = [888, 8888, 7777, 9998, 32767, 32768, 65535, 2147483647, 2147483648]

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from estimators.arrays import Integers
 from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
-from tailsight.data.series import Integers
 
 # A row is one string, with this between its cells: a million rows of sixty columns then cost
 # a million objects, and only the columns in use are ever split out.

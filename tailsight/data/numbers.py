@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.arrays import Floats, Integers
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.grid import STORED, by_shape, shape_of
-from tailsight.data.series import Floats, Integers, Mask
+from tailsight.data.series import Mask
 
 _MISSING = re.compile(
     r"""["']?(?:|-?nan|n\.?/?[ad]\.?|<na>|null|none|nil|nat|missing|unknown|\\n|[-–—.?*_/]+"""

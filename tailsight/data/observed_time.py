@@ -5,9 +5,10 @@ A season counts as a year: forty winters are forty years, so that a return perio
 
 import numpy as np
 
+from estimators.arrays import Floats, Integers
 from tailsight.data.recipe import Recipe
 from tailsight.data.schedule import DAY, Schedule, month_count
-from tailsight.data.series import Dates, Floats, Integers, Mask
+from tailsight.data.series import Dates, Mask
 
 _MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MONTH_OF_DAY = np.repeat(np.arange(1, 13), _MONTH_LENGTHS)

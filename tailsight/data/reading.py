@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from estimators.arrays import Floats
 from estimators.errors import InputError
 from tailsight.data import limits
 from tailsight.data.dates import parse_dates
@@ -18,7 +19,7 @@ from tailsight.data.preparing import Column, prepare_column
 from tailsight.data.r_files import is_r_data, read_r_data
 from tailsight.data.recipe import FILE_FIELDS, Recipe
 from tailsight.data.selecting import select_column
-from tailsight.data.series import Data, Dates, Floats
+from tailsight.data.series import Data, Dates
 from tailsight.data.structure import find_body
 from tailsight.data.table import Table
 from tailsight.data.text_files import read_text

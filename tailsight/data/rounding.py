@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailsight.data.series import Floats
+from estimators.arrays import Floats
 
 _MOST = 2 / 3  # records often mix a coarse and a fine precision
 _GOLDEN = 0.6180339887498949

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailsight.data.series import Dates, Floats, Integers
+from estimators.arrays import Floats, Integers
+from tailsight.data.series import Dates
 
 DAY = 86400
 _ON_SCHEDULE = 0.9  # share of consecutive rows that must be one step apart

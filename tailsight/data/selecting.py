@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from estimators.arrays import Floats, Integers
 from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.grid import find_name
 from tailsight.data.numbers import Numbers, is_missing
 from tailsight.data.preparing import Column
 from tailsight.data.recipe import Recipe
 from tailsight.data.roles import names_a_station
-from tailsight.data.series import Dates, Finding, Floats, Integers, Mask, Step
+from tailsight.data.series import Dates, Finding, Mask, Step
 from tailsight.data.table import Table
 
 

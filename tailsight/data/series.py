@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from estimators.arrays import Floats
+
 Mask = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 

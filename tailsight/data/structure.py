@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from estimators.arrays import Integers
 from estimators.errors import InputError
 from tailsight.data.errors import counted, shown
 from tailsight.data.grid import CELL, Grid, as_text, cells_of, spread_sample
@@ -14,7 +15,6 @@ from tailsight.data.headers import Pattern, find_names, is_units, names_in_comme
 from tailsight.data.limits import check_column_count, check_unpacked_size, check_value_count
 from tailsight.data.numbers import is_number
 from tailsight.data.separators import is_datum
-from tailsight.data.series import Integers
 
 _TOTAL_WORDS = (
     r"(?:sub-?|grand )?(?:totals?|totale|totaal|totaux)|sum|summe|somme|suma|summa|gesamt\w*"

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from estimators.arrays import Floats
 from estimators.errors import InputError
 from tailsight.data import roles
 from tailsight.data.dates import assemble, full_years, parse_clock, parse_dates
 from tailsight.data.errors import listed, shown
 from tailsight.data.grid import CELL, STORED, as_text, find_name, spread_sample
 from tailsight.data.numbers import Numbers, evident_marks, parse_numbers
-from tailsight.data.series import Dates, Floats, Mask
+from tailsight.data.series import Dates, Mask
 from tailsight.data.structure import Body
 
 _EXCEL_EPOCH_DAYS = 25569  # Excel's serial number of 1970-01-01

@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from estimators.arrays import Integers
 from estimators.errors import InputError
 from tailsight.data.dates import is_clock, is_spelled_date
 from tailsight.data.decoding import decode
@@ -16,7 +17,6 @@ from tailsight.data.limits import MAX_VALUES, check_value_count
 from tailsight.data.numbers import is_missing, is_number
 from tailsight.data.recipe import Recipe
 from tailsight.data.separators import CHARACTERS, find_separator, is_datum, split_line
-from tailsight.data.series import Integers
 
 _COMMENT_MARKS = ("#", "%", "//")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|[A-Z]+[!?])")
