@@ -49,13 +49,14 @@ class Form:
         self.bindings.append({"id": name, "prop": prop, **about})
         return {"id": name, prop: initial}
 
-    def _described(self, label: str, help_text: str) -> dict[str, Any]:
+    def _described(self, field: str, label: str, help_text: str) -> dict[str, Any]:
         order = ["label", "input", "description"]
         return {
             "label": label,
             "description": help_text or None,
             "inputWrapperOrder": order,
             "size": "xs",
+            "wrapperProps": {"data-control": self.id(field)},
         }
 
     def number(self, field: str, label: str, help_text: str = "", **props: Any) -> dmc.TextInput:
@@ -64,7 +65,7 @@ class Form:
             **self._bind(field, "number", ""),
             debounce=500,
             autoComplete="off",
-            **self._described(label, help_text),
+            **self._described(field, label, help_text),
             **props,
         )
 
@@ -82,7 +83,7 @@ class Form:
             allowDeselect=False,
             maxDropdownHeight=420,
             comboboxProps={"keepMounted": False},
-            **self._described(label, help_text),
+            **self._described(field, label, help_text),
             **props,
         )
 
@@ -107,7 +108,7 @@ class Form:
         return dmc.MultiSelect(
             **self._bind(field, "list", []),
             data=choices(options),
-            **self._described(label, help_text),
+            **self._described(field, label, help_text),
             **props,
         )
 
@@ -115,14 +116,14 @@ class Form:
         return dmc.TagsInput(
             **self._bind(field, "list", []),
             splitChars=[" ", ";"],
-            **self._described(label, help_text),
+            **self._described(field, label, help_text),
         )
 
     def checkboxes(self, field: str, label: str, help_text: str, boxes: list[dmc.Checkbox]) -> Any:
         return dmc.CheckboxGroup(
             html.Div(boxes, className="checkboxes"),
             **self._bind(field, "list", []),
-            **self._described(label, help_text),
+            **self._described(field, label, help_text),
         )
 
     def segments(self, field: str, label: str, help_text: str, options: Options) -> html.Fieldset:

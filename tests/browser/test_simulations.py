@@ -52,14 +52,7 @@ def test_a_preset_a_slider_and_a_linked_zoom(visit):
     app.expect_address("k_from")
     limits = [float(app.page.input_value(f"#simulations-k_{end}")) for end in ("from", "to")]
     eventually(lambda: app.figure("simulations-plot-p_bias")["layout"]["xaxis"]["range"] == limits)
-
-    def double_click_resets():
-        # plotly needs both clicks within 0.3 s, which a busy machine does not always deliver.
-        app.page.mouse.dblclick(box["x"] + 200, box["y"] + 100)
-        app.page.wait_for_timeout(1500)
-        return app.page.input_value("#simulations-k_from") == ""
-
-    eventually(double_click_resets, 60)
+    app.page.mouse.dblclick(box["x"] + 200, box["y"] + 100)
     app.expect_address("k_from", present=False)
 
 

@@ -145,6 +145,23 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     else Tailsight.fetch = 0;
   }
 
+  function show(reply) {
+    // A reply that was given up for lost must not paint over a newer one.
+    if (reply.serial !== awaited) return;
+    clearTimeout(watchdog);
+    // A button that is replaced or moved between press and release loses its click.
+    if (document.querySelector("[data-action]:active")) return void setTimeout(show, 30, reply);
+    const apply = (ids) => ids.forEach((id) => Tailsight.set(id, reply.updates[id]));
+    const ids = Object.keys(reply.updates);
+    const later = ids.filter((id) => id.endsWith("-graph") && isOffScreen(id));
+    apply(ids.filter((id) => !later.includes(id)));
+    if (!later.length) return carryOn(reply);
+    setTimeout(() => {
+      apply(later);
+      carryOn(reply);
+    }, PAINT_MS);
+  }
+
   function readAddress() {
     showState("busy");
     Tailsight.set("address", { data: { search: location.search, time: Date.now() } });
@@ -173,19 +190,6 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
       Tailsight.enter(tab);
     },
 
-    replied(reply) {
-      // A reply that was given up for lost must not paint over a newer one.
-      if (reply.serial !== awaited) return;
-      clearTimeout(watchdog);
-      const apply = (ids) => ids.forEach((id) => Tailsight.set(id, reply.updates[id]));
-      const ids = Object.keys(reply.updates);
-      const later = ids.filter((id) => id.endsWith("-graph") && isOffScreen(id));
-      apply(ids.filter((id) => !later.includes(id)));
-      if (!later.length) return carryOn(reply);
-      setTimeout(() => {
-        apply(later);
-        carryOn(reply);
-      }, PAINT_MS);
-    },
+    replied: show,
   });
 })();

@@ -4,6 +4,8 @@
 (() => {
   // What each control holds, so that our own updates are not taken for the visitor's edits.
   const held = {};
+  // The boxes and menus that the visitor has used since we last set them.
+  const touched = new Set();
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const pretty = (value) => String(value).replace("-", "−");
 
@@ -37,6 +39,7 @@
     function update(id, prop, value) {
       if (same(held[id], value)) return;
       held[id] = value;
+      touched.delete(id);
       set(id, { [prop]: value });
     }
 
@@ -67,15 +70,44 @@
     Tailsight.change({ ...others, [field]: setting }, binding.kind === "slider" ? field : null);
   }
 
+  const bindingOf = (id) =>
+    Tailsight.configuration?.bindings.find((one) => one.id === id && one.tab === Tailsight.tab);
+
+  function isEdit(binding, value) {
+    const { id, prop } = binding;
+    if (same(held[id], value)) return false;
+    // Mantine's boxes and menus keep a copy of their value and report it late, even after we have
+    // replaced it. Taken for an edit, that would bring an old setting back.
+    if (!touched.has(id) && document.querySelector(`[data-control="${id}"]`)) {
+      Tailsight.set(id, { [prop]: held[id] });
+      return false;
+    }
+    held[id] = value;
+    return true;
+  }
+
   window.dash_clientside.tailsight.edited = () => {
-    const edits = window.dash_clientside.callback_context.triggered.flatMap(({ prop_id, value }) => {
-      const binding = Tailsight.configuration?.bindings.find((b) => prop_id === `${b.id}.${b.prop}`);
-      if (binding?.tab !== Tailsight.tab || same(held[binding.id], value)) return [];
-      held[binding.id] = value;
-      return [[binding, value]];
-    });
-    edits.forEach(([binding, value]) => edit(binding, value));
+    window.dash_clientside.callback_context.triggered
+      .map(({ prop_id, value }) => [bindingOf(prop_id.split(".")[0]), value])
+      .filter(([binding, value]) => binding && isEdit(binding, value))
+      .forEach(([binding, value]) => edit(binding, value));
   };
+
+  function noteTouch({ target }) {
+    // A menu's options lie outside its control, which keeps the focus.
+    const source = target.closest("[role=option]") ? document.activeElement : target;
+    const control = source.closest("[data-control]");
+    if (control) touched.add(control.dataset.control);
+  }
+  for (const kind of ["input", "keydown", "click"]) document.addEventListener(kind, noteTouch, true);
+
+  // Enter, or leaving a box, does not wait for the pause: the next click may be a download.
+  document.addEventListener("change", ({ target: { id, value } }) => {
+    const binding = bindingOf(id);
+    if (binding?.kind !== "number" || !isEdit(binding, value)) return;
+    Tailsight.set(id, { value });
+    edit(binding, value);
+  });
 
   const narrow = matchMedia("(max-width: 860px)");
   narrow.addEventListener("change", () => {

@@ -1,0 +1,60 @@
+"""Quick hands: what the visitor did last is what the page shows."""
+
+import pytest
+from playwright.sync_api import expect
+
+import tailsight as ts
+from tests.product.test_figures import pdf_text
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
+
+NIDD = "?v=1&tab=applications&source=nidd-flow&methods=ml"
+# Well past the pause after which a text box reports its content.
+LATE_MS = 1500
+
+
+def test_a_setting_that_was_replaced_at_once_does_not_come_back(visit):
+    app = visit("?v=1&tab=simulations")
+    app.page.click("#simulations-preset-6")
+    app.expect_address("law=normal")
+    boxes = app.page.locator("#simulations-panel [data-control] input")
+
+    def shown():
+        app.page.wait_for_timeout(LATE_MS)
+        app.settle()
+        return app.page.url, boxes.evaluate_all("boxes => boxes.map((box) => box.value)")
+
+    before = shown()
+    for pause in (0, 100):
+        app.page.evaluate(
+            """async (pause) => {
+                document.getElementById("simulations-preset-2").click();
+                await new Promise((resolve) => setTimeout(resolve, pause));
+                document.getElementById("simulations-preset-6").click();
+            }""",
+            pause,
+        )
+        assert shown() == before
+
+
+def test_a_download_just_after_typing_has_what_was_typed(visit):
+    app = visit(NIDD)
+    button = app.page.locator("#applications-plot-probability-card").get_by_text("PDF", exact=True)
+    app.type("applications-c", 432)
+    with app.page.expect_download() as started:
+        button.evaluate("(button) => { button.focus(); button.click(); }")
+    assert "432" in pdf_text(started.value.path().read_bytes())
+
+
+def test_a_reply_does_not_take_a_button_from_under_the_pointer(visit):
+    app = visit(NIDD + "&answer_method=ml&answer_k=50")
+    app.page.get_by_role("button", name="Back to automatic").hover()
+    app.type("applications-answer_k", 100)
+    with app.page.expect_response(lambda response: response.request.method == "POST"):
+        app.page.mouse.down()
+    app.page.wait_for_timeout(LATE_MS)
+    app.page.mouse.up()
+    app.expect_address("answer_method", present=False)
+    automatic = ts.analyse(ts.dataset("nidd-flow")).xi.value
+    expect(app.page.locator("#applications-reading-xi strong")).to_have_text(f"{automatic:.3g}")
+    expect(app.page.locator("#applications-answer_k")).to_have_value("")
