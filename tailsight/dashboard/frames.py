@@ -15,6 +15,7 @@ _CONFIG: Any = {
     "showSendToCloud": False,
     "showTips": False,
     "doubleClick": False,
+    "doubleClickDelay": 500,  # as desktops allow; plotly's 300 ms misses a slower hand
 }
 
 

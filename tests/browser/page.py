@@ -1,15 +1,19 @@
 """The dashboard as a visitor uses it."""
 
 import numpy as np
+from playwright.sync_api import expect
 
 from tailsight import InputError
 from tests.harness import curves_of, eventually
+
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
 
 
 class Dashboard:
     def __init__(self, page, server):
         self.page, self.server, self.faults = page, server, []
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on(
             "console", lambda message: message.type == "error" and self.faults.append(message.text)
@@ -27,6 +31,10 @@ class Dashboard:
 
     def settle(self):
         self.page.wait_for_selector("body[data-state=ready]")
+
+    def wait_until(self, condition):
+        """Playwright delivers the page's events only while it is being called."""
+        eventually(lambda: self.page.wait_for_timeout(1) or condition(), 60)
 
     def expect_address(self, text, present=True):
         self.page.wait_for_function(

@@ -13,6 +13,10 @@ NIDD = "?v=1&tab=applications&source=nidd-flow&methods=ml"
 LATE_MS = 1500
 
 
+def is_callback(response):
+    return response.request.method == "POST"
+
+
 def test_a_setting_that_was_replaced_at_once_does_not_come_back(visit):
     app = visit("?v=1&tab=simulations")
     app.page.click("#simulations-preset-6")
@@ -50,7 +54,7 @@ def test_a_reply_does_not_take_a_button_from_under_the_pointer(visit):
     app = visit(NIDD + "&answer_method=ml&answer_k=50")
     app.page.get_by_role("button", name="Back to automatic").hover()
     app.type("applications-answer_k", 100)
-    with app.page.expect_response(lambda response: response.request.method == "POST"):
+    with app.page.expect_response(is_callback):
         app.page.mouse.down()
     app.page.wait_for_timeout(LATE_MS)
     app.page.mouse.up()
@@ -58,3 +62,33 @@ def test_a_reply_does_not_take_a_button_from_under_the_pointer(visit):
     automatic = ts.analyse(ts.dataset("nidd-flow")).xi.value
     expect(app.page.locator("#applications-reading-xi strong")).to_have_text(f"{automatic:.3g}")
     expect(app.page.locator("#applications-answer_k")).to_have_value("")
+
+
+def test_a_late_reply_leaves_the_address_that_back_went_to(visit):
+    app = visit(NIDD)
+    first = app.page.url
+    app.type("applications-c", 400)
+    app.expect_address("c=400")
+
+    withheld, slow = [], True
+    app.page.route(
+        "**/_dash-update-component*",
+        lambda route: withheld.append(route) if slow else route.continue_(),
+    )
+    app.type("applications-c", 500)
+    app.wait_until(lambda: withheld)
+    app.page.go_back()
+    app.wait_until(lambda: len(withheld) > 1)
+    with app.page.expect_response(is_callback):
+        withheld[0].continue_()
+    app.page.wait_for_timeout(LATE_MS)
+    assert app.page.url == first
+
+    # The request for the view in that address is lost too, so the page must ask again.
+    slow = False
+    for request in withheld[1:]:
+        request.fulfill(status=204)
+    expect(app.page.locator("#applications-c")).to_have_value("")
+    app.settle()
+    app.page.go_forward()
+    expect(app.page.locator("#applications-c")).to_have_value("400")

@@ -44,6 +44,7 @@ def test_a_preset_a_slider_and_a_linked_zoom(visit):
         RMSE, "extended", rmse_of(ts.simulate("frechet", 200, 40, 1, "extended", rho=-1.95))
     )
 
+    app.settle()
     box = app.page.locator(f"#{RMSE} .nsewdrag").bounding_box()
     app.page.mouse.move(box["x"] + 100, box["y"] + 30)
     app.page.mouse.down()

@@ -46,6 +46,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
   let awaited = null;
   let outdated = false;
   let watchdog = null;
+  // While the server reads a new address, the timer that will ask it again.
+  let restoring = null;
   let failures = 0;
   let gesture = { name: null, time: 0 };
   let addsHistory = false;
@@ -130,6 +132,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     awaited = null;
     if (failures) Tailsight.notice(null);
     failures = 0;
+    if (restoring) return; // this reply's link would overwrite the new address
     if (outdated) return send(false);
     if (reply.tab !== Tailsight.tab) return; // the new tab asks when it has mounted
 
@@ -164,6 +167,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
 
   function readAddress() {
     showState("busy");
+    clearTimeout(restoring);
+    restoring = setTimeout(readAddress, PATIENCE_MS);
     Tailsight.set("address", { data: { search: location.search, time: Date.now() } });
   }
 
@@ -176,6 +181,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     },
 
     restored({ tab, view, notice }) {
+      clearTimeout(restoring);
+      restoring = null;
       const opening = Tailsight.configuration.openings[tab];
       if (opening) Tailsight.views[tab] = view || { ...opening };
       addsHistory = false;
