@@ -9,10 +9,12 @@ import typer
 import tailsight as ts
 from tailsight.cli import common
 from tailsight.cli.data_options import with_data
+from tailsight.cli.tuning_options import tuning_by_method, with_tuning
 from tailsight.data import Data
 
 
 @with_data
+@with_tuning
 def analyse(
     data: Data,
     period: Annotated[
@@ -34,13 +36,8 @@ def analyse(
     k: Annotated[int | None, typer.Option("--k", help="Use this k, not the chosen one.")] = None,
     base: common.Base = "gpd",
     seed: Annotated[int, typer.Option(help="The same seed gives the same answer.")] = 0,
-    a: common.A = None,
-    m: common.M = None,
-    rho: common.Rho = None,
-    k_star: common.KStar = None,
-    form: common.Form = None,
-    xi0: common.Xi0 = None,
-    shrink: common.Shrink = False,
+    *,
+    tuning: dict[str, Any],
 ) -> None:
     """The automatic answer: return levels and risk measures, with 95% intervals."""
     from tailsight.figures.answer import estimates, present
@@ -58,9 +55,7 @@ def analyse(
         "base": base,
     }
     view = checked(ApplicationsView, {name: v for name, v in questions.items() if v is not None})
-    tuning = common.tuning_by_method(
-        [method], a=a, m=m, rho=rho, k_star=k_star, form=form, xi0=xi0, shrink=shrink
-    )[method]
+    tuning = tuning_by_method([method], tuning)[method]
     answer = ts.analyse(data, seed=seed, method=method, k=k, base=base, **tuning)
 
     shown = present(view, data, answer)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from estimators.errors import InputError
+from tailsight.cli.common import flag, keyword, own_parameters, with_parameters
 from tailsight.data import AmbiguityError, Data, Recipe, catalogue, load_table, prepare
 from tailsight.data.reading import read_source
 
@@ -21,14 +22,10 @@ _FIRST_PREPARING_FIELD = "filter_column"
 
 
 def with_data(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Replace a command's first parameter, `data: Data`, by FILE and an option per recipe field.
+    """Replace a command's parameter `data: Data` by FILE and an option per recipe field.
 
     Put it below `@app.command()`. Bad data end the program with a message and exit status 2.
     """
-    signature = inspect.signature(command, eval_str=True)
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    own = [parameter.replace(kind=keyword) for parameter in signature.parameters.values()][1:]
-    parameters = [inspect.Parameter("file", keyword, annotation=_FILE), *own, *_options()]
 
     @functools.wraps(command)
     def run(*, file: str, **options: Any) -> Any:
@@ -42,15 +39,11 @@ def with_data(command: Callable[..., Any]) -> Callable[..., Any]:
             typer.echo(f"Error: {_in_options(error)}", err=True)
             raise typer.Exit(2) from error
         _report(data)
-        return command(data, **options)
+        return command(data=data, **options)
 
-    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
-
-
-def _flag(field: str) -> str:
-    return "--" + field.replace("_", "-")
+    return with_parameters(
+        run, [keyword("file", _FILE), *own_parameters(command, but="data"), *_options()]
+    )
 
 
 def _options() -> list[inspect.Parameter]:
@@ -68,20 +61,15 @@ def _options() -> list[inspect.Parameter]:
             "array": list[str],
         }
         kind: Any = kinds[schema["type"]]
-        flag, help_text = _flag(field), about.description
+        name, help_text = flag(field), about.description
         if kind is bool:
-            flag += f"/--no-{flag[2:]}"
+            name += f"/--no-{name[2:]}"
         elif field in _LISTS:
             help_text = f"{help_text} Separate them with commas."
         elif "enum" in schema:
             help_text = f"{help_text} One of {', '.join(map(repr, schema['enum']))}."
-        option = typer.Option(flag, help=help_text, rich_help_panel=panel, show_default=False)
-        annotation = Annotated[kind | None, option]
-        parameters.append(
-            inspect.Parameter(
-                field, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-            )
-        )
+        option = typer.Option(name, help=help_text, rich_help_panel=panel, show_default=False)
+        parameters.append(keyword(field, Annotated[kind | None, option], default=None))
     return parameters
 
 
@@ -106,11 +94,11 @@ def _as_options(fields: dict[str, Any]) -> str:
     words = []
     for field, value in fields.items():
         if value is True:
-            words.append(_flag(field))
+            words.append(flag(field))
         else:
             text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
             plain = all(character.isalnum() or character in ".,-_" for character in text)
-            words.append(f"{_flag(field)}={text if plain else repr(text)}")
+            words.append(f"{flag(field)}={text if plain else repr(text)}")
     return " ".join(words)
 
 

@@ -1,6 +1,6 @@
 """`tailsight fit`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 import typer
@@ -8,6 +8,7 @@ import typer
 import tailsight as ts
 from tailsight.cli import common
 from tailsight.cli.data_options import with_data
+from tailsight.cli.tuning_options import tuning_by_method, with_tuning
 from tailsight.data import Data
 
 
@@ -21,6 +22,7 @@ def _parse_k(texts: list[str] | None) -> list[int] | None:
 
 
 @with_data
+@with_tuning
 def fit(
     data: Data,
     methods: common.Methods = None,
@@ -31,22 +33,15 @@ def fit(
     c: Annotated[float | None, typer.Option("--c", help="Add P(X > c).")] = None,
     p: Annotated[float | None, typer.Option("--p", help="Add the x with P(X > x) = p.")] = None,
     output: common.Output = None,
-    a: common.A = None,
-    m: common.M = None,
-    rho: common.Rho = None,
-    k_star: common.KStar = None,
-    form: common.Form = None,
-    xi0: common.Xi0 = None,
-    shrink: common.Shrink = False,
+    *,
+    tuning: dict[str, Any],
 ) -> None:
     """Estimates against k, as CSV. xi > 0 is a heavy tail. The default method is ml."""
     common.check_writable(output)
-    tunings = common.tuning_by_method(
-        methods or ["ml"], a=a, m=m, rho=rho, k_star=k_star, form=form, xi0=xi0, shrink=shrink
-    )
+    tunings = tuning_by_method(methods or ["ml"], tuning)
     frames = []
-    for method, tuning in tunings.items():
-        path = ts.estimate(data, method, base, k=_parse_k(k), **tuning)
+    for method, its_tuning in tunings.items():
+        path = ts.estimate(data, method, base, k=_parse_k(k), **its_tuning)
         frame = path.to_frame()
         frame["xi_lower"] = frame["xi_upper"] = float("nan")
         if pd.notna(path.xi_standard_error).any():

@@ -1,6 +1,6 @@
 """`tailsight simulate`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 import typer
@@ -10,6 +10,7 @@ from rich.progress import Progress
 import tailsight as ts
 from simulation.laws import FAMILIES
 from tailsight.cli import common
+from tailsight.cli.tuning_options import tuning_by_method, with_tuning
 
 
 def _parameters(texts: list[str]) -> dict[str, float]:
@@ -19,6 +20,7 @@ def _parameters(texts: list[str]) -> dict[str, float]:
         raise ts.InputError("--parameter takes a name and a number, such as alpha=3.") from None
 
 
+@with_tuning
 def simulate(
     law: Annotated[str, typer.Argument(metavar="LAW", help=f"One of {', '.join(FAMILIES)}.")],
     parameter: Annotated[
@@ -38,23 +40,16 @@ def simulate(
     ] = None,
     cache: Annotated[bool, typer.Option(help="Keep and reuse finished blocks.")] = True,
     output: common.Output = None,
-    a: common.A = None,
-    m: common.M = None,
-    rho: common.Rho = None,
-    k_star: common.KStar = None,
-    form: common.Form = None,
-    xi0: common.Xi0 = None,
-    shrink: common.Shrink = False,
+    *,
+    tuning: dict[str, Any],
 ) -> None:
     """A Monte Carlo study, as CSV. A run that is stopped resumes. The default method is ml."""
     common.check_writable(output)
     chosen_law = ts.law(law, **_parameters(parameter or []))
-    tunings = common.tuning_by_method(
-        methods or ["ml"], a=a, m=m, rho=rho, k_star=k_star, form=form, xi0=xi0, shrink=shrink
-    )
+    tunings = tuning_by_method(methods or ["ml"], tuning)
     frames = []
     with Progress(console=Console(stderr=True), redirect_stdout=False) as bars:
-        for method, tuning in tunings.items():
+        for method, its_tuning in tunings.items():
             bar = bars.add_task(method, total=1)
 
             def advance(share: float, bar: int = bar) -> None:
@@ -62,7 +57,7 @@ def simulate(
 
             study = ts.simulate(
                 chosen_law, n, replicates, seed, method, base, p=p, workers=workers,
-                scheduler=scheduler, cache=cache, progress=advance, **tuning,
+                scheduler=scheduler, cache=cache, progress=advance, **its_tuning,
             )  # fmt: skip
             advance(1)
             frames.append(study.to_frame().assign(method=method))
