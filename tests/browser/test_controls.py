@@ -17,6 +17,37 @@ def is_callback(response):
     return response.request.method == "POST"
 
 
+def test_menus_lists_and_boxes_all_take_edits(visit):
+    app = visit("?v=1&tab=applications&source=danish-fire&methods=ml")
+    app.panel.get_by_text("Filter, thin, decluster").click()
+
+    app.choose("applications-sampling", "a time without events")
+    app.expect_address("sampling=events")
+    app.page.get_by_label("Clear A date with no row is").click()
+    app.expect_address("sampling", present=False)
+    app.page.press("#applications-sampling", "ArrowDown")
+    app.page.get_by_role("option").first.wait_for()
+    for key in ("ArrowDown", "Enter"):
+        app.page.press("#applications-sampling", key)
+    app.expect_address("sampling=")
+
+    app.page.locator("[data-control=applications-months] .mantine-Input-input").click()
+    for month in ("Jan", "Mar"):
+        app.page.get_by_role("option", name=month).click()
+    app.expect_address("months=1,3")
+    app.page.get_by_role("button", name="Undo months").click()
+    app.expect_address("months", present=False)
+
+    app.type("applications-drop_values", -999)
+    app.page.press("#applications-drop_values", "Enter")
+    app.expect_address("drop_values=-999")
+    app.page.locator("[data-control=applications-drop_values] .mantine-Pill-remove").click()
+    app.expect_address("drop_values", present=False)
+
+    app.page.locator("#applications-extended-label").click()
+    app.expect_address("methods=ml,extended")
+
+
 def test_a_setting_that_was_replaced_at_once_does_not_come_back(visit):
     app = visit("?v=1&tab=simulations")
     app.page.click("#simulations-preset-6")
