@@ -39,8 +39,6 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
 (() => {
   const PATIENCE_MS = 6000;
   const SAME_GESTURE_MS = 1200;
-  // What is in sight gets this long to be painted before the other graphs are redrawn.
-  const PAINT_MS = 80;
   const LOST = "The server is not answering. Trying again…";
   const digests = {};
   let awaited = null;
@@ -127,6 +125,13 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     return Boolean(box) && (box.bottom < 0 || box.top > innerHeight);
   }
 
+  // Graphs start to redraw a moment after they are set. A hidden page has no frames to wait for.
+  const painted = () =>
+    new Promise((resolve) => {
+      setTimeout(() => requestAnimationFrame(() => setTimeout(resolve)), 30);
+      setTimeout(resolve, 500);
+    });
+
   function carryOn(reply) {
     Object.assign(digests, reply.digests);
     awaited = null;
@@ -159,10 +164,10 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     const later = ids.filter((id) => id.endsWith("-graph") && isOffScreen(id));
     apply(ids.filter((id) => !later.includes(id)));
     if (!later.length) return carryOn(reply);
-    setTimeout(() => {
+    painted().then(() => {
       apply(later);
       carryOn(reply);
-    }, PAINT_MS);
+    });
   }
 
   function readAddress() {
