@@ -37,7 +37,7 @@ def answer_card(form: Form) -> html.Section:
     tiles = [
         tile(
             "return_level",
-            form.number("period", "Return period, years", placeholder="200"),
+            form.number("period", "Period, years", placeholder="200"),
             form.number("years", "Years of record"),
         ),
         tile("quantile", form.number("p", "Probability p, per observation", placeholder="0.005")),
