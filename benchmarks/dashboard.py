@@ -28,6 +28,18 @@ _WATCH = """([id, method]) => {
     });
 }"""
 
+# The time of the frame with the first curve. A watcher outside the page would learn of it only
+# when the page next has a free moment, after further plots.
+_FIRST_CURVE = """(id) => new MutationObserver((_, observer) => {
+    if (!document.querySelector(`#${id} .scatterlayer .js-line`)) return;
+    observer.disconnect();
+    requestAnimationFrame(() => {
+        const {port1, port2} = new MessageChannel();
+        port1.onmessage = () => (window.drawn = Date.now() / 1000);
+        port2.postMessage("after the paint");
+    });
+}).observe(document, {childList: true, subtree: true})"""
+
 
 def wait_after(app, act, plot, method):
     app.page.evaluate(_WATCH, [plot, method])
@@ -45,15 +57,16 @@ def typical(app, acts, plot, method):
 
 
 def first_plot(browser, query, plot, **variables):
-    """From the command to a drawn curve."""
-    page, start = browser.new_page(viewport={"width": 1400, "height": 900}), time.perf_counter()
+    """From the command to a drawn curve, in a browser with an empty cache."""
+    page = browser.new_page(viewport={"width": 1400, "height": 900})
+    page.add_init_script(f"({_FIRST_CURVE})({plot!r})")
+    start = time.time()
     with serving(os.environ["TAILSIGHT_CACHE_DIR"], wait=False, **variables) as server:
         eventually(server.health)
         page.goto(server.url + query, wait_until="commit")
-        page.wait_for_selector(f"#{plot} .scatterlayer .js-line", state="attached", timeout=180_000)
-        taken = time.perf_counter() - start
+        drawn = page.wait_for_function("() => window.drawn", timeout=180_000).json_value()
         page.close()
-    return taken
+    return drawn - start
 
 
 def server_start():
