@@ -16,6 +16,7 @@ from tailsight.dashboard import (
     applications_layout,
     callbacks,
     methods,
+    plotly_core,
     routes,
     simulations,
     simulations_layout,
@@ -45,7 +46,7 @@ _BLUES = [
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}
-<script async src="PREFIX_dash-component-suites/plotly/package_data/plotly.min.js"></script></head>
+<script async src="PREFIXPLOTLY"></script></head>
 <body><noscript>Tailsight needs JavaScript.</noscript>{%app_entry%}
 <footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
@@ -171,7 +172,7 @@ def create_app() -> Dash:
         assets_folder=str(bundled("assets")),
         requests_pathname_prefix=prefix,
         routes_pathname_prefix="/",
-        index_string=_PAGE.replace("PREFIX", prefix),
+        index_string=_PAGE.replace("PLOTLY", plotly_core.ADDRESS).replace("PREFIX", prefix),
         external_scripts=[
             f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("*.js"))
         ],

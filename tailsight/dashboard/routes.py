@@ -9,6 +9,7 @@ import flask
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from estimators.errors import InputError
+from tailsight.dashboard import plotly_core
 from tailsight.dashboard.warming import start_warming
 from tailsight.data import MAX_UPLOAD_BYTES, recognise, save_upload
 from tailsight.version import __version__
@@ -53,6 +54,7 @@ def add_routes(server: flask.Flask, script_hashes: Sequence[str]) -> None:
     )
 
     server.add_url_rule("/upload", "upload", _upload, methods=["POST"])
+    server.add_url_rule(f"/{plotly_core.ADDRESS}", "plotly", plotly_core.serve)
 
     @server.get("/healthz")
     def health() -> dict[str, Any]:

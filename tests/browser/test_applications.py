@@ -1,6 +1,7 @@
 """The Applications tab, in Chromium."""
 
 import pytest
+from playwright.sync_api import expect
 
 import tailsight as ts
 from tests.harness import eventually
@@ -123,6 +124,16 @@ def test_downloads_carry_the_settings_on_screen(visit):
     assert pdf_text(everything).count(f"Tailsight {ts.__version__}") == 11
     report, _ = app.download(app.page.get_by_role("button", name="Report (PDF)"))
     assert app.page.inner_text("#applications-reading-return_level .interval") in pdf_text(report)
+
+
+def test_plotly_sets_up_the_traces_that_are_drawn_and_no_others(visit):
+    app = visit(NIDD + "&band=1")
+    expect(app.page.locator(".js-plotly-plot .main-svg:first-child")).to_have_count(11)
+    set_up, drawn = app.page.evaluate("""() => [
+        Object.keys(Plotly.PlotSchema.get().traces),
+        [...document.querySelectorAll(".js-plotly-plot")].flatMap((p) => p.data.map((t) => t.type)),
+    ]""")
+    assert set(set_up) == set(drawn)
 
 
 def test_a_narrow_screen_and_the_methods_page(visit):
