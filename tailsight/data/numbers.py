@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.grid import STORED, by_shape, shape_of
-from tailsight.data.series import Mask
 
 _MISSING = re.compile(
     r"""["']?(?:|-?nan|n\.?/?[ad]\.?|<na>|null|none|nil|nat|missing|unknown|\\n|[-–—.?*_/]+"""
@@ -60,8 +59,8 @@ class Numbers:
     """A column's values, NaN where there is none."""
 
     values: Floats
-    words: Mask  # text without digits that is no usual sign for "missing"
-    unreadable: Mask  # might stand for a number, perhaps the largest: ">100", "1.2M", "Inf"
+    words: Booleans  # text without digits that is no usual sign for "missing"
+    unreadable: Booleans  # might stand for a number, perhaps the largest: ">100", "1.2M", "Inf"
     unit: str = ""
     notes: tuple[str, ...] = ()
 

@@ -5,10 +5,10 @@ A season counts as a year: forty winters are forty years, so that a return perio
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from tailsight.data.recipe import Recipe
 from tailsight.data.schedule import DAY, Schedule, month_count
-from tailsight.data.series import Dates, Mask
+from tailsight.data.series import Dates
 
 _MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MONTH_OF_DAY = np.repeat(np.arange(1, 13), _MONTH_LENGTHS)
@@ -16,7 +16,7 @@ _LAST_OF_FEBRUARY = 58
 _SHORTEST_GAP_DAYS = 90
 
 
-def in_period(dates: Dates, recipe: Recipe) -> Mask:
+def in_period(dates: Dates, recipe: Recipe) -> Booleans:
     """Whether each date is in the recipe's months and years."""
     months = month_count(dates)
     years = months // 12 + 1970
@@ -25,7 +25,7 @@ def in_period(dates: Dates, recipe: Recipe) -> Mask:
 
 
 def observed_years(
-    schedule: Schedule, dates: Dates, observed: Mask, years_only: bool, recipe: Recipe
+    schedule: Schedule, dates: Dates, observed: Booleans, years_only: bool, recipe: Recipe
 ) -> tuple[float | None, list[str]]:
     """`dates` are those of all rows; `observed` marks the rows selected that have a value."""
     if not schedule.is_regular:
@@ -55,11 +55,11 @@ def _day_of_year(dates: Dates) -> Integers:
     return starts[month] + np.minimum(day, _MONTH_LENGTHS[month] - 1)
 
 
-def _days_in(season: Mask) -> float:
+def _days_in(season: Booleans) -> float:
     return float(season.sum() + 0.25 * season[_LAST_OF_FEBRUARY])
 
 
-def _season(dates: Dates, shortest_break: float, recipe: Recipe, notes: list[str]) -> Mask:
+def _season(dates: Dates, shortest_break: float, recipe: Recipe, notes: list[str]) -> Booleans:
     """The days of the year that the record covers, within the recipe's months."""
     season = np.ones(365, dtype=bool)
     span = (dates[-1] - dates[0]).astype(np.int64) / DAY

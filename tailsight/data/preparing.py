@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.errors import InputError
 from tailsight.data import findings
 from tailsight.data.diagnostics import cluster_starts
@@ -15,7 +15,7 @@ from tailsight.data.recipe import Recipe
 from tailsight.data.roles import names_a_price
 from tailsight.data.rounding import rounding_interval, spread_ties
 from tailsight.data.schedule import Schedule, find_schedule
-from tailsight.data.series import Data, Dates, Finding, Mask, Step
+from tailsight.data.series import Data, Dates, Finding, Step
 
 _LONGEST_RETURN = 6  # time steps; a change over a longer gap is not one period's loss
 
@@ -95,7 +95,7 @@ class _Preparation:
         if finding:
             self.findings.append(finding)
 
-    def _keep(self, kept: Mask | Integers, description: str) -> None:
+    def _keep(self, kept: Booleans | Integers, description: str) -> None:
         before = len(self.rows)
         self.rows, self.values = self.rows[kept], self.values[kept]
         self.steps.append(Step(description, before, len(self.rows)))

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.grid import find_name
 from tailsight.data.numbers import Numbers, is_missing
 from tailsight.data.preparing import Column
 from tailsight.data.recipe import Recipe
 from tailsight.data.roles import names_a_station
-from tailsight.data.series import Dates, Finding, Mask, Step
+from tailsight.data.series import Dates, Finding, Step
 from tailsight.data.table import Table
 
 
@@ -43,7 +43,7 @@ def select_column(table: Table, recipe: Recipe) -> Column:
     return column
 
 
-def _sums(table: Table, values: Floats, notes: list[str]) -> Mask:
+def _sums(table: Table, values: Floats, notes: list[str]) -> Booleans:
     """Rows that add up others: the last one, or those with a word such as "total"."""
     sums = np.zeros(len(values), dtype=bool)
     running = np.concatenate([[0], np.cumsum(np.nan_to_num(values))])
@@ -67,9 +67,9 @@ def _sums(table: Table, values: Floats, notes: list[str]) -> Mask:
 
 
 def _account_for_skipped(
-    table: Table, column: Column, numbers: Numbers, selected: Mask, recipe: Recipe
+    table: Table, column: Column, numbers: Numbers, selected: Booleans, recipe: Recipe
 ) -> None:
-    def example(rows: Mask) -> str:
+    def example(rows: Booleans) -> str:
         row = int(rows.argmax())
         return f"{shown(table.cell(column.column, row))} on {table.place(row)}"
 
@@ -93,7 +93,7 @@ def _account_for_skipped(
         )
 
 
-def _dates(table: Table, column: Column, valued: Mask, recipe: Recipe) -> Dates | None:
+def _dates(table: Table, column: Column, valued: Booleans, recipe: Recipe) -> Dates | None:
     name = table.date_column(recipe.date_column, column.column)
     if name is None:
         return None
@@ -122,7 +122,7 @@ def _dates(table: Table, column: Column, valued: Mask, recipe: Recipe) -> Dates 
     return dates
 
 
-def _find_stations(table: Table, column: Column, selected: Mask) -> None:
+def _find_stations(table: Table, column: Column, selected: Booleans) -> None:
     """Look for a column that tells apart the rows which share a date."""
     if column.dates is None or len(column.dates) < 4:
         return

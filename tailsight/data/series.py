@@ -8,7 +8,6 @@ from numpy.typing import DTypeLike, NDArray
 
 from estimators.arrays import Floats
 
-Mask = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import Floats
+from estimators.arrays import Booleans, Floats
 from estimators.errors import InputError
 from tailsight.data import roles
 from tailsight.data.dates import assemble, full_years, parse_clock, parse_dates
 from tailsight.data.errors import listed, shown
 from tailsight.data.grid import CELL, STORED, as_text, find_name, spread_sample
 from tailsight.data.numbers import Numbers, evident_marks, parse_numbers
-from tailsight.data.series import Dates, Mask
+from tailsight.data.series import Dates
 from tailsight.data.structure import Body
 
 _EXCEL_EPOCH_DAYS = 25569  # Excel's serial number of 1970-01-01
@@ -108,7 +108,7 @@ class Table:
             self._labels[column] = pd.Categorical.from_codes(codes, pd.Index(labels, dtype=object))
         return self._labels[column]
 
-    def matching(self, column: str, value: str) -> Mask:
+    def matching(self, column: str, value: str) -> Booleans:
         """Rows with this entry, whatever its letter case or leading zeros."""
         labels, wanted = self.labels(column), _comparable(value)
         matches = np.array([_comparable(label) == wanted for label in labels.categories])
