@@ -134,8 +134,8 @@ def show_data(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
     scene.set("name", children=study.title if study else loaded.file_name or "Your own data")
     about: list[Any] = []
     if study:
-        credit = f" Credit: {study.credit}. From {study.source}; licence: {study.licence}."
-        about.append(html.P([study.description, html.Span(credit, className="credit")]))
+        credit = html.Span(f" {study.attribution}", className="credit")
+        about.append(html.P([study.description, credit]))
     problems = [problem_alert(loaded.error)] if loaded.error else []
     account: list[Any] = []
     if data is not None:

@@ -37,6 +37,10 @@ class CaseStudy:
     view: dict[str, Any]
     remote: Remote | None = None
 
+    @property
+    def attribution(self) -> str:
+        return f"Credit: {self.credit}. From {self.source}; licence: {self.licence}."
+
     def is_available(self) -> bool:
         """Whether the file is bundled or in the cache."""
         try:

@@ -85,10 +85,7 @@ def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> byt
         out.text(f"{about_data(data)} Seed {answer.seed}.", color=_MUTED)
         for study in catalogue().values():
             if study.title == data.name:
-                out.text(
-                    f"Credit: {study.credit}. From {study.source}; licence: {study.licence}.",
-                    color=_MUTED,
-                )
+                out.text(study.attribution, color=_MUTED)
 
         out.heading("The answer")
         for reading in answer.readings.values():
