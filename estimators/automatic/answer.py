@@ -20,7 +20,7 @@ from estimators.fitting import Progress
 
 
 def _between(name: str, value: ArrayLike, low: float, high: float, rule: str) -> Floats:
-    numbers = checks.reals(name, value).copy()
+    numbers = checks.reals(name, value)
     outside = (numbers <= low) | (numbers >= high)
     if outside.any():
         raise InputError(f"{name} {rule}; got {numbers[outside][0]:g}.")
@@ -134,7 +134,7 @@ class Answer:
 
     def tail_probability(self, c: ArrayLike) -> Estimate:
         """P(X > c). It is 0 beyond the estimated endpoint of a bounded tail."""
-        levels = checks.reals("c", c).copy()  # the interval reads it later
+        levels = checks.reals("c", c)  # a copy, since the interval reads it later
 
         def ends() -> tuple[Floats, Floats]:
             lower, upper = self._uncertainty.band
@@ -194,7 +194,7 @@ class Answer:
         It is the mean of min(max(X − retention, 0), limit): `limit` is the width of the layer.
         """
         retentions = _between("retention", retention, -math.inf, math.inf, "must be finite")
-        limits = checks.reals("limit", limit).copy()
+        limits = checks.reals("limit", limit)
         if (limits <= 0).any():
             raise InputError(f"limit is the layer's width, and must be above 0; got {limit!r}.")
         try:

@@ -28,7 +28,7 @@ class Estimate:
 
     _value: Floats
     _find_ends: Callable[[], tuple[Floats, Floats]]
-    _find_note: Callable[["Estimate"], str] | None = None
+    _find_note: Callable[["Estimate"], str]
 
     @property
     def value(self) -> Any:
@@ -50,7 +50,7 @@ class Estimate:
     @property
     def note(self) -> str:
         """Sentences on what to keep in mind about this figure, or "" if there is nothing."""
-        return self._find_note(self) if self._find_note else ""
+        return self._find_note(self)
 
     def to_dict(self) -> dict[str, Any]:
         numbers = {"value": self.value, "lower": self.lower, "upper": self.upper}

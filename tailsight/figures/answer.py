@@ -119,7 +119,7 @@ def _readings(
         ends = found.value, found.lower, found.upper
         value, lower, upper = (number(end, _digits(*ends)) for end in ends)
         interval = f"{answer.level:.0%} interval {lower} to {upper}"
-        return Reading(title, value, unit, interval, found.note or "")
+        return Reading(title, value, unit, interval, found.note)
 
     return {key: in_words(*asked) for key, asked in estimates(view, data, answer).items()}
 
