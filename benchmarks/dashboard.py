@@ -113,8 +113,7 @@ def simulations(app):
     clicks = [lambda n=n: app.page.click(f"#simulations-preset-{n}") for n in range(3, 10)]
     yield "A preset", typical(app, clicks, RMSE, "ml"), "0.5 s"
     app.open("?v=1&tab=simulations&a=0.5&rho_tilde=-1&k_star=100&m=50")
-    keys = ["ArrowRight"] * 3
-    moves = [lambda key=key: app.slide("simulations-a", key) for key in keys]
+    moves = [lambda: app.slide("simulations-a", "ArrowRight")] * 3
     yield (
         "A new fixed tuning of T̄p, to first curves",
         typical(app, moves, RMSE, "transformed"),

@@ -7,12 +7,10 @@ import numpy as np
 
 from benchmarks.answer_study.cases import GROUPS
 from benchmarks.answer_study.measuring import measure
+from benchmarks.measuring import table
 from tailsight.analysis import analyse
 
-HEADER = (
-    "| case | n | error ratio | coverage, % | width | too low, % | ξ bias | ξ coverage, % |\n"
-    "| --- | --- | --- | --- | --- | --- | --- | --- |"
-)
+HEAD = ["case", "n", "error ratio", "coverage, %", "width", "too low, %", "ξ bias", "ξ coverage, %"]
 
 
 def pair(values, spec):
@@ -20,7 +18,7 @@ def pair(values, spec):
 
 
 def row(case, result):
-    cells = (
+    return (
         case.name,
         f"{case.n:,}",
         pair(result.ratio, ".2f"),
@@ -30,15 +28,18 @@ def row(case, result):
         f"{result.xi_bias:+.2f}",
         f"{100 * result.xi_coverage:.0f}",
     )
-    return f"| {' | '.join(cells)} |"
 
 
 def report(name, replicates, seed, settings):
-    print(f"\n## {name}: {replicates} samples a case, seed {seed}\n\n{HEADER}")
+    print(f"\n## {name}: {replicates} samples a case, seed {seed}")
     results = {}
-    for case in GROUPS[name]:
-        results[case] = measure(case, replicates, seed, **settings)
-        print(row(case, results[case]), flush=True)
+
+    def rows():
+        for case in GROUPS[name]:
+            results[case] = measure(case, replicates, seed, **settings)
+            yield row(case, results[case])
+
+    table(HEAD, rows())
     ratio, error, coverage = (
         np.array([getattr(result, field) for result in results.values()])
         for field in ("ratio", "ratio_error", "coverage")
@@ -55,8 +56,7 @@ def report(name, replicates, seed, settings):
             print(f"EQD's RMSE, {case.name}: {ours}; published {theirs}.")
 
 
-def report_times():
-    print("\n| n | method | estimate, s | intervals, s |\n| --- | --- | --- | --- |")
+def time_rows():
     for n in (2000, 2_000_000):
         values = np.random.default_rng(0).standard_t(4, n)
         for method in ("auto", "eqd", "extended"):
@@ -66,7 +66,7 @@ def report_times():
             middle = time.perf_counter()
             assert level.lower < level.upper
             end = time.perf_counter()
-            print(f"| {n:,} | {method} | {middle - start:.2f} | {end - middle:.2f} |", flush=True)
+            yield f"{n:,}", method, f"{middle - start:.2f}", f"{end - middle:.2f}"
 
 
 def main():
@@ -79,7 +79,7 @@ def main():
     arguments = parser.parse_args()
     for name in arguments.groups:
         if name == "times":
-            report_times()
+            table(["n", "method", "estimate, s", "intervals, s"], time_rows())
         else:
             settings = {"method": arguments.method, "k_share": arguments.k_share}
             report(name, arguments.replicates, arguments.seed, settings)

@@ -1,8 +1,7 @@
-import numpy as np
 import pytest
 
-from simulation.laws import law
 from tailsight.analysis import analyse
+from tests.core.cases import draw
 
 SETTINGS = {
     "auto": {},
@@ -15,10 +14,6 @@ SETTINGS = {
     "transformed": {"method": "transformed", "a": 0.5, "k": 100},
     "extended-bernstein": {"method": "extended-bernstein", "k_star": 150, "m": 10, "k": 100},
 }
-
-
-def draw(name, n, seed=0, **parameters):
-    return law(name, **parameters).sample(np.random.default_rng(seed), n)
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from estimators.estimate import estimate
 from simulation.laws import law
 from tailsight.analysis import analyse
 from tailsight.data import dataset
-from tests.automatic.conftest import draw
+from tests.core.cases import draw
 
 
 def covers(figure, truth):

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from estimators.automatic import eqd
-from tests.automatic.conftest import draw
+from tests.core.cases import draw
 
 
 def slow_fit(excesses):

@@ -8,7 +8,7 @@ from estimators.automatic.bands import Bands
 from estimators.automatic.draws import draw_curves
 from estimators.automatic.posterior import Posterior
 from estimators.automatic.priors import DELTA_SD, Prior, delta_mean
-from tests.automatic.conftest import draw
+from tests.core.cases import draw
 
 FLAT = Prior(0.0, 0.0, (0.0, 0.0), 0.0, (0.0, 0.0))
 
