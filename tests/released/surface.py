@@ -1,0 +1,68 @@
+"""What the installed Tailsight offers, as plain data.
+
+`python -m tests.released.surface` prints it. release_1.json is that output at the first release.
+"""
+
+import dataclasses
+import inspect
+import json
+
+import typer.main
+
+import tailsight
+import tailsight.data
+from tailsight.cli.commands import app
+from tailsight.dashboard.app import create_app
+
+
+def parameters(function):
+    """[name, kind, default] of each, with None for the default of a required one."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def describe(thing):
+    if inspect.isfunction(thing):
+        return {"parameters": parameters(thing)}
+    if not inspect.isclass(thing):
+        return {}
+    own = [base for base in thing.__mro__ if base.__module__.startswith(PACKAGES)]
+    members = {name: describe(getattr(thing, name, None)) for base in own for name in vars(base)}
+    fields = [f.name for f in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+    members |= {name: {} for name in [*fields, *getattr(thing, "model_fields", ())]}
+    public = {name: about for name, about in sorted(members.items()) if name[0] != "_"}
+    return {"members": public} | (
+        {"parameters": parameters(thing)} if thing.__name__ in BUILT_BY_USERS else {}
+    )
+
+
+PACKAGES = ("tailsight", "estimators", "simulation")
+BUILT_BY_USERS = ("Data", "Finding", "Step", "Remote", "CaseStudy", "AmbiguityError")
+
+
+def surface():
+    commands = typer.main.get_command(app).commands
+    return {
+        "names": {
+            f"{module.__name__}.{name}": describe(getattr(module, name))
+            for module in (tailsight, tailsight.data)
+            for name in module.__all__
+        },
+        "flags": {
+            name: sorted(
+                flag for p in command.params for flag in p.opts + p.secondary_opts if flag[0] == "-"
+            )
+            for name, command in commands.items()
+        },
+        "routes": sorted(
+            rule.rule
+            for rule in create_app().server.url_map.iter_rules()
+            if not rule.rule.startswith(("/_", "/<"))
+        ),
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(surface(), indent=1, ensure_ascii=False))
