@@ -10,8 +10,8 @@ from estimators.fitting import Fitter, Progress
 from estimators.methods import Estimator
 from estimators.minimum_variance import within
 from estimators.path import TailPath
-from estimators.sample import Sample
 from estimators.threads import available_cores
+from estimators.working_sample import WorkingSample
 
 
 def estimate(
@@ -55,7 +55,7 @@ def estimate(
         InputError: the data or an argument cannot be used.
     """
     estimator = Estimator(method, base, a, m, rho, k_star, form, xi0, shrink)
-    sample = Sample.of(data, estimator.pareto)
+    sample = WorkingSample.of(data, estimator.pareto)
     threads = available_cores() if threads is None else checks.whole("threads", threads, 1)
     fitter = Fitter(sample, sample.choose_k(k), threads)
     notes = []

@@ -12,8 +12,8 @@ from estimators.errors import InputError
 from estimators.kernels import flags, paths, problem
 from estimators.kernels.tails import tail_rows
 from estimators.methods import Estimator
-from estimators.sample import Sample
 from estimators.threads import share_rows
+from estimators.working_sample import WorkingSample
 
 Progress = Callable[[float], None]
 
@@ -31,7 +31,7 @@ def bernstein_degree(k: Integers | int, a: float) -> Integers:
 class Fits:
     """One estimator's table of fits, in the kernels' own terms."""
 
-    sample: Sample
+    sample: WorkingSample
     estimator: Estimator
     k: Integers
     degrees: Integers
@@ -92,7 +92,7 @@ class Fits:
 class Fitter:
     """Fits estimators to one sample at one set of k, sharing the ML fits that they start from."""
 
-    sample: Sample
+    sample: WorkingSample
     k: Integers
     threads: int = 1
     _classical: Fits | None = field(default=None, init=False)

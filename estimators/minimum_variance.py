@@ -13,7 +13,7 @@ from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 from estimators.fitting import Fits, Fitter, Progress
 from estimators.methods import SMALLEST_K_STAR, Estimator
-from estimators.sample import Sample
+from estimators.working_sample import WorkingSample
 
 GRIDS: dict[str, tuple[float, ...]] = {
     "a": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
@@ -40,7 +40,7 @@ class Search:
         return self.fits[self.best].estimator
 
 
-def checked_range(sample: Sample, k_range: Any) -> tuple[int, int]:
+def checked_range(sample: WorkingSample, k_range: Any) -> tuple[int, int]:
     """The k over which candidates are compared.
 
     By default they stop where the threshold reaches the least value: further k add only ties.

@@ -10,7 +10,7 @@ from estimators.arrays import Floats, Integers, frozen
 from estimators.fitting import Fits, bernstein_degree
 from estimators.kernels import paths
 from estimators.methods import BASES, Estimator
-from estimators.sample import EVERY_K_UP_TO, Sample, k_grid
+from estimators.working_sample import EVERY_K_UP_TO, WorkingSample, k_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ def transformed_pp(
     grid of j, each weighted in the correlations by the values it stands for.
     """
     pareto = checks.one_of("base", base, BASES) == "pareto"
-    sample = Sample.of(data, pareto)
+    sample = WorkingSample.of(data, pareto)
     n, least = sample.working.size, float(sample.working[-1])
     origin = 0.0 if least > 0 and not pareto else least
     if pareto:
@@ -60,7 +60,7 @@ def transformed_pp(
         s = np.log1p(np.maximum(xi * excesses / scale, -1)) / xi if xi else excesses / scale
 
     # The whole sample as one fit at k = n, binned at θ₀.
-    whole = Sample(sample.descending, np.append(sample.working, origin), pareto)
+    whole = WorkingSample(sample.descending, np.append(sample.working, origin), pareto)
     table = np.zeros((1, paths.COLUMNS))
     log_sigma = np.log(scale / max(sample.working[0] - origin, 1e-300))
     table[0, [paths.LOG_SIGMA, paths.ANCHOR_LOG_SIGMA]] = log_sigma

@@ -1,16 +1,29 @@
-"""A checked, sorted sample, and the k at which it is fitted."""
+"""A sample: its values, and all that is known of how they were observed."""
 
-from dataclasses import dataclass
+import dataclasses
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers, frozen
 from estimators.errors import InputError
 
 FEWEST_VALUES = 10
-EVERY_K_UP_TO = 3000
-_GRID_POINTS = 400
+
+Dates = NDArray[np.datetime64]
+
+_ROW_TYPES = {
+    "values": "float64",
+    "censored": "bool",
+    "reporting_threshold": "float64",
+    "dates": "datetime64[s]",
+    "ticks": "int64",
+    "covariate": "float64",
+    "exposure": "float64",
+}
 
 
 def checked_values(data: Any) -> Floats:
@@ -47,64 +60,141 @@ def checked_values(data: Any) -> Floats:
     return values
 
 
-def k_grid(largest: int, every_up_to: int = EVERY_K_UP_TO) -> Integers:
-    """Every k up to `largest`; or about 400, dense enough for a linear or a logarithmic axis."""
-    if largest <= every_up_to:
-        return np.arange(1, largest + 1)
-    points = np.concatenate(
-        [
-            np.geomspace(1, largest, _GRID_POINTS * 3 // 4),
-            np.linspace(1, largest, _GRID_POINTS // 2),
-        ]
-    )
-    return np.unique(np.rint(points).astype(np.int64))
+@dataclass(frozen=True)
+class History:
+    """In `years` before the record, these `values` and no others passed the `perception` level."""
+
+    years: float
+    perception: float
+    values: tuple[float, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample:
-    """`working` is what the kernels fit: the values, or on the pareto base their logarithms."""
+    """Values in the order observed. Each array has an entry for each value, or is None.
 
-    descending: Floats
-    working: Floats
-    pareto: bool
+    All levels are as analysed: for a lower tail they are negated. `of` checks the values.
+    """
+
+    values: Floats
+    _: KW_ONLY
+    censored: Booleans | None = None
+    """True where the value is known only to be at least this. None if none is."""
+    reporting_threshold: Floats | None = None
+    """A value was recorded only because it reached this."""
+    dates: Dates | None = None
+    ticks: Integers | None = None
+    """For one series on a regular schedule, each value's time in steps. None for events."""
+    years: float | None = None
+    """The time observed, at the exposure of the year that figures are for."""
+    exposure: Floats | None = None
+    """At each value's date, as a multiple of that year's."""
+    covariate: Floats | None = None
+    history: History | None = None
+    declustered: bool = False
+    """Whether the values are already the peaks of clusters."""
+    negated: bool = False
+    never_negative: bool = False
+    """Whether the quantity, in its own sign, cannot fall below 0."""
+
+    def __post_init__(self) -> None:
+        for name, dtype in _ROW_TYPES.items():
+            if (given := getattr(self, name)) is not None:
+                rows = frozen(np.asarray(given, dtype=dtype))
+                if rows.shape != np.shape(self.values):
+                    raise InputError(
+                        f"There are {np.size(self.values):,} values, but {rows.size:,} entries in "
+                        f"{name}. Give one for each value."
+                    )
+                object.__setattr__(self, name, rows)
+        if self.censored is not None and not self.censored.any():
+            object.__setattr__(self, "censored", None)
 
     @classmethod
-    def of(cls, data: Any, pareto: bool) -> "Sample":
-        descending = np.sort(checked_values(data))[::-1].copy()
-        if not pareto:
-            return cls(descending, descending, False)
-        positive = descending[descending > 0]
-        if positive.size < 2:
-            raise InputError(
-                "The pareto base needs a positive threshold, but the data have fewer than two "
-                "positive values. Use the gpd base."
-            )
-        return cls(descending, np.log(positive / positive[0]), True)
+    def of(cls, data: Any) -> "Sample":
+        """A sample fit for estimation, from one, from what holds one, or from bare numbers."""
+        sample = data if isinstance(data, cls) else getattr(data, "sample", None)
+        if not isinstance(sample, cls):
+            return cls(checked_values(data).copy())
+        checked_values(sample.values)
+        return sample
+
+    def __repr__(self) -> str:
+        return f"<Sample of {self.n:,} values>"
+
+    def take(self, rows: Booleans | Integers, **changes: Any) -> "Sample":
+        """Only these rows, with any other fields changed."""
+        arrays = {name: getattr(self, name) for name in _ROW_TYPES}
+        taken = {name: array[rows] for name, array in arrays.items() if array is not None}
+        return dataclasses.replace(self, **taken | changes)
 
     @property
     def n(self) -> int:
-        return self.descending.size
+        return self.values.size
 
-    @property
-    def largest_k(self) -> int:
-        return self.working.size - 1
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether nothing is censored, and every value had the same chance of being reported."""
+        entry = self.reporting_threshold
+        return self.censored is None and (entry is None or bool(entry.max() <= self.values.min()))
 
-    def choose_k(self, k: Any) -> Integers:
-        """The k asked for, ascending, less those that the base cannot use."""
-        if k is None:
-            return k_grid(self.largest_k)
-        asked = np.atleast_1d(np.asarray(k))
-        if asked.ndim != 1 or asked.size == 0 or asked.dtype.kind not in "iuf":
-            raise InputError("k must be a whole number, or a list of them that is not empty.")
-        bad = ~((asked >= 1) & (asked < self.n) & (asked == np.floor(asked)))
-        if bad.any():
-            raise InputError(
-                f"k must be whole numbers from 1 to n − 1 = {self.n - 1:,}; got {asked[bad][0]}."
-            )
-        usable = np.unique(asked[asked <= self.largest_k]).astype(np.int64)
-        if usable.size == 0:
-            raise InputError(
-                f"The pareto base needs a positive threshold, so k can be at most "
-                f"{self.largest_k:,}. Ask for a smaller k, or use the gpd base."
-            )
-        return usable
+    @cached_property
+    def order(self) -> Integers:
+        """The rows from the largest value down. At a tie, a censored value ranks higher."""
+        keys = (self.values,) if self.censored is None else (self.censored, self.values)
+        return frozen(np.lexsort(keys)[::-1])
+
+    @cached_property
+    def descending(self) -> Floats:
+        return frozen(np.sort(self.values)[::-1].copy())
+
+    @cached_property
+    def censored_descending(self) -> Booleans:
+        return frozen(
+            np.zeros(self.n, bool) if self.censored is None else self.censored[self.order]
+        )
+
+    @cached_property
+    def entry_descending(self) -> Floats:
+        """The level above which each of `descending` could be seen; −∞ where there is none."""
+        if self.reporting_threshold is None:
+            return frozen(np.full(self.n, -np.inf))
+        just_below = np.nextafter(self.descending, -np.inf)
+        return frozen(np.minimum(self.reporting_threshold[self.order], just_below))
+
+    @cached_property
+    def at_risk(self) -> Integers:
+        """At each of `descending`, how many values rank as high and could have been seen there."""
+        entered = np.searchsorted(np.sort(self.entry_descending), self.descending)
+        return frozen(entered - np.arange(self.n)[::-1])
+
+    @cached_property
+    def share_above(self) -> Floats:
+        """The product-limit P(X > descending[k]), with ties in rank order: k/n if complete."""
+        if self.is_complete:
+            return frozen(np.arange(self.n) / self.n)
+        # A value alone at risk below others would take all the probability, and leave them none.
+        at_risk = np.append(1, np.maximum(self.at_risk[1:], 2))
+        passing = 1 - ~self.censored_descending / at_risk
+        return frozen(np.cumprod(passing[::-1])[::-1])
+
+    def empirical_probability(self, c: Floats) -> Floats:
+        """The product-limit P(X > c)."""
+        above = self.n - np.searchsorted(self.descending[::-1], c, side="right")
+        return np.append(self.share_above, 1.0)[above]
+
+    @cached_property
+    def implied_count(self) -> float:
+        """How many values there would be, had all been reported from the lowest threshold up."""
+        if self.reporting_threshold is None:
+            return float(self.n)
+        return float((1 / self.empirical_probability(self.entry_descending)).sum())
+
+    @cached_property
+    def times(self) -> Floats | None:
+        """The dates as years with a fraction: 2020.5 is the middle of 2020."""
+        if self.dates is None:
+            return None
+        year = self.dates.astype("datetime64[Y]")
+        start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
+        return frozen(1970 + year.astype(np.int64) + (self.dates - start) / (end - start))

@@ -12,7 +12,7 @@ from estimators.errors import InputError
 from estimators.fitting import Fits, Fitter
 from estimators.methods import Estimator
 from estimators.path import TailPath
-from estimators.sample import Sample
+from estimators.working_sample import WorkingSample
 from simulation.design import Design, numerics_version
 
 Block = dict[str, NDArray[Any]]
@@ -58,7 +58,7 @@ def compute_block(design: Design, index: int, version: str | None = None) -> dic
 def _fit_replicate(design: Design, replicate: int) -> tuple[Fits, tuple[Fits, ...]]:
     """The fits that `estimate` would give, and any candidates' fits that cover the same k."""
     estimator = design.estimator
-    sample = Sample.of(design.sample(replicate), estimator.pareto)
+    sample = WorkingSample.of(design.sample(replicate), estimator.pareto)
     ks = design.k
     fitter = Fitter(sample, ks[ks <= sample.largest_k])
     if not estimator.undecided:

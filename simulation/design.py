@@ -12,7 +12,8 @@ from estimators import checks
 from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 from estimators.methods import Estimator
-from estimators.sample import FEWEST_VALUES, k_grid
+from estimators.sample import FEWEST_VALUES
+from estimators.working_sample import k_grid
 from simulation.laws import Law
 
 PAPER_PROBABILITIES = (0.003, 0.005)

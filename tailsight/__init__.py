@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from estimators.estimate import estimate
     from estimators.path import STATUS_MEANINGS, TailPath
     from estimators.pp_plot import PPPlot, transformed_pp
-    from estimators.sample import k_grid
+    from estimators.working_sample import k_grid
     from simulation.laws import Law, law
     from simulation.summary import Study
     from tailsight.analysis import Answer, Estimate, analyse
@@ -27,7 +27,7 @@ _HOMES = {
     "estimators.estimate": ("estimate",),
     "estimators.path": ("STATUS_MEANINGS", "TailPath"),
     "estimators.pp_plot": ("PPPlot", "transformed_pp"),
-    "estimators.sample": ("k_grid",),
+    "estimators.working_sample": ("k_grid",),
     "simulation.laws": ("Law", "law"),
     "simulation.summary": ("Study",),
     "tailsight.analysis": ("Answer", "Estimate", "analyse"),

@@ -3,14 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from estimators import checks
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.choosing import choose_fit
 from estimators.fitting import Progress
 from estimators.sample import checked_values
-from tailsight.data.findings import clustering, pile_up
+from tailsight.data.preparation.findings import clustering, pile_up
 from tailsight.data.series import Data, Finding
 
 __all__ = ["Answer", "Estimate", "analyse"]
@@ -55,8 +53,7 @@ def analyse(
     years = None if years is None else checks.number("years", years, 0)
     if progress:
         progress(0.0)
-    descending = np.sort(values)[::-1].copy()
-    fit = choose_fit(descending, seed, method, base, k, tuning, progress)
+    fit = choose_fit(record.sample, seed, method, base, k, tuning, progress)
     warnings = (*fit.warnings, *_data_warnings(record, fit.warnings))
     if progress:
         progress(1.0)

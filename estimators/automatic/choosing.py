@@ -7,14 +7,15 @@ import numpy as np
 
 from estimators import checks
 from estimators.arrays import Floats
-from estimators.automatic.bands import Bands
-from estimators.automatic.baseline import baseline_fit
-from estimators.automatic.fit import Fit
+from estimators.automatic.eqd.bootstrap import eqd_fit
+from estimators.automatic.fitted_tail import FittedTail
 from estimators.automatic.override import override_fit
-from estimators.automatic.rule import Rule
+from estimators.automatic.posterior.bands import Bands
+from estimators.automatic.posterior.rule import Rule
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.methods import BASES, METHODS, Estimator
+from estimators.sample import Sample
 
 RULES = ("auto", "eqd", *METHODS)
 _TUNING = (*(field.name for field in dataclasses.fields(Estimator)[2:]), "k_range", "threads")
@@ -29,20 +30,21 @@ _TAKEN_AS_THEY_ARE = "This method takes them as they are, so the tail will look 
 
 
 def choose_fit(
-    descending: Floats,
+    sample: Sample,
     seed: int,
     method: str,
     base: str,
     k: int | None,
     tuning: dict[str, Any],
     progress: Progress | None,
-) -> Fit:
+) -> FittedTail:
     _check(method, base, tuning)
-    rule = Rule.of(descending, seed)
+    descending = sample.descending.copy()
+    rule = Rule.of(sample, seed)
     if method == "auto":
-        fit = (rule if k is None else Rule.of(descending, seed, k)).fit()
+        fit = (rule if k is None else Rule.of(sample, seed, k)).fit()
     elif method == "eqd":
-        fit = baseline_fit(descending, seed, k)
+        fit = eqd_fit(descending, seed, k)
     else:
         at = rule.k if k is None else k
         fit = override_fit(descending, seed, method, base, at, k is not None, tuning, progress)
@@ -99,4 +101,4 @@ def _about_the_sample(top: Floats, bands: Bands) -> list[str]:
 
 def warm_up() -> None:
     """Compile EQD's kernel, or load it from disk. The automatic rule needs no kernel."""
-    baseline_fit(np.arange(1.0, 21.0) ** -0.5, 0, None)
+    eqd_fit(np.arange(1.0, 21.0) ** -0.5, 0, None)

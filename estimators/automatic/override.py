@@ -9,16 +9,16 @@ import numpy as np
 
 from estimators import checks
 from estimators.arrays import Floats
-from estimators.automatic.curves import LARGEST, Curves, grid
-from estimators.automatic.distribution import Distribution
-from estimators.automatic.eqd import MOST_VALUES, thinned
-from estimators.automatic.fit import Fit
+from estimators.automatic.eqd.threshold import MOST_VALUES, thinned
+from estimators.automatic.fitted_tail import FittedTail
+from estimators.automatic.quantiles.curves import LARGEST, Curves, grid
+from estimators.automatic.quantiles.distribution import Distribution
 from estimators.errors import InputError
 from estimators.estimate import estimate
 from estimators.fitting import Fitter, Progress
 from estimators.methods import Estimator
 from estimators.path import STATUS_MEANINGS, TailPath
-from estimators.sample import Sample
+from estimators.working_sample import WorkingSample
 
 _REPLICATES = 399
 _FEWEST_REFITS = 40
@@ -56,10 +56,10 @@ def override_fit(
     k_is_users: bool,
     tuning: dict[str, Any],
     progress: Progress | None,
-) -> Fit:
+) -> FittedTail:
     k = checks.whole("k", k, 1, descending.size - 1)
     if not k_is_users:
-        k = min(k, Sample.of(descending, base == "pareto").largest_k)
+        k = min(k, WorkingSample.of(descending, base == "pareto").largest_k)
     if descending.size > MOST_VALUES and tuning.get("k_range") is None:
         tuning = _tuned_on_fewer(descending, method, base, tuning, progress)
         progress = None
@@ -72,7 +72,7 @@ def override_fit(
     s = grid(descending.size, k)
     distribution = Distribution(descending, s, _levels(path, s), float(path.xi[0]))
     whose = "and" if k_is_users else "; the automatic rule gave"
-    return Fit(
+    return FittedTail(
         distribution,
         partial(_bootstrap, distribution, Estimator(method, base, **path.tuning), k, seed),
         k,
@@ -140,6 +140,6 @@ def _refit(top: Floats, n: int, k: int, estimator: Estimator) -> TailPath | None
     if estimator.pareto and top[-1] <= 0:
         return None
     working = np.log(top / top[0]) if estimator.pareto else top
-    sample = Sample(np.pad(top, (0, n - top.size), mode="edge"), working, estimator.pareto)
+    sample = WorkingSample(np.pad(top, (0, n - top.size), mode="edge"), working, estimator.pareto)
     path = TailPath(Fitter(sample, np.array([k])).fit(estimator))
     return path if path.fitted[0] else None

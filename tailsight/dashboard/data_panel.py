@@ -10,7 +10,7 @@ from tailsight.dashboard.data_controls import NO_DATES
 from tailsight.dashboard.loading import Loaded, NotDownloaded
 from tailsight.dashboard.scene import Scene, alert
 from tailsight.data import AmbiguityError, Data, Recipe, catalogue
-from tailsight.data.table import Table
+from tailsight.data.tables.table import Table
 from tailsight.figures.wording import number
 from tailsight.views.settings import ApplicationsView
 

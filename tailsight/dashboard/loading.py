@@ -9,7 +9,7 @@ from estimators.errors import InputError
 from estimators.sample import checked_values
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.data import CaseStudy, Data, catalogue, load_table, load_upload, prepare
-from tailsight.data.table import Table
+from tailsight.data.tables.table import Table
 from tailsight.data.uploads import check_upload
 from tailsight.figures.description import Figure
 from tailsight.figures.exploration import exploration_figures

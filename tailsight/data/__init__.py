@@ -1,13 +1,13 @@
 """Reading files, preparing series, and the catalogue of case studies."""
 
-from tailsight.data.downloads import Remote
+from tailsight.data.case_studies.catalogue import CaseStudy, catalogue, dataset, recognise
+from tailsight.data.case_studies.downloads import Remote
 from tailsight.data.errors import AmbiguityError, DataWarning, DownloadError, ExpiredUpload
 from tailsight.data.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, MAX_VALUES
 from tailsight.data.reading import from_values, load_table, prepare, read
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data, Finding, Step
-from tailsight.data.studies import CaseStudy, catalogue, dataset, recognise
-from tailsight.data.table import Table
+from tailsight.data.tables.table import Table
 from tailsight.data.uploads import load_upload, save_upload
 
 __all__ = [

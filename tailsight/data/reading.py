@@ -12,19 +12,19 @@ from numpy.typing import ArrayLike
 from estimators.arrays import Floats
 from estimators.errors import InputError
 from tailsight.data import limits
-from tailsight.data.dates import parse_dates
 from tailsight.data.errors import DataWarning, counted, shown
-from tailsight.data.grid import Grid, as_cell, find_name
-from tailsight.data.preparing import Column, prepare_column
-from tailsight.data.r_files import is_r_data, read_r_data
+from tailsight.data.formats.r_files import is_r_data, read_r_data
+from tailsight.data.formats.text_files import read_text
+from tailsight.data.formats.unpacking import open_archive, read_member, unpack
+from tailsight.data.formats.workbooks import OLD_EXCEL, is_workbook, read_workbook
+from tailsight.data.parsing.dates import parse_dates
+from tailsight.data.parsing.grid import Grid, as_cell, find_name
+from tailsight.data.preparation.preparing import Column, prepare_column
 from tailsight.data.recipe import FILE_FIELDS, Recipe
-from tailsight.data.selecting import select_column
 from tailsight.data.series import Data, Dates
-from tailsight.data.structure import find_body
-from tailsight.data.table import Table
-from tailsight.data.text_files import read_text
-from tailsight.data.unpacking import open_archive, read_member, unpack
-from tailsight.data.workbooks import OLD_EXCEL, is_workbook, read_workbook
+from tailsight.data.tables.selecting import select_column
+from tailsight.data.tables.structure import find_body
+from tailsight.data.tables.table import Table
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 

@@ -1,14 +1,15 @@
 """A series ready for estimation, with the record of how it came to be."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from estimators.arrays import Floats
-
-Dates = NDArray[np.datetime64]
+from estimators.cautions import Caution
+from estimators.sample import Dates, Sample
 
 
 @dataclass(frozen=True)
@@ -20,13 +21,7 @@ class Step:
     after: int
 
 
-@dataclass(frozen=True)
-class Finding:
-    """Something that may spoil the estimates. `fix` holds recipe fields that deal with it."""
-
-    kind: str
-    message: str
-    fix: dict[str, Any] | None = None
+Finding = Caution
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +51,17 @@ class Data:
                 own = np.array(getattr(self, field), dtype=dtype)
                 own.flags.writeable = False
                 object.__setattr__(self, field, own)
+
+    @cached_property
+    def sample(self) -> Sample:
+        """What the estimators are given."""
+        return Sample(
+            self.values,
+            dates=self.dates,
+            years=self.years,
+            declustered=self.extremal_index is not None,
+            negated=self.negated,
+        )
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=copy)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimators.arrays import Floats, Integers
-from estimators.sample import k_grid
+from estimators.working_sample import k_grid
 from tailsight.data import Data, diagnostics
 from tailsight.figures.description import DATA_STYLE, Curve, Figure
 from tailsight.figures.wording import value_label, with_unit

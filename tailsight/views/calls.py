@@ -10,7 +10,7 @@ from estimators.estimate import estimate
 from estimators.methods import METHODS, Estimator
 from estimators.minimum_variance import SMALLEST_K
 from estimators.path import TailPath
-from estimators.sample import k_grid
+from estimators.working_sample import k_grid
 from simulation.design import Design
 from tailsight.data import Data
 from tailsight.views.settings import ApplicationsView, SimulationsView

@@ -168,7 +168,7 @@ def test_a_wild_minimum_does_not_reach_the_upper_tail():
 
 
 def test_tuning_on_a_long_sample_is_chosen_on_fewer_values(monkeypatch):
-    for module in ("eqd", "override"):
+    for module in ("eqd.threshold", "override"):
         monkeypatch.setattr(f"estimators.automatic.{module}.MOST_VALUES", 200)
     values = np.sort(draw("frechet", 1000))[::-1]
     on_fewer = estimate(values[2::5], "extended-bernstein", k=[100]).tuning

@@ -111,7 +111,7 @@ def test_the_seed_moves_the_answer_by_little(values):
 def test_eqd_does_not_depend_on_the_threads(values, monkeypatch):
     found = []
     for cores in (1, 3):
-        monkeypatch.setattr("estimators.automatic.baseline.available_cores", lambda c=cores: c)
+        monkeypatch.setattr("estimators.automatic.eqd.bootstrap.available_cores", lambda c=cores: c)
         found.append(analyse(values[:40], method="eqd").to_dict())
     assert found[0] == found[1]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from estimators.automatic.piecewise import Pieces, local_shapes
+from estimators.automatic.quantiles.piecewise import Pieces, local_shapes
 
 
 def tabulated(xi):

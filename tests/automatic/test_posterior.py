@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from estimators.automatic.bands import Bands
-from estimators.automatic.draws import draw_curves
-from estimators.automatic.posterior import Posterior
-from estimators.automatic.priors import DELTA_SD, Prior, delta_mean
+from estimators.automatic.posterior.bands import Bands
+from estimators.automatic.posterior.draws import draw_curves
+from estimators.automatic.posterior.priors import DELTA_SD, Prior, delta_mean
+from estimators.automatic.posterior.weights import Posterior
 from tests.core.cases import draw
 
 FLAT = Prior(0.0, 0.0, (0.0, 0.0), 0.0, (0.0, 0.0))

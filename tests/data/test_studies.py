@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from estimators.errors import InputError
-from tailsight.data import DownloadError, catalogue, dataset, downloads, recognise
+from tailsight.data import DownloadError, catalogue, dataset, recognise
+from tailsight.data.case_studies import downloads
 
 CLAIMS = b"year,size\n1990,7.5\n1991,3.25\n1991,12\n"
 

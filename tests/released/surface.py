@@ -39,7 +39,7 @@ def describe(thing):
 
 
 PACKAGES = ("tailsight", "estimators", "simulation")
-BUILT_BY_USERS = ("Data", "Finding", "Step", "Remote", "CaseStudy", "AmbiguityError")
+BUILT_BY_USERS = ("Data", "Finding", "Caution", "Step", "Remote", "CaseStudy", "AmbiguityError")
 
 
 def surface():

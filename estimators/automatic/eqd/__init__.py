@@ -1,0 +1,1 @@
+"""The EQD threshold rule."""

@@ -1,0 +1,1 @@
+"""The automatic rule: one posterior over thresholds and models."""

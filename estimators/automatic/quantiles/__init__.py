@@ -1,0 +1,1 @@
+"""Estimated laws, kept as tables of quantiles."""

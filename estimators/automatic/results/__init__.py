@@ -1,0 +1,1 @@
+"""The answer and its figures."""

@@ -1,0 +1,1 @@
+"""Encodings, separators, numbers and dates."""

@@ -1,0 +1,1 @@
+"""The steps from a column to a sample, and the time observed."""

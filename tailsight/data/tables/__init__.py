@@ -1,0 +1,1 @@
+"""Headers, the columns' roles, and taking one series out of a table."""
