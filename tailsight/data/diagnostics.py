@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators.arrays import Floats, Integers
+from estimators.cautions.clustering import intervals_estimate
 from estimators.errors import InputError
 
 _NORMAL_975 = 1.959963984540054
@@ -76,10 +77,7 @@ def extremal_index_intervals(
     values: ArrayLike, threshold: float, times: ArrayLike | None = None
 ) -> float:
     """Ferro and Segers's (2003) estimator, from the times between exceedances."""
-    waits = np.diff(_exceedance_times(values, threshold, times, needed=2)).astype(float)
-    if waits.max() <= 2:
-        return min(1.0, float(2 * waits.mean() ** 2 / np.mean(waits**2)))
-    return min(1.0, float(2 * np.mean(waits - 1) ** 2 / np.mean((waits - 1) * (waits - 2))))
+    return intervals_estimate(_exceedance_times(values, threshold, times, needed=2))
 
 
 def _exceedance_times(

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -10,8 +11,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimators.arrays import Floats
+from estimators.cautions import detect, ranked
 from estimators.errors import InputError
+from estimators.sample import Sample, checked_values
 from tailsight.data import limits
+from tailsight.data.column import Column
 from tailsight.data.errors import DataWarning, counted, shown
 from tailsight.data.formats.r_files import is_r_data, read_r_data
 from tailsight.data.formats.text_files import read_text
@@ -19,7 +23,7 @@ from tailsight.data.formats.unpacking import open_archive, read_member, unpack
 from tailsight.data.formats.workbooks import OLD_EXCEL, is_workbook, read_workbook
 from tailsight.data.parsing.dates import parse_dates
 from tailsight.data.parsing.grid import Grid, as_cell, find_name
-from tailsight.data.preparation.preparing import Column, prepare_column
+from tailsight.data.preparation.preparing import prepare_column
 from tailsight.data.recipe import FILE_FIELDS, Recipe
 from tailsight.data.series import Data, Dates
 from tailsight.data.tables.selecting import select_column
@@ -59,6 +63,26 @@ def from_values(
     if dates is not None:
         column.dates = _as_dates(dates, column, recipe)
     return _with_warnings(prepare_column(column, recipe))
+
+
+def as_data(given: Any) -> Data:
+    """Whatever `analyse` or `estimate` is given, with the cautions that any other way in gives."""
+    if isinstance(given, Data):
+        if given.inspected:
+            return given
+        checked_values(given)
+        cautions = ranked([*given.cautions, *detect(given.sample)])
+        return replace(given, findings=cautions, inspected=True)
+    if isinstance(given, Sample):
+        return as_data(Data.of(given))
+    if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
+        given = given.iloc[:, 0]
+    if (
+        not isinstance(given, pd.Series | np.ma.MaskedArray)
+        and not pd.isna(np.asarray(given)).any()
+    ):
+        given = checked_values(given)
+    return from_values(given)
 
 
 def load_table(content: bytes, name: str = "", recipe: Recipe | None = None) -> Table:

@@ -1,15 +1,15 @@
 """A series ready for estimation, with the record of how it came to be."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from estimators.arrays import Floats
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
-from estimators.sample import Dates, Sample
+from estimators.sample import Dates, History, Sample
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,19 @@ class Step:
 
 
 Finding = Caution
+DataKind = Literal["claims", "nature", ""]
+
+_SAMPLE_FIELDS = tuple(field.name for field in fields(Sample))
+_ARRAYS = ("values", "dates", "censored", "reporting_threshold", "ticks", "exposure", "covariate")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Data:
     """Finite values, in time order where there are dates.
 
-    `len(values) / years` is the yearly rate to use for return periods; it needs no further
-    correction. `extremal_index` is that of the declustering step, if there was one.
+    It has the fields of `Sample`, which describes them. `notes` say what was assumed, `steps` what
+    was done, and `cautions` (or `findings`) what looks wrong. `extremal_index` is that of the
+    declustering step, if there was one.
     """
 
     values: Floats
@@ -44,24 +49,55 @@ class Data:
     steps: tuple[Step, ...] = ()
     findings: tuple[Finding, ...] = ()
     negated: bool = False
+    _: KW_ONLY
+    censored: Booleans | None = None
+    reporting_threshold: Floats | None = None
+    ticks: Integers | None = None
+    exposure: Floats | None = None
+    covariate: Floats | None = None
+    history: History | None = None
+    declustered: bool = False
+    never_negative: bool = False
+    covariate_column: str = ""
+    index_year: int | None = None
+    """The year whose money or exposure the values were brought to, if any."""
+    kind: DataKind = ""
+    """One of "claims", "nature" for rain, rivers, wind and the like, and "" if unknown."""
+    inspected: bool = False
+    """Whether `cautions` are those of the detectors, so that none means that none was found."""
 
     def __post_init__(self) -> None:
-        for field, dtype in (("values", "float64"), ("dates", "datetime64[s]")):
-            if getattr(self, field) is not None:
-                own = np.array(getattr(self, field), dtype=dtype)
-                own.flags.writeable = False
-                object.__setattr__(self, field, own)
+        if self.extremal_index is not None:
+            object.__setattr__(self, "declustered", True)
+        for name in _ARRAYS:
+            given = getattr(self, name)
+            # The caller may change an array later, unless it is read-only.
+            if given is not None and (not isinstance(given, np.ndarray) or given.flags.writeable):
+                object.__setattr__(self, name, np.array(given))
+        for name in _ARRAYS:
+            object.__setattr__(self, name, getattr(self.sample, name))
+
+    @classmethod
+    def of(cls, sample: Sample, **description: Any) -> "Data":
+        """A sample, with any of the fields that describe it."""
+        return cls(**{name: getattr(sample, name) for name in _SAMPLE_FIELDS}, **description)
 
     @cached_property
     def sample(self) -> Sample:
         """What the estimators are given."""
-        return Sample(
-            self.values,
-            dates=self.dates,
-            years=self.years,
-            declustered=self.extremal_index is not None,
-            negated=self.negated,
-        )
+        return Sample(**{name: getattr(self, name) for name in _SAMPLE_FIELDS})
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.findings
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickle makes arrays writable. A pickle from an earlier version lacks some fields.
+        known = {field.name: state[field.name] for field in fields(self) if field.name in state}
+        vars(self).update(vars(Data(**known)))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -77,6 +113,8 @@ class Data:
         parts = [self.name, f"column {self.column}" if self.column else "", f"n = {len(self):,}"]
         if len(self):
             parts += [f"minimum {self.values.min():.10g}", f"maximum {self.values.max():.10g}"]
+        if self.censored is not None:
+            parts.append(f"{self.censored.sum():,} censored")
         if self.years is not None:
             parts.append(f"{self.years:.4g} years observed")
         return ", ".join(part for part in parts if part)

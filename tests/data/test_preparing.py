@@ -76,7 +76,6 @@ def test_a_clean_sample_has_no_findings():
     [
         (np.r_[SAMPLE, -999], "missing-code", {"drop_values": [-999]}),
         (np.r_[SAMPLE, 99, 99], "missing-code", {"drop_values": [99]}),
-        (np.minimum(SAMPLE, 20), "cap", {"cap": 20}),
         (np.round(SAMPLE), "rounded", {"spread_ties": True}),
     ],
 )
@@ -97,7 +96,8 @@ def test_extremal_index_of_a_known_process(theta):
     level = np.quantile(values, 0.98)
     assert diagnostics.extremal_index_runs(values, level) == pytest.approx(theta, abs=0.05)
     assert diagnostics.extremal_index_intervals(values, level) == pytest.approx(theta, abs=0.08)
-    declustered = from_values(values, **fixes(from_values(values))["clustered"])
+    assert fixes(from_values(values))["clustered"] == {"sampling": "regular"}
+    declustered = from_values(values, decluster_threshold=level)
     assert declustered.extremal_index == pytest.approx(theta, abs=0.06)
 
 

@@ -1,41 +1,26 @@
 """From a column of values to the series that is analysed, one recorded step at a time."""
 
 import calendar
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
+from estimators.cautions import detect, ranked
+from estimators.cautions.rounding import rounding_interval
 from estimators.errors import InputError
+from estimators.sample import Sample
+from tailsight.data.column import Column
 from tailsight.data.diagnostics import cluster_starts
 from tailsight.data.errors import counted, shown
 from tailsight.data.preparation import findings
 from tailsight.data.preparation.observed_time import in_period, observed_years
-from tailsight.data.preparation.rounding import rounding_interval, spread_ties
+from tailsight.data.preparation.rounding import spread_ties
 from tailsight.data.preparation.schedule import Schedule, find_schedule
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data, Dates, Finding, Step
 from tailsight.data.tables.roles import names_a_price
 
 _LONGEST_RETURN = 6  # time steps; a change over a longer gap is not one period's loss
-
-
-@dataclass
-class Column:
-    """Values in the order of their source, NaN where missing, with what is known about them."""
-
-    values: Floats
-    dates: Dates | None = None
-    years_only: bool = False
-    stations: Integers | None = None
-    station_fix: dict[str, str] | None = None
-    name: str = ""
-    column: str = ""
-    date_column: str | None = None
-    unit: str = ""
-    notes: list[str] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
 
 
 def prepare_column(column: Column, recipe: Recipe) -> Data:
@@ -45,10 +30,8 @@ def prepare_column(column: Column, recipe: Recipe) -> Data:
     work.select_period()
     work.count_years()
     work.thin()
-    work.inspect_order()
     work.apply_limits()
     work.decluster()
-    work.inspect_top()
     work.spread()
     return work.result()
 
@@ -122,7 +105,7 @@ class _Preparation:
         suspects = self.values
         if self.recipe.floor is not None:
             suspects = suspects[(suspects > self.recipe.floor) | (suspects < 0)]
-        self._found(findings.missing_codes(suspects, self.recipe))
+        self.as_read = suspects
 
     def turn_into_losses(self) -> None:
         if not self.recipe.to_losses:
@@ -190,17 +173,6 @@ class _Preparation:
                 "of the full series."
             )
 
-    def inspect_order(self) -> None:
-        in_sequence = self.schedule is None or (self.schedule.is_regular and not self.stacked)
-        misread = any(finding.kind in ("prices", "missing-code") for finding in self.findings)
-        if not in_sequence or misread or self.recipe.decluster_threshold is not None:
-            return
-        analysed, dated = self.sign * self.values, self.dates is not None
-        finding = findings.clustering(analysed, self.recipe.lower_tail, dated)
-        if finding and finding.fix:
-            finding.fix["decluster_run"] *= self.recipe.every
-        self._found(finding)
-
     def apply_limits(self) -> None:
         if (floor := self.recipe.floor) is not None:
             self._keep(self.values > floor, f"Drop values at or below {floor:.10g}")
@@ -230,12 +202,6 @@ class _Preparation:
             f"{threshold:.10g}, ended by {counted(run, f'quiet {unit}')}",
         )
 
-    def inspect_top(self) -> None:
-        if not any(finding.kind == "missing-code" for finding in self.findings):
-            self._found(findings.pile_up(self.values, self.recipe.lower_tail))
-        if not self.recipe.spread_ties:
-            self._found(findings.coarse_rounding(self.values))
-
     def spread(self) -> None:
         if not self.recipe.spread_ties:
             return
@@ -249,19 +215,28 @@ class _Preparation:
         )
 
     def result(self) -> Data:
-        return Data(
-            values=self.values,
+        in_time = self.schedule.is_regular if self.schedule else self.recipe.sampling == "regular"
+        sample = Sample(
+            self.values,
             dates=None if self.dates is None else self.dates[self.rows],
+            ticks=self.ticks[self.rows] // self.recipe.every
+            if in_time and not self.stacked
+            else None,
+            years=self.years,
+            declustered=self.extremal_index is not None,
+            negated=self.recipe.lower_tail,
+        )
+        return Data.of(
+            sample,
             notes=tuple(self.notes),
             name=self.column.name,
             column=self.column.column,
             date_column=self.column.date_column,
             unit="" if self.recipe.to_losses else self.column.unit,
-            years=self.years,
             extremal_index=self.extremal_index,
             steps=tuple(self.steps),
-            findings=tuple(self.findings),
-            negated=self.recipe.lower_tail,
+            findings=ranked([*self.findings, *detect(sample, as_read=self.as_read)]),
+            inspected=True,
         )
 
 

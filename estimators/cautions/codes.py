@@ -1,0 +1,45 @@
+"""Numbers that stand for a missing value."""
+
+import numpy as np
+
+from estimators.arrays import Floats
+from estimators.cautions.kinds import Caution
+
+_NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(4)]
+_OTHER_CODES = [888, 8888, 7777, 9998, 32767, 32768, 65535, 2147483647, 2147483648]
+_FILL_VALUES = [1e20, 1e30, 1e35, 1e36, 9.96921e36, 9.969209968386869e36, 3.4028235e38]
+_CODES = np.array([*_NINES, *_OTHER_CODES, *_FILL_VALUES])
+
+
+def detect_missing_codes(values: Floats) -> Caution | None:
+    """Numbers such as −999 or 99.0 that stand apart from the rest."""
+    distinct, counts = np.unique(values, return_counts=True)
+    code_like = np.isin(np.abs(distinct), _CODES) | (distinct == -1)
+    ordinary = distinct[~code_like]
+    if len(ordinary) < 3:
+        return None
+    codes = {}
+    for at in np.flatnonzero(code_like).tolist():
+        code, count = float(distinct[at]), int(counts[at])
+        factor = 1.5 if count > 1 else 3
+        if code < 0:
+            apart = ordinary[0] >= 0 or (code < -1 and code < factor * ordinary[0])
+        else:
+            apart = code > 10 and code > factor * ordinary[-1]
+        around = slice(max(0, at - 10), at + 11)
+        usual = counts[around][~code_like[around]].max(initial=1)
+        if apart or (abs(code) >= 99 and count >= 5 * usual):
+            codes[code] = count
+    if not codes:
+        return None
+    named = " and ".join(f"{code:.12g} ({_times(count)})" for code, count in codes.items())
+    return Caution(
+        "missing-code",
+        f"{named} may mean 'missing': the other values run from {ordinary[0]:.6g} to "
+        f"{ordinary[-1]:.6g}. If so, drop such codes (setting: drop_values).",
+        {"drop_values": list(codes)},
+    )
+
+
+def _times(count: int) -> str:
+    return "1 time" if count == 1 else f"{count:,} times"

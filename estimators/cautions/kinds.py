@@ -1,0 +1,66 @@
+"""A caution, and the one table of its kinds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that may spoil the estimates. `fix` holds the settings that deal with it."""
+
+    kind: str
+    message: str
+    fix: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Kind:
+    rank: int
+    """Lower for a larger effect on the answer."""
+    fix_label: str = "Apply"
+    bears_on_answer: bool = True
+    misread: bool = False
+    """Whether it usually means that the wrong values are being analysed."""
+
+
+KINDS = {
+    "missing-code": Kind(10, "Treat as missing", misread=True),
+    "prices": Kind(11, "Use losses", misread=True),
+    "cut-off": Kind(20, "Keep them"),
+    "all-censored": Kind(21),
+    "flags": Kind(22, "Use the flags"),
+    "limit-column": Kind(23, "Use the limits"),
+    "cap": Kind(24, "Treat as censored"),
+    "heaps": Kind(25, "Treat as censored"),
+    "fixed-threshold": Kind(30, "Allow for it"),
+    "trend": Kind(31, "Allow for the trend"),
+    "stacked": Kind(40, "Keep one", misread=True),
+    "clustered": Kind(41, "Treat as a series in time"),
+    "irregular": Kind(60, "Treat as gaps"),
+    "historic-peaks": Kind(61, "Use them as history"),
+    "undated": Kind(70, "Skip those rows", bears_on_answer=False, misread=True),
+    "duplicate-dates": Kind(71, bears_on_answer=False),
+    # The automatic answer spreads ties itself.
+    "rounded": Kind(90, "Spread ties", bears_on_answer=False),
+}
+_UNLISTED = Kind(50)
+
+
+def kind_of(caution: Caution) -> Kind:
+    return KINDS.get(caution.kind, _UNLISTED)
+
+
+def ranked(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    """In the order of their effect on the answer, each once."""
+    distinct = {(caution.kind, caution.message): caution for caution in cautions}
+    return tuple(sorted(distinct.values(), key=lambda caution: kind_of(caution).rank))
+
+
+def fix_label(caution: Caution) -> str:
+    """The words on the button that applies its fix."""
+    return kind_of(caution).fix_label
+
+
+def bears_on_answer(caution: Caution) -> bool:
+    return kind_of(caution).bears_on_answer

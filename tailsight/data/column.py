@@ -1,0 +1,31 @@
+"""What reading hands to preparing: one column of values, with what is known about them."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.cautions import Caution
+from estimators.sample import Dates
+from tailsight.data.series import Step
+
+
+@dataclass
+class Column:
+    """Values in the order of their source, NaN where missing. Each array has an entry for each."""
+
+    values: Floats
+    _: KW_ONLY
+    rows: Integers | None = None
+    """Each value's row in its table. None where a row holds several values, as in a wide table."""
+    censored: Booleans | None = None
+    """True where the cell itself says "at least", as `>100000` does."""
+    dates: Dates | None = None
+    years_only: bool = False
+    stations: Integers | None = None
+    station_fix: dict[str, str] | None = None
+    name: str = ""
+    column: str = ""
+    date_column: str | None = None
+    unit: str = ""
+    notes: list[str] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    findings: list[Caution] = field(default_factory=list)
