@@ -159,7 +159,9 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     clearTimeout(watchdog);
     // A button that is replaced or moved between press and release loses its click.
     if (document.querySelector("[data-action]:active")) return void setTimeout(show, 30, reply);
-    const apply = (ids) => ids.forEach((id) => Tailsight.set(id, reply.updates[id]));
+    const apply = (ids) => {
+      for (const id of ids) Tailsight.set(id, reply.updates[id]);
+    };
     const ids = Object.keys(reply.updates);
     const later = ids.filter((id) => id.endsWith("-graph") && isOffScreen(id));
     apply(ids.filter((id) => !later.includes(id)));

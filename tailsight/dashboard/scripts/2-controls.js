@@ -87,10 +87,10 @@
   }
 
   window.dash_clientside.tailsight.edited = () => {
-    window.dash_clientside.callback_context.triggered
+    const edits = window.dash_clientside.callback_context.triggered
       .map(({ prop_id, value }) => [bindingOf(prop_id.split(".")[0]), value])
-      .filter(([binding, value]) => binding && isEdit(binding, value))
-      .forEach(([binding, value]) => edit(binding, value));
+      .filter(([binding, value]) => binding && isEdit(binding, value));
+    for (const [binding, value] of edits) edit(binding, value);
   };
 
   function noteTouch({ target }) {
@@ -111,7 +111,7 @@
 
   const narrow = matchMedia("(max-width: 860px)");
   narrow.addEventListener("change", () => {
-    document.querySelectorAll("details.settings").forEach((one) => (one.open = !narrow.matches));
+    for (const one of document.querySelectorAll("details.settings")) one.open = !narrow.matches;
   });
 
   // Writes the view into a tab's layout before it mounts, which spares a render for each control.
@@ -119,7 +119,7 @@
     const props = {};
     (function visit(node) {
       if (node?.props?.id) props[node.props.id] = node.props;
-      [node?.props?.children].flat().forEach((child) => child?.props && visit(child));
+      for (const child of [node?.props?.children].flat()) if (child?.props) visit(child);
     })(page);
     const set = (id, values) => Object.assign(props[id] || {}, values);
     Tailsight.showControls(set);

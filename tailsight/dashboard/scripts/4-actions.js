@@ -103,7 +103,7 @@
   });
 
   window.dash_clientside.tailsight.downloaded = ({ notice }) => {
-    document.querySelectorAll("button[aria-busy]").forEach((one) => one.removeAttribute("aria-busy"));
+    for (const one of document.querySelectorAll("button[aria-busy]")) one.removeAttribute("aria-busy");
     if (notice) Tailsight.notice(notice);
   };
 })();
