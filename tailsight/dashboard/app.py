@@ -5,24 +5,20 @@ import re
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, _dash_renderer, dcc, html
+from dash import Dash, dcc, html
 from flask import Flask
 from flask_compress import Compress
 
 from estimators.errors import InputError
 from simulation.laws import FAMILIES
-from tailsight.dashboard import (
-    applications,
-    applications_layout,
-    callbacks,
-    methods,
-    plotly_core,
-    routes,
-    simulations,
-    simulations_layout,
-)
+from tailsight.dashboard import callbacks, plotly_core, portability, routes
 from tailsight.dashboard.controls import Form, action
-from tailsight.dashboard.data_controls import NO_DATES
+from tailsight.dashboard.tabs.applications import drawing as applications
+from tailsight.dashboard.tabs.applications import layout as applications_layout
+from tailsight.dashboard.tabs.applications.data_controls import NO_DATES
+from tailsight.dashboard.tabs.methods import page as methods
+from tailsight.dashboard.tabs.simulations import drawing as simulations
+from tailsight.dashboard.tabs.simulations import layout as simulations_layout
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
 from tailsight.locations import bundled
 from tailsight.process import share_memory_between_threads
@@ -155,7 +151,8 @@ def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
 
 
 def create_app() -> Dash:
-    _dash_renderer._set_react_version("19.2.4")  # which the Mantine components need
+    portability.choose_react()
+    portability.keep_queries_out_of_logs()
     share_memory_between_threads()
     prefix = _prefix()
     server: Any = Flask(__name__, static_folder=None)

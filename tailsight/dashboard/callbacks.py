@@ -8,10 +8,13 @@ from dash.exceptions import PreventUpdate
 from pydantic import BaseModel, ValidationError
 
 from estimators.errors import InputError
-from tailsight.dashboard import applications, downloads, methods, simulations
+from tailsight.dashboard import downloads
 from tailsight.dashboard.changes import changes
 from tailsight.dashboard.controls import Form
 from tailsight.dashboard.scene import Request, Short
+from tailsight.dashboard.tabs.applications import drawing as applications
+from tailsight.dashboard.tabs.methods import page as methods
+from tailsight.dashboard.tabs.simulations import drawing as simulations
 from tailsight.views import links
 
 _SCENES = {tab.TAB: tab.scene for tab in (applications, simulations, methods)}

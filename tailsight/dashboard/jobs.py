@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -63,6 +64,16 @@ def yield_to_requests(niceness: int) -> None:
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), niceness)
+
+
+def _is_stopping() -> bool:
+    """Pools refuse work once Python has begun to exit, which is no fault of a job that uses one."""
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(bool)
+    except RuntimeError:
+        return True
+    return False
 
 
 class JobBoard:
@@ -119,8 +130,8 @@ class JobBoard:
             abandoned = True
         except InputError as error:
             job.result, job.error = None, error.with_traceback(None)
-        except Exception as error:
-            if "cannot schedule new futures" not in str(error):  # the server is only stopping
+        except Exception:
+            if not _is_stopping():
                 logging.getLogger(__name__).exception("A computation failed")
             job.result = None
             job.error = RuntimeError("This computation failed. The server's log has the details.")

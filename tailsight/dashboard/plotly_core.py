@@ -13,17 +13,22 @@ import plotly
 
 # Where Dash's graphs look for it, so that no browser fetches it twice.
 ADDRESS = "_dash-component-suites/plotly/package_data/plotly.min.js"
+_KNOWN_VERSIONS = ("7.2.",)
 _REGISTRATION = re.compile(rb";[\w$]+\.register\(\[(?:[\w$]+\(\),?){20,}\]\);")
 
 
-def without_other_traces(bundle: bytes) -> bytes:
-    """A bundle that is built in another way stays whole, and is only slower."""
-    return _REGISTRATION.sub(b";", bundle, count=1)
+def without_other_traces(bundle: bytes, version: str) -> bytes:
+    """A bundle of another version, or built in another way, stays whole and is only slower."""
+    if not version.startswith(_KNOWN_VERSIONS):
+        return bundle
+    edited, places = _REGISTRATION.subn(b";", bundle, count=2)
+    return edited if places == 1 else bundle
 
 
 @functools.cache
 def _script() -> bytes:
-    return without_other_traces((files(plotly) / "package_data/plotly.min.js").read_bytes())
+    bundle = (files(plotly) / "package_data/plotly.min.js").read_bytes()
+    return without_other_traces(bundle, plotly.__version__)
 
 
 def serve() -> flask.Response:

@@ -9,7 +9,7 @@ import flask
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from estimators.errors import InputError
-from tailsight.dashboard import plotly_core
+from tailsight.dashboard import plotly_core, portability
 from tailsight.dashboard.warming import start_warming
 from tailsight.data import MAX_UPLOAD_BYTES, recognise, save_upload
 from tailsight.version import __version__
@@ -63,6 +63,8 @@ def add_routes(server: flask.Flask, script_hashes: Sequence[str]) -> None:
     @server.get("/scripts/<name>")
     def script(name: str) -> flask.Response:
         return flask.send_from_directory(SCRIPTS, name, mimetype="text/javascript")
+
+    server.after_request(portability.with_true_media_type)
 
     @server.before_request
     def warm() -> None:

@@ -1,5 +1,7 @@
 """The board of background jobs."""
 
+import subprocess
+import sys
 import threading
 import time
 
@@ -68,3 +70,29 @@ def test_a_crash_leaves_no_partial_result_and_tells_no_secrets():
     assert job.finished.wait(30)
     assert job.result is None
     assert "secret" not in str(job.error)
+
+
+def test_a_failure_is_logged_whatever_its_words(caplog):
+    def crash(job):
+        raise RuntimeError("cannot schedule new futures after shutdown")
+
+    (job,) = ask(JobBoard(1, 10**7), "one", ("a", crash))
+    assert job.finished.wait(30)
+    assert "A computation failed" in caplog.text
+
+
+_STOPPING = """
+import atexit, threading
+from concurrent.futures import ThreadPoolExecutor
+from tailsight.dashboard.jobs import JobBoard
+
+exiting = threading.Event()
+work = lambda job: exiting.wait() and ThreadPoolExecutor(1).submit(bool)
+job, _ = JobBoard(1, 10**7).request("one", "a", work, 1)
+atexit.register(lambda: exiting.set() or print(job.finished.wait(30) and bool(job.error)))
+"""
+
+
+def test_work_cut_short_by_the_servers_end_is_not_logged():
+    ended = subprocess.run([sys.executable, "-c", _STOPPING], capture_output=True, text=True)
+    assert (ended.stdout.strip(), ended.stderr) == ("True", "")

@@ -9,8 +9,9 @@ import pytest
 from typer.testing import CliRunner
 
 from tailsight.cli.commands import app
-from tailsight.dashboard import applications, simulations
 from tailsight.dashboard.scene import Request
+from tailsight.dashboard.tabs.applications import drawing as applications
+from tailsight.dashboard.tabs.simulations import drawing as simulations
 from tailsight.data import save_upload
 from tailsight.views.settings import ApplicationsView, SimulationsView
 from tailsight.views.snippets import simulate_command

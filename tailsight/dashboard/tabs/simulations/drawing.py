@@ -16,10 +16,10 @@ from simulation.laws import FAMILIES
 from simulation.presets import PRESETS, shipped_study
 from simulation.runner import Pool, cached_study, run_study
 from simulation.summary import Accumulator, Study
-from tailsight.dashboard import shared_controls
 from tailsight.dashboard.controls import action, choices
 from tailsight.dashboard.jobs import Job, JobBoard, Visit, yield_to_requests
 from tailsight.dashboard.scene import Request, Scene, alert
+from tailsight.dashboard.tabs import curve_controls
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.figures.against_k import BASE_NAMES
 from tailsight.figures.simulations import simulation_sheet, study_name, true_values
@@ -177,7 +177,7 @@ def scene(request: Request) -> Scene:
     with Visit(_board, request.visitor, 0.5 if request.polling else 0.3) as visit:
         try:
             view = result.view = _show_law(result, checked(SimulationsView, request.view))
-            shared_controls.follow_view(result, view, min(view.n, limits()[0]) - 1)
+            curve_controls.follow_view(result, view, min(view.n, limits()[0]) - 1)
             result.set("snippet", children=simulations_snippet(view))
             _refuse_if_too_large(view)
             studies, alerts = _gather(result, view, request, visit)
@@ -197,7 +197,7 @@ def scene(request: Request) -> Scene:
             for name, counts in study.chosen.items()
             for value, count in counts.most_common(1)
         }
-        shared_controls.show_choices(result, view, chosen)
+        curve_controls.show_choices(result, view, chosen)
     for figure in PRESETS:
         current = result.view is not None and _same_studies(result.view, figure)
         result.set(f"preset-{figure}", **{"aria-pressed": str(current).lower()})

@@ -9,10 +9,11 @@ from estimators.estimate import estimate
 from estimators.methods import METHODS
 from estimators.path import TailPath
 from estimators.pp_plot import transformed_pp
-from tailsight.dashboard import answer_panel, data_panel, shared_controls
 from tailsight.dashboard.jobs import Job, JobBoard, Visit
-from tailsight.dashboard.loading import Loaded, load
 from tailsight.dashboard.scene import Request, Scene, alert
+from tailsight.dashboard.tabs import curve_controls
+from tailsight.dashboard.tabs.applications import answer_pane, data_pane
+from tailsight.dashboard.tabs.applications.loading import Loaded, load
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.data import Data, ExpiredUpload
 from tailsight.figures import applications as figures
@@ -26,7 +27,7 @@ from tailsight.views.snippets import applications_snippet
 TAB = "applications"
 CURVES = ("xi", "sigma", "probability")
 EXPLORATION = ("series", "mean_excess", "exponential_qq", "pareto_qq")
-PLOTS = (*CURVES, *answer_panel.PLOTS, "hill", "pp", *EXPLORATION)
+PLOTS = (*CURVES, *answer_pane.PLOTS, "hill", "pp", *EXPLORATION)
 
 _board = JobBoard(most_running=24, most_weight=150_000_000)
 
@@ -89,7 +90,7 @@ def _show_curves(
     )
     scene.set("fits", children=[html.Li(note) for note in figures.fit_notes(paths)])
     chosen = {name: (path.tuning[name], "") for path in paths for name in path.chosen}
-    shared_controls.show_choices(scene, view, chosen)
+    curve_controls.show_choices(scene, view, chosen)
 
 
 def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit: Visit) -> None:
@@ -101,13 +102,13 @@ def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit:
     }
     hill = [_start_path(view, loaded, visit, one) for one in calls.hill_arguments(view)]
     pp = _start_pp(view, loaded, visit)
-    answering = answer_panel.start_answer(view, loaded, visit)
+    answering = answer_pane.start_answer(view, loaded, visit)
     visit.wait()
     # Decided before any result is read, or a job that ends meanwhile would never be shown.
     scene.pending = bool(visit.pending)
 
     answered = answering.result
-    answer_panel.show_answer(scene, view, data, answered, answering.error)
+    answer_pane.show_answer(scene, view, data, answered, answering.error)
     _show_curves(scene, view, data, jobs, answered)
     if all(job.result for job in hill):
         scene.plots["hill"] = figures.hill_figure(view, [job.result for job in hill if job.result])
@@ -138,9 +139,9 @@ def scene(request: Request) -> Scene:
             result.set("problems", children=[alert(str(error))])
         else:
             loaded = load(view, visit, request.fetch)
-            data_panel.show_data(result, view, loaded)
+            data_pane.show_data(result, view, loaded)
             largest_k = calls.largest_k(view, loaded.data) if loaded.data and loaded.key else 199
-            shared_controls.follow_view(result, view, largest_k)
+            curve_controls.follow_view(result, view, largest_k)
 
         if loaded.key:
             _show_estimates(result, view, loaded, visit)
@@ -149,7 +150,7 @@ def scene(request: Request) -> Scene:
             result.plots = dict.fromkeys(
                 PLOTS, "Reading the data…" if result.pending else "See the message above."
             )
-            answer_panel.show_answer(result, view, None, None, None)
+            answer_pane.show_answer(result, view, None, None, None)
             for name in ("errors", "fits", "fits-title", "snippet"):
                 result.set(name, children="")
     result.for_client["expired"] = isinstance(loaded.error, ExpiredUpload)

@@ -4,9 +4,10 @@ from dash import html
 
 from simulation.laws import FAMILIES
 from simulation.presets import PRESETS
-from tailsight.dashboard import frames, shared_controls
+from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, section, side_by_side
-from tailsight.dashboard.simulations import ERROR_PLOTS, PLOTS, limits
+from tailsight.dashboard.tabs import curve_controls
+from tailsight.dashboard.tabs.simulations.drawing import ERROR_PLOTS, PLOTS, limits
 from tailsight.figures.against_k import BASE_NAMES
 from tailsight.views.settings import SimulationsView
 
@@ -59,9 +60,9 @@ def layout(form: Form) -> html.Div:
     summaries = {"rmse": "RMSE", "mse": "MSE", "median": "Medians"}
     controls = [
         sampling,
-        shared_controls.tuning_controls(form),
-        shared_controls.method_controls(form),
-        shared_controls.display_controls(
+        curve_controls.tuning_controls(form),
+        curve_controls.method_controls(form),
+        curve_controls.display_controls(
             form,
             ("Monte Carlo error bands", "95% intervals for bias, RMSE and MSE."),
             form.segments("summary", "Summary", "Medians keep the fits with p̂ = 0 in.", summaries),

@@ -12,8 +12,8 @@ from estimators.methods import METHODS
 from tailsight.analysis import analyse
 from tailsight.dashboard.controls import Form, action, choices, side_by_side
 from tailsight.dashboard.jobs import Job, Visit
-from tailsight.dashboard.loading import Loaded
 from tailsight.dashboard.scene import Scene, alert
+from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.data import Data
 from tailsight.figures.answer import TITLES, Answered, Reading, present

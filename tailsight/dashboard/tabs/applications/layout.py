@@ -5,9 +5,11 @@ from typing import Any
 from dash import html
 
 from estimators.minimum_variance import GRIDS
-from tailsight.dashboard import answer_panel, data_controls, frames, shared_controls
-from tailsight.dashboard.applications import CURVES, EXPLORATION
+from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, side_by_side
+from tailsight.dashboard.tabs import curve_controls
+from tailsight.dashboard.tabs.applications import answer_pane, data_controls
+from tailsight.dashboard.tabs.applications.drawing import CURVES, EXPLORATION
 from tailsight.figures.wording import number
 
 
@@ -19,9 +21,9 @@ def layout(form: Form) -> html.Div:
         "k_max", "Largest k", "Where the curves, and the search for minimum variance, end."
     )
     controls = [
-        shared_controls.method_controls(form),
-        shared_controls.tuning_controls(form),
-        shared_controls.display_controls(
+        curve_controls.method_controls(form),
+        curve_controls.tuning_controls(form),
+        curve_controls.display_controls(
             form, ("Confidence band", "A 95% interval for ξ at each k."), largest_k
         ),
     ]
@@ -37,11 +39,11 @@ def layout(form: Form) -> html.Div:
     )
     results = [
         data_controls.data_card(form, frames.toolbar()),
-        answer_panel.answer_card(form),
+        answer_pane.answer_card(form),
         html.Div(id=form.id("errors")),
         card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
         frames.pair(card("sigma"), card("probability")),
-        frames.pair(*map(card, answer_panel.PLOTS)),
+        frames.pair(*map(card, answer_pane.PLOTS)),
         frames.pair(
             card(
                 "hill",

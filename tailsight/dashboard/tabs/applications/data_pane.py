@@ -6,9 +6,9 @@ from typing import Any
 from dash import html
 
 from tailsight.dashboard.controls import action, choices
-from tailsight.dashboard.data_controls import NO_DATES
-from tailsight.dashboard.loading import Loaded, NotDownloaded
 from tailsight.dashboard.scene import Scene, alert
+from tailsight.dashboard.tabs.applications.data_controls import NO_DATES
+from tailsight.dashboard.tabs.applications.loading import Loaded, NotDownloaded
 from tailsight.data import AmbiguityError, Data, Recipe, catalogue
 from tailsight.data.tables.table import Table
 from tailsight.figures.wording import number

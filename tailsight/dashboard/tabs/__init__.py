@@ -1,0 +1,1 @@
+"""A folder for each tab, with its layout and its drawing side by side."""

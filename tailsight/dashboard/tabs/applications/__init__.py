@@ -1,0 +1,1 @@
+"""One data set in three panes: the data, the answer, and the estimators against k."""
