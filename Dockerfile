@@ -7,7 +7,7 @@ WORKDIR /source
 COPY . .
 # numba trusts its cache only while the sources' times stay exactly the same, and image layers
 # keep whole seconds.
-RUN /opt/tailsight/bin/pip install --no-cache-dir --no-compile -c constraints.txt . \
+RUN /opt/tailsight/bin/pip install --no-cache-dir --no-compile -c constraints.txt '.[formats]' \
     && /opt/tailsight/bin/pip uninstall --yes pip \
     && find /opt/tailsight -type d -name tests -prune -exec rm -r {} + \
     && find /opt/tailsight -name '*.js.map' -delete \

@@ -61,6 +61,7 @@ class Numbers:
     values: Floats
     words: Booleans  # text without digits that is no usual sign for "missing"
     unreadable: Booleans  # might stand for a number, perhaps the largest: ">100", "1.2M", "Inf"
+    at_least: Booleans  # the cell gives a lower bound: ">100"
     unit: str = ""
     notes: tuple[str, ...] = ()
 
@@ -144,7 +145,7 @@ def parse_numbers(
             values[rows] = _convert([cells[row] for row in rows.tolist()], spelling, own_mark)
     unreadable |= np.isinf(values)
     values[unreadable] = np.nan
-    return Numbers(values, words, unreadable, unit, tuple(notes))
+    return Numbers(values, words, unreadable, np.zeros_like(words), unit, tuple(notes))
 
 
 def _convert(cells: list[str], spelling: _Spelling, mark: str) -> Floats:

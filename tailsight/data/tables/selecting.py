@@ -3,10 +3,10 @@
 import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
+from tailsight.data.column import Column
 from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.parsing.grid import find_name
 from tailsight.data.parsing.numbers import Numbers, is_missing
-from tailsight.data.preparation.preparing import Column
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Dates, Finding, Step
 from tailsight.data.tables.roles import names_a_station
@@ -39,7 +39,7 @@ def select_column(table: Table, recipe: Recipe) -> Column:
         selected &= ~np.isnat(dates)
         column.dates = dates[selected]
         _find_stations(table, column, selected)
-    column.values = numbers.values[selected]
+    column.values, column.rows = numbers.values[selected], np.flatnonzero(selected)
     return column
 
 
