@@ -4,11 +4,12 @@ In a regular series a date without a row was not observed. In a list of events i
 and nothing happened. Return periods depend on telling the two apart.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
+from tailsight.data.parsing.coverage import Coverage
 from tailsight.data.series import Dates
 
 DAY = 86400
@@ -25,6 +26,7 @@ class Schedule:
     step: float = 0.0  # in months for "monthly", else in days
     days: Floats | None = None  # calendar time that each row stands for, if under a month
     on_schedule: float = 1.0
+    repeats: int = 0
 
     @property
     def is_regular(self) -> bool:
@@ -36,7 +38,20 @@ def month_count(dates: Dates) -> Integers:
     return dates.astype("datetime64[M]").astype(np.int64)
 
 
-def find_schedule(dates: Dates, stations: Integers | None, sampling: str | None) -> Schedule:
+def find_schedule(
+    dates: Dates,
+    stations: Integers | None,
+    sampling: str | None,
+    *,
+    present: Booleans | None = None,
+    coverage: Coverage | None = None,
+) -> Schedule:
+    return replace(
+        _of_rows(dates, stations, sampling), repeats=int((dates[1:] == dates[:-1]).sum())
+    )
+
+
+def _of_rows(dates: Dates, stations: Integers | None, sampling: str | None) -> Schedule:
     """`dates` ascend. Stacked stations are judged each against its own dates."""
     seconds = dates.astype(np.int64)
     order = np.arange(len(dates)) if stations is None else np.argsort(stations, kind="stable")

@@ -1,0 +1,16 @@
+"""What a file says of the time that it covers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+Period = tuple[np.datetime64, np.datetime64]
+"""A first and a last day."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    record: Period | None = None
+    gaps: tuple[Period, ...] = ()
+    thirty_day_months: bool = False
+    """Whether the dates are those of a climate model's 360-day calendar."""
