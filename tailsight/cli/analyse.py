@@ -40,7 +40,9 @@ def analyse(
     tuning: dict[str, Any],
 ) -> None:
     """The automatic answer: return levels and risk measures, with 95% intervals."""
-    from tailsight.figures.answer import estimates, present
+    from tailsight.figures.answer import present
+    from tailsight.figures.options import Questions
+    from tailsight.figures.readings import ask
     from tailsight.views.settings import ApplicationsView, checked
 
     common.check_writable(report)
@@ -61,10 +63,11 @@ def analyse(
     shown = present(view, data, answer)
 
     if as_json:
+        put = Questions(view.period, p, c, retention, limit)
         asked: dict[str, Any] = {
-            key: {"question": title, "unit": unit, **found.to_dict()}
-            for key, (title, unit, found) in estimates(view, data, answer).items()
-            if not isinstance(found, str)
+            key: {"question": one.title, "unit": one.unit, **one.found.to_dict()}
+            for key, one in ask(answer, data, put).items()
+            if not isinstance(one.found, str)
         }
         about = {"name": data.name, "column": data.column}
         typer.echo(

@@ -19,8 +19,8 @@ def figures(
     ] = True,
 ) -> None:
     """The paper's figures, figure-01.pdf to figure-11.pdf."""
+    from tailsight.cli.paper_figures import paper_sheets
     from tailsight.figures.on_paper import render
-    from tailsight.figures.paper import paper_sheets
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -10,13 +10,18 @@ from numpy.typing import ArrayLike
 from estimators import checks
 from estimators.arrays import Floats
 from tailsight.figures.description import Curve, Figure, Range
-from tailsight.views.settings import CurvesView
+from tailsight.figures.options import Axes, Limits
 
 BASE_NAMES = {"gpd": "GPD", "pareto": "Pareto"}
 
 
 def moving_average(values: ArrayLike, window: int) -> Floats:
-    """The mean of the finite values in a centred window, shortened at the ends. Gaps stay gaps."""
+    """The mean of the finite values in a centred window, shortened at the ends. Gaps stay gaps.
+
+    Args:
+        values: such as a path's `xi`.
+        window: how many values each mean takes. An even number counts as the next odd one.
+    """
     y = np.asarray(values, dtype=np.float64)
     half, finite = checks.whole("window", window, 1) // 2, np.isfinite(y)
     sums, counts = (
@@ -39,38 +44,38 @@ def curve_name(label: str, base: str, tuning: Mapping[str, Any]) -> str:
         for name, value in tuning.items()
         if isinstance(value, int | float) and name != "shrink"
     ]
-    parts += ["survival form"] * (tuning.get("form") == "survival")
-    parts += ["shrunk"] * bool(tuning.get("shrink"))
+    if tuning.get("form") == "survival":
+        parts.append("survival form")
+    if tuning.get("shrink"):
+        parts.append("shrunk")
     return f"{label} ({', '.join(parts)})" if parts else label
 
 
-def as_viewed(
-    figure: Figure, view: CurvesView, floor: float = -np.inf, least_span: float = 0
-) -> Figure:
-    """The figure with the view's smoothing and axes.
+def on_axes(figure: Figure, axes: Axes, floor: float = -np.inf, least_span: float = 0) -> Figure:
+    """The figure, smoothed and with its ranges.
 
     An automatic range stops at `floor`, and spans at least `least_span`.
     """
-    curves = tuple(_smoothed(curve, view.smooth) for curve in figure.curves)
+    curves = tuple(_smoothed(curve, axes.smooth) for curve in figure.curves)
     if not curves:
         return replace(figure, against_k=True)
     last = max(float(curve.x[-1]) for curve in curves)
-    x_range = _overridden((1.0 if view.log_k else 0.0, max(last, 2.0)), view.limits("k"))
-    if view.log_k:
+    x_range = _overridden((1.0 if axes.log_k else 0.0, max(last, 2.0)), axes.limits_of("k"))
+    if axes.log_k:
         x_range = (max(x_range[0], 1.0), max(x_range[1], 2.0))
     y_range = figure.y_range
     if y_range is None:
-        levels = [guide.value for guide in figure.guides if guide.axis == "y"]
-        low, high = steady_range(curves, levels, x_range, view.log_k)
+        heights = [guide.value for guide in figure.guides if guide.axis == "y"]
+        low, high = steady_range(curves, heights, x_range, axes.log_k)
         spare = max(0, least_span - (high - low)) / 2
-        y_range = _overridden((max(low - spare, floor), high + spare), view.limits(figure.key))
-    smoothing = f" Moving average of {view.smooth} plotted points." if view.smooth > 1 else ""
+        y_range = _overridden((max(low - spare, floor), high + spare), axes.limits_of(figure.key))
+    smoothing = f" Moving average of {axes.smooth} plotted points." if axes.smooth > 1 else ""
     return replace(
         figure,
         curves=curves,
         x_range=x_range,
         y_range=y_range,
-        x_log=view.log_k,
+        x_log=axes.log_k,
         against_k=True,
         y_adjustable=figure.y_range is None,
         settings=figure.settings + smoothing,
@@ -87,7 +92,7 @@ def _smoothed(curve: Curve, window: int) -> Curve:
     return replace(curve, y=moving_average(curve.y, window), band=band)
 
 
-def _overridden(automatic: Range, given: tuple[float | None, float | None]) -> Range:
+def _overridden(automatic: Range, given: Limits) -> Range:
     span = automatic[1] - automatic[0]
     low, high = given
     if low is None:
@@ -98,13 +103,13 @@ def _overridden(automatic: Range, given: tuple[float | None, float | None]) -> R
 
 
 def steady_range(
-    curves: Sequence[Curve], levels: list[float], x_range: Range, log_k: bool
+    curves: Sequence[Curve], heights: list[float], x_range: Range, log_k: bool
 ) -> Range:
     """Wide enough for the body of every curve, but not for its wild ends."""
     start = min(15, x_range[1] / 3) if log_k else 0.06 * x_range[1]
     spacing = np.geomspace if log_k else np.linspace
     places = spacing(max(start, x_range[0]), x_range[1], 200)
-    edges = list(levels)
+    edges = list(heights)
     for curve in curves:
         # Sampled evenly across the screen, since a grid of k is denser at the wild end.
         rows = np.minimum(np.searchsorted(curve.x, places), curve.x.size - 1)

@@ -86,6 +86,17 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class TextTable:
+    """Cells of plain text, already rounded. The first column names the rows."""
+
+    key: str
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    note: str = ""
+
+
+@dataclass(frozen=True)
 class Sheet:
     """Figures about one subject: the data, or the simulated law."""
 

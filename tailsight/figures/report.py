@@ -6,11 +6,10 @@ from typing import Any
 from matplotlib.figure import Figure as Page
 from matplotlib.lines import Line2D
 
-from estimators.automatic import NEGATED
 from tailsight.data import Data, catalogue
 from tailsight.figures import on_paper
-from tailsight.figures.answer import Answered
 from tailsight.figures.description import GUIDE_COLOUR, Figure
+from tailsight.figures.presentation import Answered
 from tailsight.figures.wording import about_data
 from tailsight.version import __version__
 
@@ -96,8 +95,8 @@ def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> byt
                 out.row([("", 0.02), (reading.note, 0.98)], 7, 0.03, color=_CAUTION)
         out.rule()
         out.text(f"{answer.reason} {answer.interval_note}")
-        if data.negated:
-            out.text(NEGATED)
+        for sentence in answer.assumptions:
+            out.text(sentence)
         if answer.warnings:
             out.heading("Warnings")
             for warning in answer.warnings:

@@ -9,9 +9,10 @@ from estimators.estimate import estimate
 from estimators.pp_plot import transformed_pp
 from simulation.presets import PRESETS, shipped_study
 from tailsight.data import Data, DownloadError, catalogue, dataset
-from tailsight.figures import applications
+from tailsight.figures import paths as drawn
 from tailsight.figures.description import Sheet
-from tailsight.figures.simulations import simulation_sheet
+from tailsight.figures.options import Axes
+from tailsight.figures.studies import study_sheet
 from tailsight.figures.wording import about_data
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView, SimulationsView
@@ -22,7 +23,7 @@ _ULTIMATES = "The paper's Belgian ultimates are not public"
 def _case_study(
     key: str, stand_in: str, download: bool, tell: Callable[[str], None], **recipe: Any
 ) -> tuple[ApplicationsView, Data, bool]:
-    """The study, or its bundled stand-in under `recipe`, and whether it is the stand-in."""
+    """The case study, or its bundled stand-in under `recipe`, and whether it is the stand-in."""
     if download or catalogue()[key].is_available():
         try:
             return ApplicationsView.opening(key), dataset(key), False
@@ -35,10 +36,10 @@ def _estimates(view: ApplicationsView, data: Data, subject: str, with_sigma: boo
     paths = calls.fit_paths(view, data)
     theta = calls.pp_arguments(view, data)
     figures = (
-        applications.xi_figure(view, paths),
-        *([applications.sigma_figure(view, data, paths)] if with_sigma else []),
-        applications.probability_figure(view, data, paths),
-        applications.pp_figure(transformed_pp(data, **theta), theta),
+        drawn.xi_figure(paths, Axes()),
+        *([drawn.sigma_figure(paths, Axes(), data.unit)] if with_sigma else []),
+        drawn.probability_figure(paths, Axes()),
+        drawn.pp_figure(transformed_pp(data, **theta), theta),
     )
     return Sheet(data.name, subject, figures)
 
@@ -49,7 +50,7 @@ def _simulated(number: int) -> Sheet:
     studies = [study for study in found if study]
     if len(studies) < len(found):
         raise InputError("The ready-made simulations are missing. Reinstall Tailsight.")
-    return simulation_sheet(view, studies)
+    return study_sheet(studies, Axes())
 
 
 def paper_sheets(download: bool, tell: Callable[[str], None]) -> Iterator[tuple[int, Sheet]]:
@@ -66,7 +67,7 @@ def paper_sheets(download: bool, tell: Callable[[str], None]) -> Iterator[tuple[
     )
     subject, k = f"{why} {about_data(claims)}", calls.plotted_k(view, claims)
     hill = [estimate(claims, k=k, **arguments) for arguments in calls.hill_arguments(view)]
-    yield numbered(1, Sheet(claims.name, subject, (applications.hill_figure(view, hill),)))
+    yield numbered(1, Sheet(claims.name, subject, (drawn.hill_figure(hill, Axes()),)))
     for number in PRESETS:
         yield numbered(number, _simulated(number))
     view = view.model_copy(update={"pp_a": 0.99})

@@ -1,0 +1,61 @@
+"""All that is shown of an answer, for the page, the command line, notebooks and the report."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.automatic import NEGATED, Answer
+from estimators.cautions import Caution
+from estimators.methods import METHODS
+from tailsight.data import Data
+from tailsight.figures.answer_plots import answer_figures
+from tailsight.figures.description import ANSWER_STYLE, Curve, Figure, TextTable
+from tailsight.figures.options import Questions
+from tailsight.figures.readings import Reading, leading, read
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answered:
+    """An answer in words and figures, without the megabytes of draws behind it."""
+
+    readings: dict[str, Reading]
+    leading: tuple[str, ...]
+    """The readings that suit the data. They come first."""
+    figures: tuple[Figure, ...]
+    tables: tuple[TextTable, ...]
+    mark: Curve
+    """Its k and ξ, for the plot against k."""
+    reason: str
+    interval_note: str
+    assumptions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
+    """In order of their effect on the answer."""
+    seed: int
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(caution.message for caution in self.cautions)
+
+
+def _mark(answer: Answer) -> Curve:
+    lead = METHODS[answer.method].label(answer.base)
+    if answer.rule == "auto":  # whose extended models are not Ep's own fits
+        lead = "mostly GPD" if answer.method == "ml" else "mostly extended"
+    name = f"The answer ({lead}, k = {answer.k:,})"
+    return Curve(name, np.array([answer.k]), np.array([answer.xi.value]), ANSWER_STYLE, "mark")
+
+
+def present(answer: Answer, data: Data, questions: Questions, intervals: bool = True) -> Answered:
+    """Without `intervals` it is quick, and has no figures or tables."""
+    return Answered(
+        readings=read(answer, data, questions, intervals),
+        leading=leading(data),
+        figures=answer_figures(answer, data, questions) if intervals else (),
+        tables=(),
+        mark=_mark(answer),
+        reason=answer.reason,
+        interval_note=answer.interval_note,
+        assumptions=(NEGATED,) if data.negated else (),
+        cautions=tuple(Caution("answer", message) for message in answer.warnings),
+        seed=answer.seed,
+    )
