@@ -22,7 +22,8 @@ def number(name: str, value: Any, above: float = -math.inf, below: float = math.
     """A finite number strictly between the bounds."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < value < below:  # type: ignore[operator]
         return float(value)
-    bounds = [f"above {above:g}"] * (above > -math.inf) + [f"below {below:g}"] * (below < math.inf)
+    limits = {"above": above, "below": below}
+    bounds = [f"{side} {limit:g}" for side, limit in limits.items() if math.isfinite(limit)]
     raise InputError(
         f"{name} must be a finite number {' and '.join(bounds)}".strip() + f"; got {value!r}."
     )

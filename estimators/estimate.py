@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks, minimum_variance
-from estimators.fitting import Fitter, Progress
+from estimators.fitting import PathFitter, Progress
 from estimators.methods import Estimator
 from estimators.minimum_variance import within
 from estimators.path import TailPath
+from estimators.sample import Sample
 from estimators.threads import available_cores
 from estimators.working_sample import WorkingSample
 
@@ -57,7 +58,7 @@ def estimate(
     estimator = Estimator(method, base, a, m, rho, k_star, form, xi0, shrink)
     sample = WorkingSample.of(data, estimator.pareto)
     threads = available_cores() if threads is None else checks.whole("threads", threads, 1)
-    fitter = Fitter(sample, sample.choose_k(k), threads)
+    fitter = PathFitter(sample, sample.choose_k(k), threads)
     notes = []
     if sample.largest_k < sample.n - 1:
         notes.append(
@@ -65,16 +66,39 @@ def estimate(
             f"of the {sample.n:,} values is used."
         )
 
-    undecided = estimator.undecided
+    undecided, ends = estimator.undecided, {}
     if undecided or k_range is not None:
         k_range = minimum_variance.checked_range(sample, k_range)
     if undecided and k_range:
-        searcher = Fitter(sample, minimum_variance.compared_k(k_range), threads)
+        searcher = PathFitter(sample, minimum_variance.compared_k(k_range), threads)
         search = minimum_variance.search(searcher, estimator, k_range, within(progress, 0, 0.7))
         estimator, progress = search.chosen, within(progress, 0.7, 0.3)
         if np.isnan(search.variances).all():
             notes.append("Too few fits succeeded to compare variances, so the tuning is arbitrary.")
-    return TailPath(fitter.fit(estimator, progress), undecided, tuple(notes))
+        elif ends := minimum_variance.at_grid_end(estimator, undecided, k_range):
+            notes.append(_grid_end_note(estimator, ends))
+    fits = fitter.fit(estimator, progress)
+    return TailPath(fits, chosen=undecided, notes=tuple(notes), at_grid_end=tuple(ends))
+
+
+def _grid_end_note(estimator: Estimator, ends: dict[str, float]) -> str:
+    symbols = {"rho": "ρ" if estimator.pareto else "ρ̃", "k_star": "k*", "xi0": "ξ₀"}
+    values = " and ".join(
+        f"{symbols.get(name, name)} = {value:,.10g}" for name, value in ends.items()
+    )
+    return (
+        f"For {estimator.label}, minimum variance chose {values.replace('-', '−')}, at the end of "
+        "its grid, so a value beyond might be steadier."
+    )
+
+
+def fit_at(sample: Sample, estimator: Estimator, k: int) -> TailPath:
+    """One fully tuned estimator at one k, for callers that fit many samples of their own making.
+
+    The values are not checked. Raises InputError if the base cannot reach k or k*.
+    """
+    working = WorkingSample.of(sample, estimator.pareto)
+    return TailPath(PathFitter(working, working.choose_k(k)).fit(estimator))
 
 
 def warm_up() -> None:

@@ -28,7 +28,7 @@ def bernstein_degree(k: Integers | int, a: float) -> Integers:
 
 
 @dataclass(frozen=True, eq=False)
-class Fits:
+class FitTable:
     """One estimator's table of fits, in the kernels' own terms."""
 
     sample: WorkingSample
@@ -83,27 +83,27 @@ class Fits:
         one.tail(np.empty((1, 0)), False, work)
         return np.diff(np.rint(work.weights * one.k[0]), prepend=0.0) / one.k[0]
 
-    def select(self, rows: Integers) -> "Fits":
+    def select(self, rows: Integers) -> "FitTable":
         k, degrees, table = self.k[rows], self.degrees[rows], self.table[rows]
-        return Fits(self.sample, self.estimator, k, degrees, self.pilot, table)
+        return FitTable(self.sample, self.estimator, k, degrees, self.pilot, table)
 
 
 @dataclass(eq=False)
-class Fitter:
+class PathFitter:
     """Fits estimators to one sample at one set of k, sharing the ML fits that they start from."""
 
     sample: WorkingSample
     k: Integers
     threads: int = 1
-    _classical: Fits | None = field(default=None, init=False)
+    _classical: FitTable | None = field(default=None, init=False)
 
-    def classical(self, progress: Progress | None = None) -> Fits:
+    def classical(self, progress: Progress | None = None) -> FitTable:
         if self._classical is None:
             estimator = Estimator("ml", "pareto" if self.sample.pareto else "gpd")
             self._classical = self._run(estimator, _NO_PILOT, progress)
         return self._classical
 
-    def fit(self, estimator: Estimator, progress: Progress | None = None) -> Fits:
+    def fit(self, estimator: Estimator, progress: Progress | None = None) -> FitTable:
         if estimator.kind == problem.BASE:
             return self.classical(progress)
         if estimator.kind != problem.EXTENDED_BERNSTEIN:
@@ -113,7 +113,7 @@ class Fitter:
             return self._run(estimator, pilot, progress)
         table = np.full((self.k.size, paths.COLUMNS), np.nan)
         table[:, paths.FLAGS] = flags.NO_PILOT
-        return Fits(self.sample, estimator, self.k, np.ones_like(self.k), _NO_PILOT, table)
+        return FitTable(self.sample, estimator, self.k, np.ones_like(self.k), _NO_PILOT, table)
 
     def _pilot(self, estimator: Estimator) -> Floats | None:
         """Ēp's weights: those of the transformed fit at k*, unless that failed."""
@@ -122,11 +122,11 @@ class Fitter:
             why = "the largest k with a positive threshold" if self.sample.pareto else "n − 1"
             most = self.sample.largest_k
             raise InputError(f"k_star must be at most {most:,}, {why}; got {estimator.k_star:,}.")
-        at_k_star = Fitter(self.sample, np.array([estimator.k_star]))
+        at_k_star = PathFitter(self.sample, np.array([estimator.k_star]))
         fits = at_k_star.fit(Estimator("transformed", estimator.base, m=estimator.m))
         return None if fits.flags[0] & flags.FAILED else fits.weights(0)
 
-    def _run(self, estimator: Estimator, pilot: Floats, progress: Progress | None) -> Fits:
+    def _run(self, estimator: Estimator, pilot: Floats, progress: Progress | None) -> FitTable:
         k, kind = self.k, estimator.kind
         if estimator.a is not None:
             degrees = bernstein_degree(k, estimator.a)
@@ -135,7 +135,9 @@ class Fitter:
         penalties = np.zeros(k.size)
         if estimator.shrink and estimator.rho is not None:
             penalties = np.exp(np.minimum(2 * estimator.rho * np.log(k / self.sample.n), 200.0))
-        fits = Fits(self.sample, estimator, k, degrees, pilot, np.empty((k.size, paths.COLUMNS)))
+        fits = FitTable(
+            self.sample, estimator, k, degrees, pilot, np.empty((k.size, paths.COLUMNS))
+        )
         starts = fits.table if kind == problem.BASE else self.classical().table
 
         def fit_share(rows: Integers) -> None:
@@ -147,3 +149,6 @@ class Fitter:
         cost = float(k.sum()) * _RELATIVE_COST.get(kind, 6.0)
         share_rows(fit_share, k.size, cost, self.threads, progress)
         return fits
+
+
+Fitter = PathFitter

@@ -8,11 +8,11 @@ import scipy
 from numpy.polynomial.legendre import leggauss
 
 from estimators.arrays import Floats
-from estimators.fitting import Fits
+from estimators.fitting import FitTable
 from estimators.kernels import paths, problem
 
 
-def why_no_interval(fits: Fits) -> str | None:
+def why_no_interval(fits: FitTable) -> str | None:
     """Why some or all of the fits have no interval, or None if they all have one."""
     if fits.estimator.kind == problem.TRANSFORMED:
         return "no asymptotic theory is known for the transformed model"
@@ -23,13 +23,13 @@ def why_no_interval(fits: Fits) -> str | None:
     return None
 
 
-def _least_index(fits: Fits) -> Floats:
+def _least_index(fits: FitTable) -> Floats:
     if fits.estimator.kind == problem.EXTENDED_SURVIVAL:
         return np.minimum(fits.xi, fits.table[:, paths.ANCHOR_XI])
     return fits.xi
 
 
-def xi_variance(fits: Fits) -> Floats:
+def xi_variance(fits: FitTable) -> Floats:
     """k·Var(ξ̂) at each fit, and NaN where the theory does not apply."""
     estimator, kind = fits.estimator, fits.estimator.kind
     xi = np.where(_least_index(fits) > -0.5, fits.xi, np.nan)

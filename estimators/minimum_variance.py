@@ -11,7 +11,7 @@ import numpy as np
 from estimators import checks
 from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
-from estimators.fitting import Fits, Fitter, Progress
+from estimators.fitting import FitTable, PathFitter, Progress
 from estimators.methods import SMALLEST_K_STAR, Estimator
 from estimators.working_sample import WorkingSample
 
@@ -31,7 +31,7 @@ _RELIABILITY = 0.9
 class Search:
     """Every candidate's fits and variance. The variance is NaN for one that failed too often."""
 
-    fits: tuple[Fits, ...]
+    fits: tuple[FitTable, ...]
     variances: Floats
     best: int
 
@@ -66,10 +66,23 @@ def k_star_grid(high: int) -> list[int]:
     return sorted({max(SMALLEST_K_STAR, min(high, round(s * (high + 1)))) for s in K_STAR_SHARES})
 
 
+def _grids(k_range: tuple[int, int]) -> dict[str, Sequence[Any]]:
+    return {**GRIDS, "k_star": k_star_grid(k_range[1])}
+
+
+def at_grid_end(
+    chosen: Estimator, names: Sequence[str], k_range: tuple[int, int]
+) -> dict[str, float]:
+    """Those of the named values that are the first or last of their grid."""
+    grids, tuning = _grids(k_range), chosen.tuning
+    return {
+        name: tuning[name] for name in names if tuning[name] in (grids[name][0], grids[name][-1])
+    }
+
+
 def candidates(estimator: Estimator, k_range: tuple[int, int]) -> list[Estimator]:
     """The estimator with its undecided values filled from the grids, in every way."""
-    grids: dict[str, Sequence[Any]] = {**GRIDS, "k_star": k_star_grid(k_range[1])}
-    names = estimator.undecided
+    grids, names = _grids(k_range), estimator.undecided
     return [
         dataclasses.replace(estimator, **dict(zip(names, values, strict=True)))
         for values in itertools.product(*(grids[name] for name in names))
@@ -91,7 +104,10 @@ def least_variance(xi: Floats) -> tuple[int, Floats]:
 
 
 def search(
-    fitter: Fitter, estimator: Estimator, k_range: tuple[int, int], progress: Progress | None = None
+    fitter: PathFitter,
+    estimator: Estimator,
+    k_range: tuple[int, int],
+    progress: Progress | None = None,
 ) -> Search:
     """Fit every candidate at the fitter's k, which must include `compared_k(k_range)`."""
     options = candidates(estimator, k_range)

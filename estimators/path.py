@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from estimators import checks, status
 from estimators.arrays import Booleans, Floats, Integers, frozen
+from estimators.display import Displayable
 from estimators.errors import InputError
-from estimators.fitting import Fits
+from estimators.fitting import FitTable
 from estimators.intervals import why_no_interval, xi_variance
 from estimators.kernels import flags, paths
 
@@ -23,16 +24,19 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TailPath:
-    """Fits at each k, ascending. A failed fit is NaN throughout, and `status` says why.
+class TailPath(Displayable):
+    """FitTable at each k, ascending. A failed fit is NaN throughout, and `status` says why.
 
     ξ > 0 is a heavy tail and ξ < 0 a bounded one, as in `scipy.stats.genpareto`.
     """
 
-    _fits: Fits = field(repr=False)
+    _fits: FitTable = field(repr=False)
     chosen: tuple[str, ...] = ()
     """The tuning values that the minimum variance principle chose."""
     notes: tuple[str, ...] = ()
+    """Sentences on what was left out or assumed."""
+    at_grid_end: tuple[str, ...] = ()
+    """Those of `chosen` that are the first or last value of their grid."""
 
     def __repr__(self) -> str:
         return (
@@ -69,6 +73,11 @@ class TailPath:
     @cached_property
     def threshold(self) -> Floats:
         return frozen(self._fits.sample.descending[self.k])
+
+    @cached_property
+    def censored_share(self) -> Floats:
+        """The share of the top k values that are censored."""
+        return frozen(np.cumsum(self._fits.sample.source.censored_descending)[self.k - 1] / self.k)
 
     @cached_property
     def xi(self) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimators import checks
 from estimators.arrays import Floats, Integers, frozen
-from estimators.fitting import Fits, bernstein_degree
+from estimators.fitting import FitTable, bernstein_degree
 from estimators.kernels import paths
 from estimators.methods import BASES, Estimator
 from estimators.working_sample import EVERY_K_UP_TO, WorkingSample, k_grid
@@ -33,6 +33,7 @@ class PPPlot:
     threshold: float
     m: int
     beyond_endpoint: int
+    notes: tuple[str, ...] = ()
 
 
 def transformed_pp(
@@ -66,7 +67,7 @@ def transformed_pp(
     table[0, [paths.LOG_SIGMA, paths.ANCHOR_LOG_SIGMA]] = log_sigma
     table[0, [paths.XI, paths.ANCHOR_XI]] = xi
     estimator = Estimator("transformed", base, a=a)
-    fits = Fits(whole, estimator, np.array([n]), np.array([m]), np.empty(0), table)
+    fits = FitTable(whole, estimator, np.array([n]), np.array([m]), np.empty(0), table)
     with np.errstate(divide="ignore"):
         transformed = -np.log(fits.tail(excesses[None, :], False)[0])
 

@@ -33,19 +33,21 @@ class WorkingSample:
     descending: Floats
     working: Floats
     pareto: bool
+    source: Any = None
 
     @classmethod
     def of(cls, data: Any, pareto: bool) -> "WorkingSample":
-        descending = Sample.of(data).descending.copy()
+        source = Sample.of(data)
+        descending = source.descending.copy()
         if not pareto:
-            return cls(descending, descending, False)
+            return cls(descending, descending, False, source)
         positive = descending[descending > 0]
         if positive.size < 2:
             raise InputError(
                 "The pareto base needs a positive threshold, but the data have fewer than two "
                 "positive values. Use the gpd base."
             )
-        return cls(descending, np.log(positive / positive[0]), True)
+        return cls(descending, np.log(positive / positive[0]), True, source)
 
     @property
     def n(self) -> int:

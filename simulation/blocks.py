@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from estimators import minimum_variance
 from estimators.arrays import Floats
 from estimators.errors import InputError
-from estimators.fitting import Fits, Fitter
+from estimators.fitting import FitTable, PathFitter
 from estimators.methods import Estimator
 from estimators.path import TailPath
 from estimators.working_sample import WorkingSample
@@ -55,12 +55,12 @@ def compute_block(design: Design, index: int, version: str | None = None) -> dic
     }
 
 
-def _fit_replicate(design: Design, replicate: int) -> tuple[Fits, tuple[Fits, ...]]:
+def _fit_replicate(design: Design, replicate: int) -> tuple[FitTable, tuple[FitTable, ...]]:
     """The fits that `estimate` would give, and any candidates' fits that cover the same k."""
     estimator = design.estimator
-    sample = WorkingSample.of(design.sample(replicate), estimator.pareto)
+    sample = WorkingSample.of(design.observed(replicate), estimator.pareto)
     ks = design.k
-    fitter = Fitter(sample, ks[ks <= sample.largest_k])
+    fitter = PathFitter(sample, ks[ks <= sample.largest_k])
     if not estimator.undecided:
         return fitter.fit(estimator), ()
     k_range = minimum_variance.checked_range(sample, None)
@@ -68,5 +68,5 @@ def _fit_replicate(design: Design, replicate: int) -> tuple[Fits, tuple[Fits, ..
     if compared.size == k_range[1] - k_range[0] + 1 == np.isin(compared, fitter.k).sum():
         search = minimum_variance.search(fitter, estimator, k_range)
         return search.fits[search.best], search.fits
-    search = minimum_variance.search(Fitter(sample, compared), estimator, k_range)
+    search = minimum_variance.search(PathFitter(sample, compared), estimator, k_range)
     return fitter.fit(search.chosen), ()

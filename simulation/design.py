@@ -12,11 +12,12 @@ from estimators import checks
 from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 from estimators.methods import Estimator
-from estimators.sample import FEWEST_VALUES
+from estimators.sample import FEWEST_VALUES, Sample
 from estimators.working_sample import k_grid
-from simulation.laws import Law
+from simulation.laws import Law, uniforms
 
 PAPER_PROBABILITIES = (0.003, 0.005)
+MOST_CENSORING = 0.9
 _EVERY_K_UP_TO = 500
 
 
@@ -39,11 +40,19 @@ class Design:
     seed: int
     estimator: Estimator
     p: float
+    censoring: float = 0.0
+    """The chance that a value is censored, by a limit that is independent of it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "n", checks.whole("n", self.n, FEWEST_VALUES))
         object.__setattr__(self, "seed", checks.whole("seed", self.seed, 0))
         object.__setattr__(self, "p", checks.number("p", self.p, 0, 1))
+        object.__setattr__(self, "censoring", checks.number("censoring", self.censoring) + 0.0)
+        if not 0 <= self.censoring <= MOST_CENSORING:
+            raise InputError(
+                f"censoring is the share of values that are censored, from 0 to "
+                f"{MOST_CENSORING:g}; got {self.censoring:g}."
+            )
         if self.estimator.pareto and self.law.xi <= 0:
             raise InputError(
                 f"The pareto base needs ξ > 0, and the {self.law.name} law has "
@@ -67,9 +76,26 @@ class Design:
         return PAPER_PROBABILITIES if self.p in PAPER_PROBABILITIES else (self.p,)
 
     def sample(self, replicate: int) -> Floats:
-        """Depends on the seed and the replicate's number, never on the method or the worker."""
+        """The values before any censoring. They depend only on the seed and the replicate."""
+        return self.law.sample(self._generator(replicate), self.n)
+
+    def observed(self, replicate: int) -> Sample:
+        """What the estimator is given: those values, each cut off at its own limit.
+
+        The limits' survival function is a power of the law's (the Koziol–Green model), so the
+        same share is censored at every height.
+        """
+        if not self.censoring:
+            return Sample(self.sample(replicate))
+        rng = self._generator(replicate)
+        of_values = uniforms(rng, self.n)
+        of_limits = uniforms(rng, self.n) ** (1 / self.censoring - 1)
+        values = self.law.tail_quantile(np.maximum(of_values, of_limits))
+        return Sample(values, censored=of_limits > of_values)
+
+    def _generator(self, replicate: int) -> np.random.Generator:
         seeds = np.random.SeedSequence(self.seed, spawn_key=(replicate,))
-        return self.law.sample(np.random.Generator(np.random.PCG64(seeds)), self.n)
+        return np.random.Generator(np.random.PCG64(seeds))
 
     def block_key(self, index: int) -> str:
         return self._key("block", self.probabilities, index)
@@ -80,4 +106,5 @@ class Design:
     def _key(self, *parts: object) -> str:
         e = self.estimator
         setting = (self.law.name, self.law.values, self.n, self.seed, e.method, e.base, e.tuning)
-        return hashlib.sha256(repr((numerics_version(), setting, parts)).encode()).hexdigest()[:40]
+        described = repr((numerics_version(), setting, self.censoring, parts))
+        return hashlib.sha256(described.encode()).hexdigest()[:40]

@@ -212,12 +212,26 @@ class Law:
         return self.family.tail_quantile(np.asarray(p, dtype=np.float64), *self.values)
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        """By inversion, so a seed gives the same uniforms to every law, and none is 0 or 1."""
-        return self.tail_quantile((rng.integers(0, 2**52, n) + 0.5) / 2**52)
+        """n values drawn with `rng` by inversion, so a seed gives every law the same uniforms."""
+        return self.tail_quantile(uniforms(rng, n))
+
+
+def uniforms(rng: np.random.Generator, n: int) -> Floats:
+    """None is 0 or 1."""
+    return (rng.integers(0, 2**52, n) + 0.5) / 2**52
 
 
 def law(name: str, /, **parameters: float) -> Law:
-    """A law by name. Parameters that are left out take their defaults: the paper's, for its six."""
+    """A law whose tail is known, to simulate from.
+
+    Args:
+        name: a family such as "burr", "frechet", "normal" or "student-t".
+        **parameters: of that family, such as alpha=3. Those left out take their defaults, which
+            for the paper's six laws are the paper's.
+
+    Raises:
+        InputError: the name or a parameter is unknown, or a value is out of its range.
+    """
     known = FAMILIES[checks.one_of("law", name, FAMILIES)].parameters
     for key in parameters.keys() - known.keys():
         raise InputError(f"The {name} law has no parameter {key!r}. It takes {', '.join(known)}.")

@@ -69,6 +69,8 @@ PRESETS = {
 
 def shipped_study(design: Design, replicates: int) -> Study | None:
     """The study, if it is one of those that ship."""
+    if design.censoring:
+        return None
     for figure, preset in PRESETS.items():
         if (preset.law, preset.base) == (design.law.name, design.estimator.base):
             found = _load(figure).get(_label(design, replicates))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimators.arrays import Floats, Integers, frozen
+from estimators.display import Displayable
 from simulation.blocks import Block
 from simulation.design import Design
 
@@ -37,7 +38,7 @@ class LeastRmse(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Displayable):
     """Monte Carlo summaries against k, of ξ̂ − ξ ("xi_…") and of log(p/p̂) ("p_…").
 
     Means are over the finite values. Medians also count p̂ = 0, as +∞. `failed` and

@@ -36,6 +36,7 @@ def simulate(
     base: str = "gpd",
     *,
     p: float = 0.003,
+    censoring: float = 0.0,
     parameters: Mapping[str, float] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -50,19 +51,26 @@ def simulate(
         n: the size of each sample.
         replicates: how many samples. Sample r depends only on the seed and r.
         seed: a whole number, 0 or more.
-        method, base, **tuning: as in `estimate`.
+        method: "ml", "transformed", "extended" or "extended-bernstein".
+        base: "gpd" for any tail, or "pareto" for a heavy one.
         p: the true tail probability that is estimated.
+        censoring: the share of values, up to 0.9, that are cut off at independent limits.
         parameters: of the law, such as {"alpha": 3}.
         workers: how many threads. By default, one for each core.
         scheduler: the address of a Dask scheduler to compute on instead.
         cache: whether to keep and reuse results on disk.
         progress: called with the share done. It may raise, to stop; finished blocks are kept.
+        **tuning: `a`, `m`, `rho`, `k_star`, `form`, `xi0` and `shrink`, as in `estimate`.
+
+    Raises:
+        InputError: an argument cannot be used, or the Dask cluster cannot do the work.
     """
     if not isinstance(law, laws.Law):
         law = laws.law(law, **(parameters or {}))
     elif parameters:
         raise InputError("Give the parameters either to law() or to simulate(), not to both.")
-    design = Design(law, n, seed, Estimator.from_tuning(method, base, tuning), p)
+    estimator = Estimator.from_tuning(method, base, tuning)
+    design = Design(law=law, n=n, seed=seed, estimator=estimator, p=p, censoring=censoring)
     workers = available_cores() if workers is None else checks.whole("workers", workers, 1)
     with dask_pool(scheduler) if scheduler else thread_pool(workers) as pool:
         return run_study(
