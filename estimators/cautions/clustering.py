@@ -25,7 +25,7 @@ def detect_clustering(sample: Sample) -> Caution | None:
         "clustered",
         f"If the rows are in time order, extremes come in clusters (extremal index {index:.2f} "
         f"beyond {level:.6g}), so intervals are too narrow, and return periods count observations "
-        "rather than events. Treat them as a series in time (setting: sampling).",
+        "rather than events. Treat them as a series in time.",
         {"sampling": "regular"},
     )
 
@@ -40,5 +40,5 @@ def intervals_estimate(times: Integers) -> float:
 
 def is_sorted(values: Floats) -> bool:
     """Whether nearly all changes go one way, so that the order is not that of time."""
-    rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
+    rises, falls = int(np.sum(values[1:] > values[:-1])), int(np.sum(values[1:] < values[:-1]))
     return bool(abs(rises - falls) >= 0.8 * (rises + falls))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimators.arrays import Floats
+from estimators.arrays import Booleans, Floats
 from estimators.cautions.kinds import Caution
 
 _NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(4)]
@@ -11,10 +11,14 @@ _FILL_VALUES = [1e20, 1e30, 1e35, 1e36, 9.96921e36, 9.969209968386869e36, 3.4028
 _CODES = np.array([*_NINES, *_OTHER_CODES, *_FILL_VALUES])
 
 
+def look_like_codes(values: Floats) -> Booleans:
+    return np.isin(np.abs(values), _CODES) | (values == -1)
+
+
 def detect_missing_codes(values: Floats) -> Caution | None:
     """Numbers such as −999 or 99.0 that stand apart from the rest."""
     distinct, counts = np.unique(values, return_counts=True)
-    code_like = np.isin(np.abs(distinct), _CODES) | (distinct == -1)
+    code_like = look_like_codes(distinct)
     ordinary = distinct[~code_like]
     if len(ordinary) < 3:
         return None
@@ -36,7 +40,7 @@ def detect_missing_codes(values: Floats) -> Caution | None:
     return Caution(
         "missing-code",
         f"{named} may mean 'missing': the other values run from {ordinary[0]:.6g} to "
-        f"{ordinary[-1]:.6g}. If so, drop such codes (setting: drop_values).",
+        f"{ordinary[-1]:.6g}. If so, treat such codes as missing.",
         {"drop_values": list(codes)},
     )
 

@@ -3,7 +3,7 @@
 from estimators.arrays import Floats
 from estimators.cautions.clustering import detect_clustering
 from estimators.cautions.codes import detect_missing_codes
-from estimators.cautions.heaps import detect_heaps
+from estimators.cautions.heaps import detect_censored_top, detect_heaps
 from estimators.cautions.kinds import Caution, ranked
 from estimators.cautions.rounding import detect_rounding
 from estimators.sample import Sample
@@ -29,7 +29,7 @@ def detect(
     if as_read is None:
         as_read = 0.0 - sample.values if sample.negated else sample.values
     unadjusted = unadjusted or sample
-    found = [detect_rounding(sample)]
+    found = [detect_rounding(sample), detect_censored_top(sample)]
     if codes := detect_missing_codes(as_read):
         # A code would pass for a cap, a cluster or a trend.
         found.append(codes)

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions.kinds import Caution
 from estimators.sample import Sample
 
 _CAP_FACTOR = 3  # times the usual number of ties, which makes the maximum a cap
 _HEAP_FACTOR = 6
+_FEWEST_IN_HEAP = 4
+_LEAST_SHARE = 0.04  # of the values that reach a limit, those that it stops
+_MOST_LIMITS = 12
 _NEIGHBOURS = 10
 
 
@@ -26,15 +29,76 @@ def capped_count(descending: Floats) -> int:
 
 
 def detect_heaps(sample: Sample) -> Caution | None:
-    if sample.censored_descending[0]:
+    """A cap at the maximum, and heaps at round values below it, as several limits make."""
+    capped = 0 if sample.censored_descending[0] else capped_count(sample.descending)
+    heaps = ({float(sample.descending[0]): capped} if capped else {}) | _lower_heaps(sample)
+    if not heaps:
         return None
-    if not (count := capped_count(sample.descending)):
+    levels = sorted(0.0 - level if sample.negated else level for level in heaps)
+    if capped and len(heaps) == 1:
+        message = (
+            f"The data look capped: the {capped:,} most extreme values equal {levels[0]:.10g}, as "
+            "at a policy or instrument limit. If the true values lie beyond it, treat them as "
+            "censored."
+        )
+        return Caution("cap", message, {"censored_at": levels[0]})
+    message = (
+        f"The data look capped: {sum(heaps.values()):,} of the most extreme values are heaped at "
+        f"{', '.join(f'{level:.10g}' for level in levels)}. If these are limits, the tail looks "
+        "too light until they are treated as censored. If they are only round figures, leave them."
+    )
+    return Caution("cap", message, {"censored_values": levels})
+
+
+def _lower_heaps(sample: Sample) -> dict[float, int]:
+    """Those in the top fifth, with their sizes. Very many show only a liking for round figures."""
+    descending = sample.descending
+    ends = ends_of_ties(descending[: max(100, sample.n // 2)])
+    ties, levels = np.diff(ends, prepend=0), descending[ends - 1]
+    starts = ends - ties
+    near_top = starts[:-1] <= max(30, sample.n // 5)
+    heaps = {}
+    for at in np.flatnonzero(near_top & (ties[:-1] >= _FEWEST_IN_HEAP))[:1000].tolist():
+        if at == 0 or sample.censored_descending[starts[at] : ends[at]].mean() >= 1 / 3:
+            continue
+        just_below_top = at < 5 and ties[at] >= _HEAP_FACTOR * np.median(ties[at + 1 : at + 11])
+        if (just_below_top and ties[:at].max() < 3) or _stands_alone(levels, ties, at):
+            heaps[float(levels[at])] = int(ties[at])
+    return heaps if len(heaps) <= _MOST_LIMITS else {}
+
+
+def _stands_alone(levels: Floats, ties: Integers, at: int) -> bool:
+    """Whether this is a round value with far more ties than its neighbours, round or not."""
+    level = levels[at]
+    if level == 0 or ties[at] < _LEAST_SHARE * ties[: at + 1].sum():
+        return False
+    steps = 10 ** np.floor(np.log10(abs(level))) * np.array([1, 0.5, 0.25, 0.1, 0.05])
+    step = steps[(steps <= abs(level) / 4) & _is_multiple(level, steps)].max(initial=0)
+    around = np.r_[max(0, at - _NEIGHBOURS) : at, at + 1 : min(at + 1 + _NEIGHBOURS, len(ties) - 1)]
+    # Where all values are about as round as this one, its roundness says nothing.
+    if step < 8 * np.abs(np.diff(levels[around])).min(initial=np.inf):
+        return False
+    less_round = np.sort(np.append([1, 1], ties[around][~_is_multiple(levels[around], step)]))
+    others = level + step * np.array([-2, -1, 1, 2])
+    as_round = sorted(ties[np.isclose(levels, other, rtol=1e-9, atol=0)].sum() for other in others)
+    # Each time the second largest, since the largest may be another limit.
+    return bool(ties[at] >= max(_FEWEST_IN_HEAP * less_round[-2], _HEAP_FACTOR * as_round[-2]))
+
+
+def _is_multiple(levels: Floats, steps: Floats) -> Booleans:
+    return np.isclose(np.round(levels / steps) * steps, levels, rtol=1e-9, atol=0)
+
+
+def detect_censored_top(sample: Sample) -> Caution | None:
+    if sample.censored is None:
         return None
-    level = float(0.0 - sample.descending[0] if sample.negated else sample.descending[0])
+    exact = sample.values[~sample.censored]
+    count = int(np.sum(sample.values[sample.censored] >= exact.max(initial=-np.inf)))
+    if count < 2 or not exact.size:
+        return None
+    level = 0.0 - exact.max() if sample.negated else exact.max()
     return Caution(
-        "cap",
-        f"The data look capped: the {count:,} most extreme values equal {level:.10g}, as at a "
-        "policy or instrument limit. If the true values lie beyond it, treat them as censored "
-        "(setting: censored_at).",
-        {"censored_at": level},
+        "all-censored",
+        f"The {count:,} most extreme values are all censored, so the data do not bound the tail "
+        f"beyond {level:.6g}. Figures there rest on the model alone.",
     )

@@ -25,6 +25,7 @@ class Kind:
 
 
 KINDS = {
+    "column": Kind(5, "Use this column", misread=True),
     "missing-code": Kind(10, "Treat as missing", misread=True),
     "prices": Kind(11, "Use losses", misread=True),
     "cut-off": Kind(20, "Keep them"),
@@ -32,13 +33,15 @@ KINDS = {
     "flags": Kind(22, "Use the flags"),
     "limit-column": Kind(23, "Use the limits"),
     "cap": Kind(24, "Treat as censored"),
-    "heaps": Kind(25, "Treat as censored"),
-    "fixed-threshold": Kind(30, "Allow for it"),
+    "threshold-column": Kind(30, "Use the deductibles"),
     "trend": Kind(31, "Allow for the trend"),
     "stacked": Kind(40, "Keep one", misread=True),
     "clustered": Kind(41, "Treat as a series in time"),
+    "accumulated": Kind(45),
+    "years": Kind(55, "Use these years"),
     "irregular": Kind(60, "Treat as gaps"),
     "historic-peaks": Kind(61, "Use them as history"),
+    "flagged": Kind(65, "Keep them", bears_on_answer=False),
     "undated": Kind(70, "Skip those rows", bears_on_answer=False, misread=True),
     "duplicate-dates": Kind(71, bears_on_answer=False),
     # The automatic answer spreads ties itself.

@@ -27,7 +27,7 @@ def detect_rounding(sample: Sample) -> Caution | None:
         "rounded",
         f"The values are rounded to about {interval:g}, and {counts[counts > 1].sum():,} of the "
         f"{len(top):,} most extreme are tied, which makes curves against k saw-toothed. "
-        "Spreading the ties smooths them (setting: spread_ties).",
+        "Spreading the ties smooths them.",
         {"spread_ties": True},
     )
 

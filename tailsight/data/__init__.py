@@ -4,7 +4,8 @@ from tailsight.data.case_studies.catalogue import CaseStudy, catalogue, dataset,
 from tailsight.data.case_studies.downloads import Remote
 from tailsight.data.errors import AmbiguityError, DataWarning, DownloadError, ExpiredUpload
 from tailsight.data.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, MAX_VALUES
-from tailsight.data.reading import from_values, load_table, prepare, read
+from tailsight.data.loading import load_table
+from tailsight.data.reading import from_values, prepare, read
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data, Finding, Step
 from tailsight.data.tables.table import Table

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
 from estimators.sample import Dates
+from tailsight.data.parsing.coverage import Coverage
 from tailsight.data.series import Step
 
 
@@ -20,6 +21,7 @@ class Column:
     """True where the cell itself says "at least", as `>100000` does."""
     dates: Dates | None = None
     years_only: bool = False
+    coverage: Coverage = field(default_factory=Coverage)
     stations: Integers | None = None
     station_fix: dict[str, str] | None = None
     name: str = ""

@@ -1,205 +1,185 @@
-"""The ways in: a file, an upload, or values already in memory."""
+"""The ways in: a file, a DataFrame, or values already in memory."""
 
-import os
 import warnings
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from estimators.arrays import Floats
-from estimators.cautions import detect, ranked
+from estimators.cautions import Caution, detect, ranked
+from estimators.cautions.kinds import kind_of
 from estimators.errors import InputError
 from estimators.sample import Sample, checked_values
-from tailsight.data import limits
-from tailsight.data.column import Column
-from tailsight.data.errors import DataWarning, counted, shown
-from tailsight.data.formats.r_files import is_r_data, read_r_data
-from tailsight.data.formats.text_files import read_text
-from tailsight.data.formats.unpacking import open_archive, read_member, unpack
-from tailsight.data.formats.workbooks import OLD_EXCEL, is_workbook, read_workbook
-from tailsight.data.parsing.dates import parse_dates
-from tailsight.data.parsing.grid import Grid, as_cell, find_name
+from tailsight.data import companions, limits
+from tailsight.data.errors import DataWarning
+from tailsight.data.in_memory import column_of, own_dates
+from tailsight.data.keyword_help import describes_recipe
+from tailsight.data.loading import Source, load_table, read_source, table_from_frame
 from tailsight.data.preparation.preparing import prepare_column
-from tailsight.data.recipe import FILE_FIELDS, Recipe
-from tailsight.data.series import Data, Dates
+from tailsight.data.progress import Progress
+from tailsight.data.recipe import FILE_FIELDS, Recipe, fields_of
+from tailsight.data.series import Data
+from tailsight.data.suggestions import unused_columns
 from tailsight.data.tables.selecting import select_column
-from tailsight.data.tables.structure import find_body
 from tailsight.data.tables.table import Table
 
-Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+_TABLE_FIELDS = (
+    *FILE_FIELDS,
+    *(field for field in fields_of("column") if field != "date_order"),
+    *(f"{role}_column" for role in companions.ROLES),
+    *("filter_column", "filter_value"),
+)
 
-_TABLE_FIELDS = (*FILE_FIELDS, "column", "date_column", "decimal", "filter_column", "filter_value")
-_WARNED_KINDS = ("missing-code", "stacked", "prices", "undated")
 
+@describes_recipe()
+def read(
+    source: Source | pd.DataFrame,
+    *,
+    name: str | None = None,
+    progress: Progress | None = None,
+    **recipe_fields: Any,
+) -> Data:
+    """Read a file or a DataFrame, and prepare one of its columns for estimation.
 
-def read(source: Source, *, name: str | None = None, **recipe_fields: Any) -> Data:
-    """Read a path, bytes or an open file, and prepare it. The keywords are those of `Recipe`.
+    Warns with DataWarning of cautions that usually mean the wrong values are being analysed.
+    Each keyword below is automatic or off unless given. Levels are in the data's own sign.
 
-    Warns with DataWarning of findings that usually mean the wrong values are being analysed.
+    Args:
+        source: a path, bytes, an open file or a DataFrame.
+        name: what to call the data; by default the file's name.
+        progress: called now and then with the share of the file read.
+
+    Raises:
+        InputError: the data or a keyword cannot be used. An AmbiguityError lists the choices.
     """
     recipe = Recipe().updated(**recipe_fields)
-    content, own_name = read_source(source)
-    return _with_warnings(prepare(load_table(content, name or own_name, recipe), recipe))
+    if isinstance(source, pd.Series):
+        source = source.to_frame("value" if source.name is None else source.name)
+    if isinstance(source, pd.DataFrame):
+        _refuse(recipe, FILE_FIELDS, "applies to files, not to a DataFrame. Leave it out.")
+        table = table_from_frame(source, name or "")
+    else:
+        content, own_name = read_source(source)
+        table = load_table(content, name or own_name, recipe, progress=progress)
+        del content
+    return _with_warnings(prepare(table, recipe))
 
 
+@describes_recipe(but=(*_TABLE_FIELDS, "reporting_threshold"))
 def from_values(
-    values: ArrayLike, dates: ArrayLike | None = None, *, name: str = "", **recipe_fields: Any
+    values: ArrayLike,
+    dates: ArrayLike | None = None,
+    *,
+    name: str = "",
+    censored: ArrayLike | None = None,
+    limit: ArrayLike | None = None,
+    reporting_threshold: ArrayLike | None = None,
+    index: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
+    covariate: ArrayLike | None = None,
+    **recipe_fields: Any,
 ) -> Data:
-    """Prepare values in memory. NaN, None and masked mean missing; a Series brings its dates."""
+    """Prepare values in memory, as `read` prepares a file's column.
+
+    Args:
+        values: numbers in an array, list or Series. NaN, None and masked mean missing.
+        dates: a date or year for each value. A Series with an index of dates brings its own.
+        name: what to call the data.
+        censored: a flag for each value, true where it is at least as large as written.
+        limit: a number, or one for each value. A value at its limit is censored.
+        reporting_threshold: a deductible or reporting level, or one for each value.
+        index: a price index at each value's date, to adjust by.
+        exposure: the exposure at each value's date, which scales the yearly rate.
+        covariate: a number for each value, which a trend follows in place of time.
+
+    Raises:
+        InputError: the data or a keyword cannot be used.
+    """
+    arrays = {
+        "censored": censored,
+        "limit": limit,
+        "reporting_threshold": reporting_threshold,
+        "index": index,
+        "exposure": exposure,
+        "covariate": covariate,
+    }
+    for role, field in (("limit", "censored_at"), ("reporting_threshold", "reporting_threshold")):
+        if np.isscalar(arrays[role]) and (level := arrays.pop(role)) != np.inf:
+            recipe_fields[field] = level
     recipe = Recipe().updated(**recipe_fields)
-    if misplaced := [field for field in _TABLE_FIELDS if getattr(recipe, field) is not None]:
-        raise InputError(f"{misplaced[0]} applies to files, not to values in memory. Leave it out.")
-    column = Column(_as_floats(values), name=name)
-    if isinstance(values, pd.Series):
-        column.column = "" if values.name is None else str(values.name)
-        if dates is None and isinstance(values.index, pd.DatetimeIndex | pd.PeriodIndex):
-            dates = values.index
-    if missing := int(np.isnan(column.values).sum()):
-        column.notes.append(f"Skipped {counted(missing, 'missing value')}.")
-    if dates is not None:
-        column.dates = _as_dates(dates, column, recipe)
-    return _with_warnings(prepare_column(column, recipe))
+    tables_only = [field for field in _TABLE_FIELDS if field != "skip_unreadable"]
+    _refuse(recipe, tables_only, "applies to files, not to values in memory. Leave it out.")
+    column = column_of(values, own_dates(values) if dates is None else dates, name, recipe)
+    limits.check_value_count(len(column.values))
+    given = {role: array for role, array in arrays.items() if array is not None}
+    return _with_warnings(
+        prepare_column(column, recipe, companions.from_arrays(given, values, column))
+    )
+
+
+def prepare(table: Table, recipe: Recipe | None = None) -> Data:
+    """Choose the column and apply the recipe's steps, without parsing the file again."""
+    recipe = recipe or Recipe()
+    column = select_column(table, recipe)
+    beside = companions.from_table(table, column, recipe)
+    column.findings += unused_columns(table, column, recipe)
+    return prepare_column(column, recipe, beside)
 
 
 def as_data(given: Any) -> Data:
     """Whatever `analyse` or `estimate` is given, with the cautions that any other way in gives."""
+    if isinstance(given, Sample):
+        given = Data.of(given)
     if isinstance(given, Data):
         if given.inspected:
             return given
         checked_values(given)
         cautions = ranked([*given.cautions, *detect(given.sample)])
         return replace(given, findings=cautions, inspected=True)
-    if isinstance(given, Sample):
-        return as_data(Data.of(given))
-    if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
-        given = given.iloc[:, 0]
-    if (
-        not isinstance(given, pd.Series | np.ma.MaskedArray)
-        and not pd.isna(np.asarray(given)).any()
-    ):
-        given = checked_values(given)
-    return from_values(given)
+    values = _one_column(given)
+    dates, recipe = own_dates(values), Recipe()
+    undated = dates is not None and dates.hasnans
+    column = column_of(values, None if undated else dates, "", recipe)
+    if undated:
+        message = "Some dates in the Series' index are missing, so no dates are used."
+        column.findings.append(Caution("undated", message))
+    missing = np.isnan(column.values)
+    checked_values(column.values[~missing] if missing.any() else column.values)
+    return _with_warnings(prepare_column(column, recipe), stacklevel=4)
 
 
-def load_table(content: bytes, name: str = "", recipe: Recipe | None = None) -> Table:
-    """Find the table in a file, whose format is told by its content. Uses `recipe.file_part()`."""
-    recipe = recipe or Recipe()
-    limits.check_unpacked_size(len(content))
-    grid = _grid(unpack(content), recipe)
-    return Table(name, find_body(grid, recipe.header), grid.separator, grid.sheets, grid.sheet)
-
-
-def prepare(table: Table, recipe: Recipe | None = None) -> Data:
-    """Choose the column and apply the recipe's steps, without parsing the file again."""
-    recipe = recipe or Recipe()
-    return prepare_column(select_column(table, recipe), recipe)
-
-
-def read_source(source: Source) -> tuple[bytes, str]:
-    """The content and name of a path, bytes or an open file."""
-    if isinstance(source, bytes | bytearray | memoryview):
-        return bytes(source), ""
-    if isinstance(source, str | os.PathLike):
-        try:
-            path = Path(source).expanduser()
-            limits.check_unpacked_size(path.stat().st_size)
-            with path.open("rb") as file:
-                return read_source(file)
-        except InputError:
-            raise
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or "not a path"
+def _one_column(given: Any) -> Any:
+    """As a Series or an array of one dimension. Numbers written as text are accepted."""
+    if isinstance(given, pd.DataFrame):
+        if given.shape[1] != 1:
             raise InputError(
-                f"Cannot read {shown(str(source), 200)}: {cause}. Give the path of a file."
-            ) from error
-    if not hasattr(source, "read"):
-        raise InputError("Give a path, bytes or an open file. For an array, use from_values.")
-    parts, size = [], 0
+                f"The data must be one column of numbers; got shape {given.shape}. "
+                "Choose a column, or call read(frame, column=...)."
+            )
+        given = given.iloc[:, 0]
+    if isinstance(given, pd.Series) and given.dtype.kind in "fiuO":
+        return given
     try:
-        while part := source.read(2**22):
-            parts.append(part.encode(errors="replace") if isinstance(part, str) else part)
-            size += len(parts[-1])
-            limits.check_unpacked_size(size)
-    except UnicodeDecodeError as error:
-        raise InputError("The file is open in the wrong encoding. Open it with 'rb'.") from error
-    name = getattr(source, "name", "")
-    return b"".join(parts), Path(name).name if isinstance(name, str) else ""
+        array = np.asanyarray(given)
+    except ValueError:  # rows of different lengths
+        return checked_values(given)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    return array if array.ndim == 1 and array.dtype.kind in "fiuO" else checked_values(given)
 
 
-def _grid(content: bytes, recipe: Recipe, in_archive: bool = False) -> Grid:
-    if is_r_data(content):
-        return read_r_data(content, recipe.sheet)
-    if content.startswith(OLD_EXCEL):
-        return read_workbook(content, recipe.sheet)
-    if not content.startswith(b"PK\x03\x04"):
-        return read_text(content, recipe)
-    archive = open_archive(content)
-    if is_workbook(archive):
-        return read_workbook(content, recipe.sheet)
-    sizes = {
-        member.filename: member.file_size
-        for member in archive.infolist()
-        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
-    }
-    if in_archive or not sizes:
-        raise InputError("The zip file holds no data file. Unpack it, and use the file you need.")
-    largest = max(sizes, key=sizes.__getitem__)
-    if len(sizes) == 1:
-        return _grid(unpack(read_member(archive, largest)), recipe, in_archive=True)
-    member = find_name(recipe.sheet, list(sizes), "file") if recipe.sheet else largest
-    grid = _grid(unpack(read_member(archive, member)), recipe.updated(sheet=None), in_archive=True)
-    grid.sheets, grid.sheet = tuple(sizes), member
-    grid.notes.append(f"Read {shown(member)}, one of {len(sizes)} files (setting: sheet).")
-    return grid
+def _refuse(recipe: Recipe, fields: Any, why: str) -> None:
+    for field in fields:
+        if getattr(recipe, field) != Recipe.model_fields[field].default:
+            raise InputError(f"{field} {why}")
 
 
-def _with_warnings(data: Data) -> Data:
-    for finding in data.findings:
-        if finding.kind in _WARNED_KINDS:
-            warnings.warn(finding.message, DataWarning, stacklevel=3)
+def _with_warnings(data: Data, stacklevel: int = 3) -> Data:
+    for caution in data.cautions:
+        if kind_of(caution).misread:
+            settings = ", ".join(f"{key}={value!r}" for key, value in (caution.fix or {}).items())
+            remedy = f" (Set {settings}.)" if settings else ""
+            warnings.warn(caution.message + remedy, DataWarning, stacklevel=stacklevel)
     return data
-
-
-def _as_floats(values: Any) -> Floats:
-    try:
-        given = np.ma.asarray(values.to_numpy() if isinstance(values, pd.Series) else values)
-        if given.dtype.kind not in "fiuO":
-            raise TypeError(given.dtype)
-        missing = np.ma.getmaskarray(given) | pd.isna(given.data)
-        floats = np.where(missing, np.nan, given.data).astype(float)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError("The values must be real numbers. For text, use read.") from error
-    if floats.ndim != 1:
-        raise InputError(
-            f"The values have shape {floats.shape}. Give one series, in one dimension."
-        )
-    limits.check_value_count(len(floats))
-    if np.isinf(floats).any():
-        at = int(np.isinf(floats).argmax())
-        raise InputError(f"The value at position {at} is infinite. Correct or remove it.")
-    return floats
-
-
-def _as_dates(dates: Any, column: Column, recipe: Recipe) -> Dates:
-    if np.shape(dates) != column.values.shape:
-        raise InputError(f"There are {len(column.values):,} values. Give as many dates.")
-    index = pd.Index(dates)
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if isinstance(index, pd.DatetimeIndex):
-        parsed = index.tz_localize(None).to_numpy().astype("datetime64[s]")
-    else:
-        cells = [as_cell(date).strip() for date in index.tolist()]
-        column.years_only = all(len(cell.lstrip("\x01")) == 4 for cell in cells)
-        if column.years_only:
-            cells = [cell[-4:] + "-01" for cell in cells]
-        parsed, notes = parse_dates(cells, recipe.date_order, "position {}".format)
-        column.notes += notes
-    if np.isnat(parsed).any():
-        at = int(np.isnat(parsed).argmax())
-        raise InputError(f"The date at position {at} cannot be read. Correct or remove it.")
-    return parsed

@@ -20,6 +20,15 @@ Separator = Literal[",", ";", "tab", "|", "space", "none"]
 Sampling = Literal["regular", "events"]
 Group = Literal["file", "column", "filter", "incomplete", "history", "adjust"]
 
+GROUP_TITLES: dict[Group, str] = {
+    "file": "Keywords for the file",
+    "column": "Keywords for the column",
+    "filter": "Keywords that select and change values",
+    "incomplete": "Keywords for censored and unreported values",
+    "history": "Keywords for a historical period",
+    "adjust": "Keywords that adjust by what is known",
+}
+
 
 def _in_group(group: Group) -> Callable[..., Any]:
     def choice(description: str, default: Any = None, **bounds: Any) -> Any:
@@ -44,10 +53,10 @@ class Recipe(BaseModel):
     separator: Separator | None = _file("What separates the columns.")
     header: int | None = _file("Line of the column names; 0 for none.", ge=0, le=100_000)
     layout: Literal["table", "list"] | None = _file("'list' reads all numbers as one series.")
-    element: Name | None = _file("Element to read, where a wide table holds several.")
     place: Name | None = _file("Latitude and longitude in a gridded file, such as '48.8,2.3'.")
 
     column: Name | None = _column("Column of the values.")
+    element: Name | None = _column("Element to read, where a wide table holds several.")
     date_column: Name | None = _column("Column of the dates; '' to use no dates.")
     decimal: Decimal | None = _column("Decimal mark.")
     date_order: DateOrder | None = _column("Order of day, month and year.")
@@ -74,7 +83,7 @@ class Recipe(BaseModel):
     years: float | None = _filter("Years of record of the selected rows.", ge=1e-9, le=1e9)
 
     censored_column: Name | None = _incomplete(
-        "Column of flags (1, true, yes, open) for values that are at least as large as written."
+        "Column of flags (1, yes, open) for values at least as large as written; '' for none."
     )
     limit_column: Name | None = _incomplete("Column of limits; a value at its limit is censored.")
     censored_at: float | None = _incomplete("One limit for all; a value at it is censored.")
@@ -136,6 +145,11 @@ class Recipe(BaseModel):
             return Recipe(**{**self.model_dump(), **fields})
         except ValidationError as error:
             raise InputError(" ".join(map(_in_words, error.errors()[:3]))) from None
+
+    def companion_columns(self) -> tuple[str, ...]:
+        """The columns named as flags, limits, an index and so on, which cannot be the values."""
+        fields = (field for field in fields_of("incomplete", "adjust") if field.endswith("_column"))
+        return tuple(name for field in fields if (name := getattr(self, field)))
 
     def file_part(self) -> "Recipe":
         """Only the choices that `load_table` uses. Hashable, so it can key a cache of tables."""

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,20 @@ from simulation.atomic import write_atomically
 from tailsight.data.case_studies.downloads import Remote, fetch
 from tailsight.data.errors import listed, shown
 from tailsight.data.formats.unpacking import unpack
-from tailsight.data.reading import load_table, prepare
+from tailsight.data.keyword_help import describes_recipe
+from tailsight.data.loading import load_table
+from tailsight.data.parsing.grid import find_name
+from tailsight.data.reading import prepare
 from tailsight.data.recipe import Recipe
-from tailsight.data.series import Data
+from tailsight.data.series import Data, DataKind
+from tailsight.data.tables.table import Table
 from tailsight.locations import bundled, cache_dir
 
 _CATALOGUE_FORMAT = 1
 _CACHE_FORMAT = "v1"
+# Fields of a case study's recipe that describe its data. The others are choices, which a link
+# undoes by leaving them out.
+_FACTS = ("column", "date_column", "years", "sampling")
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,10 @@ class CaseStudy:
     recipe: Recipe
     view: dict[str, Any]
     remote: Remote | None = None
+    _: KW_ONLY
+    kind: DataKind = ""
+    flags: str | None = None
+    """The column of censoring flags that belongs to the recipe's column of values."""
 
     @property
     def attribution(self) -> str:
@@ -65,7 +76,7 @@ class CaseStudy:
         if self.remote.sha256 and not self._is_exact(content):
             raise self.remote.failure("The downloaded file has the wrong checksum.")
         try:
-            prepare(load_table(content, self.file, self.recipe), self.recipe)
+            self.prepare(load_table(content, self.file, self.recipe), self.recipe)
         except InputError as error:
             raise self.remote.failure(f"The download is not the expected file. {error}") from error
         try:
@@ -89,12 +100,28 @@ class CaseStudy:
     def load(self, recipe: Recipe) -> Data:
         """The series under this recipe, after downloading the file if need be."""
         self.download()
-        return self.label(prepare(load_table(*self.content(), recipe), recipe), recipe)
+        return self.prepare(load_table(*self.content(), recipe), recipe)
+
+    def prepare(self, table: Table, recipe: Recipe) -> Data:
+        """The series from this case study's table, with the facts that the recipe leaves open."""
+        facts = {
+            field: getattr(self.recipe, field) for field in _FACTS if getattr(recipe, field) is None
+        }
+        column = recipe.column or self.recipe.column
+        is_own = (
+            column is not None and find_name(column, table.columns, "column") == self.recipe.column
+        )
+        if recipe.censored_column is None and is_own and not recipe.to_losses:
+            facts["censored_column"] = self.flags
+        elif self.flags and recipe.censored_column is None:
+            facts["censored_column"] = ""  # they belong to another column: do not offer them
+        return self.label(prepare(table, recipe.updated(**facts)), recipe)
 
     def label(self, data: Data, recipe: Recipe) -> Data:
-        """`data`, prepared by `recipe` from this study's file, under its title and unit."""
+        """`data`, prepared by `recipe` from this case study's file, under its title and unit."""
         same_quantity = data.column == self.recipe.column and not recipe.to_losses
-        return replace(data, name=self.title, unit=self.unit if same_quantity else data.unit)
+        unit = self.unit if same_quantity else data.unit
+        return replace(data, name=self.title, unit=unit, kind=self.kind or data.kind)
 
     def _is_exact(self, content: bytes) -> bool:
         return self.remote is not None and self.remote.sha256 == hashlib.sha256(content).hexdigest()
@@ -107,33 +134,41 @@ class CaseStudy:
 
 def catalogue() -> dict[str, CaseStudy]:
     """All case studies by key, in the order to offer them."""
-    return {key: _study(key, entry) for key, entry in _entries().items()}
+    return {key: _case_study(key, entry) for key, entry in _entries().items()}
 
 
+@describes_recipe()
 def dataset(name: str, **recipe_fields: Any) -> Data:
-    """A case study's series; keywords override its recipe. Downloads a remote one once."""
-    studies = catalogue()
-    if name not in studies:
+    """A case study's series. Downloads a remote one once.
+
+    Args:
+        name: a key of `catalogue()`. The keywords below override its recipe.
+    """
+    case_studies = catalogue()
+    if name not in case_studies:
         raise InputError(
-            f"There is no data set {shown(str(name))}. Choose from {listed(list(studies), 50)}."
+            f"There is no data set {shown(str(name))}. "
+            f"Choose from {listed(list(case_studies), 50)}."
         )
-    return studies[name].load(studies[name].recipe.updated(**recipe_fields))
+    if recipe_fields.get("censored_column", "") is None:
+        recipe_fields["censored_column"] = ""
+    return case_studies[name].load(case_studies[name].recipe.updated(**recipe_fields))
 
 
 def recognise(content: bytes, name: str = "") -> CaseStudy | None:
-    """The remote study whose file this is. Only the content counts, so it may be renamed."""
-    studies = catalogue().values()
-    for study in studies:
-        if study._is_exact(content):
-            return study
+    """The remote case study whose file this is. Only the content counts, so it may be renamed."""
+    case_studies = catalogue().values()
+    for case_study in case_studies:
+        if case_study._is_exact(content):
+            return case_study
     try:
         unpacked = unpack(content)
     except InputError:
         return None
-    for study in studies:
-        marks = study.remote.marks if study.remote else ()
+    for case_study in case_studies:
+        marks = case_study.remote.marks if case_study.remote else ()
         if marks and all(mark.encode() in unpacked for mark in marks):
-            return study
+            return case_study
     return None
 
 
@@ -142,10 +177,10 @@ def _entries() -> dict[str, dict[str, Any]]:
     document = tomllib.loads((bundled("datasets") / "catalogue.toml").read_text(encoding="utf-8"))
     if document["format"] != _CATALOGUE_FORMAT:
         raise InputError("catalogue.toml is from another version of Tailsight. Reinstall it.")
-    return document["studies"]
+    return document["case_studies"]
 
 
-def _study(key: str, entry: dict[str, Any]) -> CaseStudy:
+def _case_study(key: str, entry: dict[str, Any]) -> CaseStudy:
     fields = {**entry, "recipe": Recipe(**entry["recipe"]), "view": dict(entry["view"])}
     if remote := entry.get("remote"):
         marks = tuple(remote.get("marks", ()))

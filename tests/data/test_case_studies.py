@@ -26,8 +26,10 @@ CLAIMS = b"year,size\n1990,7.5\n1991,3.25\n1991,12\n"
         ("bird-strikes", 209, 7043545, 12.4),
         ("bmw-losses", 6146, 0.1406, 23.56),
         ("seattle-rain", 1461, 55.9, 4),
-        ("nidd-flow", 154, 305.75, None),
+        ("nidd-flow", 154, 305.75, 35),
         ("wave-heights", 2894, 11.05, None),
+        ("fremantle", 86, 1.92, 86),
+        ("port-pirie", 65, 4.69, 65),
         ("swedish-old-age", 66, 110.07, 66),
     ],
 )

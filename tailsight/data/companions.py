@@ -1,0 +1,173 @@
+"""What is known of each value besides its date: its flag, limit, threshold, index and so on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.errors import InputError
+from tailsight.data.column import Column
+from tailsight.data.errors import counted, shown
+from tailsight.data.flags import read_flags, yes_means_exact
+from tailsight.data.parsing.grid import find_name
+from tailsight.data.recipe import Recipe
+from tailsight.data.tables.table import Table
+
+# Each is a keyword of from_values and, with "_column" added, a field of the recipe.
+ROLES = ("censored", "limit", "reporting_threshold", "index", "exposure", "covariate")
+_NOT_SET = frozenset({"unlimited", "no limit", "nolimit", "no", "inf", "+inf", "infinity", "∞"})
+_FLAG_REMEDY = "Use 1 or 0, true or false, yes or no, or open or closed."
+
+
+def _position(at: int) -> str:
+    return f"position {at}"
+
+
+@dataclass
+class Companions:
+    """Arrays by role, each with an entry for each of a Column's values. NaN means none."""
+
+    arrays: dict[str, Floats] = field(default_factory=dict)
+    """Flags are 1 for censored and 0 for exact."""
+    names: dict[str, str] = field(default_factory=dict)
+    place: Callable[[int], str] = _position
+    """Where the user finds the value at this position."""
+
+    def at(self, position: int) -> str:
+        place = self.place(int(position))
+        return f"at {place}" if self.place is _position else f"on {place}"
+
+
+def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
+    """The columns that the recipe names."""
+    wanted = {role: name for role in ROLES if (name := getattr(recipe, f"{role}_column"))}
+    if (rows := column.rows) is None:
+        if wanted:
+            raise InputError(
+                f"{next(iter(wanted))}_column needs a table with one row for each value, and this "
+                "one holds several values in a row. Put the values in one column."
+            )
+        return Companions()
+    companions = Companions(place=lambda at: table.place(int(rows[at])))
+    valued = ~np.isnan(column.values)
+    for role, given in wanted.items():
+        name = companions.names[role] = find_name(given, table.columns, "column")
+        if name == column.column:
+            raise InputError(
+                f"Column {shown(name)} cannot be both the values and {role}_column. "
+                "Choose the column of the values (setting: column)."
+            )
+        if role == "censored":
+            labels = table.labels(name)[rows]
+            companions.arrays[role] = _flags(labels, name, valued, companions.at)
+            if yes_means_exact(name):
+                column.notes.append(f"In column {shown(name)}, 1 or yes was read as not censored.")
+        else:
+            companions.arrays[role] = numbers_beside(table, name, rows, valued, recipe)
+    return companions
+
+
+def numbers_beside(
+    table: Table, name: str, rows: Integers, valued: Booleans, recipe: Recipe
+) -> Floats:
+    """A column's numbers in these rows. Blanks, "unlimited" and the recipe's codes are NaN."""
+    numbers = table.numbers(name, recipe.decimal)
+    odd = rows[(numbers.unreadable | numbers.words)[rows] & valued]
+    if odd.size:
+        labels = table.labels(name)
+        means_none = np.array([label.casefold() in _NOT_SET for label in labels.categories])
+        if (bad := odd[~means_none[labels.codes[odd]]]).size:
+            row = int(bad[0])
+            raise InputError(
+                f"{shown(table.cell(name, row))} on {table.place(row)} in column {shown(name)} is "
+                f"not a number ({counted(bad.size, 'such cell')}). Correct it, or leave it blank."
+            )
+    values = numbers.values[rows]
+    return np.where(np.isin(values, recipe.drop_values), np.nan, values)
+
+
+def from_arrays(given: dict[str, Any], values: Any, column: Column) -> Companions:
+    """Arrays by role, as from_values takes them. A Series is matched to one of values by index."""
+    companions = Companions()
+    for role, entries in given.items():
+        if isinstance(entries, pd.Series):
+            companions.names[role] = "" if entries.name is None else str(entries.name)
+            entries = _aligned(role, entries, values)
+        array = _one_for_each(role, entries, len(column.values))
+        if role == "censored":
+            codes, distinct = pd.factorize(array, use_na_sentinel=False)
+            texts = np.array(["" if pd.isna(entry) else str(entry) for entry in distinct], object)
+            labels = pd.Categorical(texts)[codes]
+            companions.arrays[role] = _flags(labels, "", ~np.isnan(column.values), companions.at)
+        else:
+            companions.arrays[role] = _floats(role, array)
+    return companions
+
+
+def _aligned(role: str, entries: pd.Series, values: Any) -> pd.Series:
+    if not isinstance(values, pd.Series) or len(values) != len(entries):
+        return entries
+    if values.index.equals(entries.index):
+        return entries
+    if entries.index.is_unique and values.index.isin(entries.index).all():
+        return entries.reindex(values.index)
+    if values.index.isin(entries.index).any():
+        raise InputError(
+            f"The values and {role} are Series with different indexes. Give them the same index, "
+            "or pass arrays in the same order."
+        )
+    return entries
+
+
+def _one_for_each(role: str, entries: Any, count: int) -> np.ndarray:
+    if np.ma.isMaskedArray(entries):
+        entries = np.where(np.ma.getmaskarray(entries), None, entries.data.astype(object))  # type: ignore[call-overload]
+    try:
+        array = np.asarray(entries)
+    except ValueError as error:
+        raise InputError(f"{role} must have one entry for each value.") from error
+    if array.shape != (count,):
+        by_year = f", or one for each year as {role}_table" if role in ("index", "exposure") else ""
+        size = f"{array.size:,}" if array.ndim < 2 else f"shape {array.shape}"
+        raise InputError(
+            f"There are {count:,} values, but the length of {role} is {size}. "
+            f"Give one entry for each value{by_year}."
+        )
+    return array
+
+
+def _floats(role: str, array: np.ndarray) -> Floats:
+    if array.dtype.kind in "fiu":
+        return array.astype(float)
+    entries = array.astype(object)
+    floats = np.asarray(pd.to_numeric(entries, errors="coerce"), dtype=float)
+    bad = ~pd.isna(entries) if array.dtype.kind in "bcmM" else np.isnan(floats) & ~pd.isna(entries)
+    if bad.any():
+        at = int(bad.argmax())
+        raise InputError(
+            f"{role} has {shown(str(array[at]))} at position {at}, which is not a number. "
+            "Correct it."
+        )
+    return floats
+
+
+def _flags(labels: pd.Categorical, name: str, valued: Booleans, at: Callable[[int], str]) -> Floats:
+    entries = list(labels.categories)
+    used = np.unique(labels.codes[valued])
+    meanings = np.full(len(entries), np.nan)
+    meanings[used] = np.array(read_flags([entries[code] for code in used], name), dtype=float)
+    flags = meanings[labels.codes]
+    if (unreadable := np.isnan(flags) & valued).any():
+        first = int(unreadable.argmax())
+        entry = entries[labels.codes[first]]
+        problem = (
+            f"{shown(entry)} {at(first)} cannot be read" if entry else f"{at(first)} is missing"
+        )
+        raise InputError(
+            f"The censoring flag {problem} ({counted(int(unreadable.sum()), 'such row')}). "
+            f"{_FLAG_REMEDY}"
+        )
+    return flags

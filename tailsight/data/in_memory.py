@@ -1,0 +1,88 @@
+"""A column from an array or a Series, as a table gives one from a file."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.arrays import Floats
+from estimators.errors import InputError
+from estimators.sample import Dates
+from tailsight.data.column import Column
+from tailsight.data.errors import counted
+from tailsight.data.parsing.dates import parse_dates
+from tailsight.data.parsing.grid import as_cell
+from tailsight.data.recipe import Recipe
+from tailsight.data.tables.roles import unit_in_name
+from tailsight.data.words import words_of
+
+
+def column_of(values: Any, dates: Any, name: str, recipe: Recipe) -> Column:
+    column = Column(_as_floats(values), name=name)
+    if isinstance(values, pd.Series) and values.name is not None:
+        column.column = str(values.name)
+        column.unit = unit_in_name(column.column)
+    if (missing := np.isnan(column.values)).any():
+        column.notes.append(
+            f"Skipped {counted(int(missing.sum()), 'missing value')}, "
+            f"first at position {missing.argmax()}."
+        )
+    if dates is not None:
+        column.dates = _as_dates(dates, column, recipe)
+    return column
+
+
+def own_dates(values: Any) -> pd.Index | None:
+    """The index of a Series, if it holds dates, or years under a name that says so."""
+    if not isinstance(values, pd.Series):
+        return None
+    index = values.index
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return index
+    if index.inferred_type in ("date", "datetime"):
+        return index
+    named = not {"year", "years", "date"}.isdisjoint(words_of(str(index.name)))
+    if named and index.inferred_type == "integer" and 1000 <= index.min() <= index.max() <= 2200:
+        return index
+    return None
+
+
+def _as_floats(values: Any) -> Floats:
+    try:
+        given = np.ma.asarray(values.to_numpy() if isinstance(values, pd.Series) else values)
+        if given.dtype.kind not in "fiuO":
+            raise TypeError(given.dtype)
+        missing = np.ma.getmaskarray(given) | pd.isna(given.data)
+        floats = np.where(missing, np.nan, given.data).astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError("The values must be real numbers. For text, use read.") from error
+    if floats.ndim != 1:
+        raise InputError(
+            f"The values have shape {floats.shape}. Give one series, in one dimension."
+        )
+    if np.isinf(floats).any():
+        at = int(np.isinf(floats).argmax())
+        raise InputError(f"The value at position {at} is infinite. Correct or remove it.")
+    return floats
+
+
+def _as_dates(dates: Any, column: Column, recipe: Recipe) -> Dates:
+    if np.shape(dates) != column.values.shape:
+        raise InputError(f"There are {len(column.values):,} values. Give as many dates.")
+    index = pd.Index(dates)
+    if isinstance(index, pd.PeriodIndex):
+        column.years_only = index.freqstr.startswith("Y-DEC")
+        index = index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        parsed = index.tz_localize(None).to_numpy().astype("datetime64[s]")
+    else:
+        cells = [as_cell(date).strip().removesuffix(".0") for date in index.tolist()]
+        column.years_only = all(len(cell.lstrip("\x01")) == 4 for cell in cells)
+        if column.years_only:
+            cells = [cell[-4:] + "-01" for cell in cells]
+        parsed, notes = parse_dates(cells, recipe.date_order, "position {}".format)
+        column.notes += notes
+    if np.isnat(parsed).any():
+        at = int(np.isnat(parsed).argmax())
+        raise InputError(f"The date at position {at} cannot be read. Correct or remove it.")
+    return parsed

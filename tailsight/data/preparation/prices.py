@@ -1,0 +1,47 @@
+"""Prices: noticing them, and turning them into losses."""
+
+import numpy as np
+
+from estimators.arrays import Floats
+from estimators.cautions import Caution
+from estimators.cautions.clustering import is_sorted
+from estimators.errors import InputError
+from tailsight.data.preparation.record import Record
+from tailsight.data.tables.roles import names_a_price
+
+_LONGEST_RETURN = 6  # time steps; a change over a longer gap is not one period's loss
+
+
+def turn_into_losses(record: Record) -> None:
+    schedule = record.schedule
+    if not record.recipe.to_losses:
+        trading = schedule is not None and schedule.kind == "trading"
+        if (trading or names_a_price(record.column.column)) and _wanders(record.values):
+            message = (
+                "These look like prices. The tail of interest is usually that of the losses from "
+                "one price to the next."
+            )
+            record.found(Caution("prices", message, {"to_losses": True}))
+        return
+    record.need_one_series("turning prices into losses")
+    if record.values.min() <= 0:
+        at, where = record.first(record.values <= 0)
+        raise InputError(
+            f"Losses need positive prices, but there is a value of {record.values[at]:g} {where}. "
+            "Choose the column of prices, or drop that value (drop_values)."
+        )
+    if schedule is None:
+        record.notes.append("Without dates, the prices were taken to run from oldest to newest.")
+    record.values = 0.0 - np.diff(np.log(record.values), prepend=np.nan)
+    usable = ~np.isnan(record.values)
+    if schedule and schedule.is_regular:
+        usable[1:] = np.diff(record.steps_in_time) <= _LONGEST_RETURN
+    record.keep(usable, "Turn prices into losses (minus the log return; none across a gap)")
+
+
+def _wanders(values: Floats) -> bool:
+    """Whether each value is close to the one before."""
+    if len(values) < 30 or values.min() <= 0 or is_sorted(values):
+        return False
+    levels = np.log(values)
+    return bool(np.var(np.diff(levels)) <= 0.2 * np.var(levels))

@@ -1,0 +1,153 @@
+"""Steps that concern time: the order, the period, the years observed and thinning."""
+
+import calendar
+import functools
+
+import numpy as np
+
+from estimators.arrays import Integers
+from estimators.cautions import Caution
+from estimators.errors import InputError
+from estimators.sample import Dates
+from tailsight.data.errors import counted, shown
+from tailsight.data.preparation.observed_time import in_period, observed_years
+from tailsight.data.preparation.record import Record
+from tailsight.data.preparation.schedule import Schedule, find_schedule
+from tailsight.data.tables.roles import names_a_station
+
+_MOSTLY = 0.5  # share of the rows that are one step apart
+
+
+class Timeline:
+    """The dates of all rows, with a value or not, since the time observed depends on both."""
+
+    def __init__(self, record: Record) -> None:
+        self.record, self.recipe = record, record.recipe
+        if record.dates is None:
+            record.is_series = self.recipe.sampling == "regular"
+        else:
+            self._put_in_order(record.dates)
+        self.dates, self.positions = record.dates, record.positions
+
+    def _put_in_order(self, dates: Dates) -> None:
+        record, stations = self.record, self.record.column.stations
+        if (dates[1:] < dates[:-1]).any():
+            record.notes.append("The rows were sorted by date.")
+            record.take(np.argsort(dates, kind="stable"))
+        assert record.dates is not None
+        present = ~np.isnan(record.values) & ~np.isin(record.values, self.recipe.drop_values)
+        schedule_of = functools.partial(
+            find_schedule,
+            record.dates,
+            sampling=self.recipe.sampling,
+            present=present,
+            coverage=record.column.coverage,
+        )
+        if stations is None:
+            stations = _ascending_runs(dates, int((record.dates[1:] == record.dates[:-1]).sum()))
+        series, schedule = 1, None
+        if stations is not None:
+            schedule = schedule_of(stations[record.positions])
+            if schedule.is_regular:
+                record.stacked, series = True, len(np.unique(stations))
+        if schedule is None or not record.stacked:
+            schedule = schedule_of(None)
+        record.schedule, record.ticks = schedule, schedule.ticks
+        record.is_series = not record.stacked and (
+            schedule.is_regular or _is_sparse_series(schedule)
+        )
+        record.found(_caution(schedule, series, record.column.station_fix))
+
+    def select_period(self) -> None:
+        record, recipe = self.record, self.recipe
+        if not (recipe.months or recipe.year_from or recipe.year_to):
+            return
+        if record.dates is None or (recipe.months and record.column.years_only):
+            raise InputError(
+                "Selecting months or years needs a date for every value, with the month if months "
+                "are selected. Choose a date column, or clear months, year_from and year_to."
+            )
+        parts = [calendar.month_abbr[month] for month in recipe.months]
+        if recipe.year_from or recipe.year_to:
+            parts.append(f"{recipe.year_from or 'the start'} to {recipe.year_to or 'the end'}")
+        record.keep(in_period(record.dates, recipe), f"Keep {', '.join(parts)}")
+
+    def count_years(self) -> None:
+        """Before any step that drops values which were observed, such as dry days."""
+        record, given = self.record, self.recipe.years
+        notes: list[str] = []
+        if self.dates is not None and record.schedule is not None:
+            kept = np.zeros(len(self.dates), dtype=bool)
+            kept[record.positions] = True
+            record.years, notes = observed_years(
+                record.schedule,
+                self.dates,
+                kept[self.positions],
+                record.column.years_only,
+                self.recipe,
+            )
+        if given is None:
+            record.notes += notes
+            return
+        if record.years is not None:
+            record.notes.append(
+                f"The {given:g} years given were used; the dates give {record.years:.4g}."
+            )
+        record.years = given
+
+
+def thin(record: Record) -> None:
+    every, offset, before = record.recipe.every, record.recipe.offset, len(record)
+    if every == 1:
+        return
+    record.need_one_series("thinning")
+    description = f"Keep one observation in {every}, from number {offset + 1}"
+    record.keep(np.arange(offset, before, every), description)
+    if record.years is not None:
+        record.years *= len(record) / before
+        record.notes.append(
+            "Thinning shortens the observed time in proportion, so return periods are those "
+            "of the full series."
+        )
+
+
+def _ascending_runs(dates: Dates, repeats: int) -> Integers | None:
+    """Series pasted one below another show as dates that start again."""
+    restarts = dates[1:] < dates[:-1]
+    if not 0 < restarts.sum() <= len(dates) / 10 or repeats <= len(dates) / 10:
+        return None
+    return np.concatenate([[0], np.cumsum(restarts)])
+
+
+def _is_sparse_series(schedule: Schedule) -> bool:
+    """Whether the events look like a series with its quiet rows left out, such as wet days."""
+    return not schedule.is_regular and schedule.on_schedule >= _MOSTLY and not schedule.repeats
+
+
+def _caution(schedule: Schedule, series: int, station_fix: dict[str, str] | None) -> Caution | None:
+    """`series` regular series are stacked."""
+    if series > 1:
+        message = (
+            f"{series:,} series, such as stations, are stacked in these rows. They are pooled and "
+            "their years added up, although they may share their extremes. Select one."
+        )
+        return Caution("stacked", message, station_fix)
+    if station_fix and names_a_station(station_fix["filter_column"]):
+        message = (
+            f"The rows of every {shown(station_fix['filter_column'])} are pooled, so return "
+            "periods are for all together. If that is not meant, select one."
+        )
+        return Caution("stacked", message, station_fix)
+    if schedule.is_regular and schedule.repeats:
+        message = (
+            f"An earlier row's date recurs in {counted(schedule.repeats, 'row')}. "
+            "All were kept; remove any that are copies."
+        )
+        return Caution("duplicate-dates", message)
+    if _is_sparse_series(schedule):
+        message = (
+            "Many dates have no row. They were counted as observed and uneventful, like dry days. "
+            "If they were not observed, treat them as gaps in a regular series."
+        )
+        return Caution("irregular", message, {"sampling": "regular"})
+    return None
