@@ -3,7 +3,9 @@
 import dataclasses
 import gzip
 import hashlib
+import sys
 import threading
+import urllib.request
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
@@ -11,7 +13,7 @@ import pandas as pd
 import pytest
 
 from estimators.errors import InputError
-from tailsight.data import DownloadError, catalogue, dataset, recognise
+from tailsight.data import DownloadError, Recipe, catalogue, dataset, recognise
 from tailsight.data.case_studies import downloads
 
 CLAIMS = b"year,size\n1990,7.5\n1991,3.25\n1991,12\n"
@@ -47,6 +49,24 @@ def test_keywords_override_the_recipe():
         dataset("danish")
 
 
+@pytest.mark.parametrize("key", [key for key, entry in catalogue().items() if not entry.remote])
+def test_facts_hold_under_a_default_recipe(key):
+    bare, usual = catalogue()[key].load(Recipe()), dataset(key)
+    assert (bare.summary(), bare.unit, bare.kind) == (usual.summary(), usual.unit, usual.kind)
+    assert (bare.ticks is None) == (usual.ticks is None)
+
+
+def test_facts_give_way_to_what_the_user_says():
+    assert dataset("english-rain").ticks.tolist() == list(range(17531))
+    assert dataset("english-rain", sampling="events").ticks is None
+    assert dataset("english-rain", years=50).years == 50
+    assert dataset("loss-alae").censored.sum() == 34
+    for keywords in {"column": "alae"}, {"censored_column": None}, {"lower_tail": True}:
+        data = dataset("loss-alae", **keywords)
+        assert data.censored is None
+        assert "flags" not in [caution.kind for caution in data.cautions]
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         source = self.server
@@ -54,7 +74,7 @@ class Handler(BaseHTTPRequestHandler):
         if source.silent:
             source.finished.wait()
             return
-        self.send_response(source.status)
+        self.send_response(source.status if source.name in self.path else 404)
         self.send_header("Content-Length", str(len(source.body) + source.withheld))
         self.end_headers()
         self.wfile.write(source.body)
@@ -66,7 +86,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def source(monkeypatch):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    vars(server).update(status=200, body=CLAIMS, withheld=0, silent=False, requests=0)
+    vars(server).update(status=200, body=CLAIMS, withheld=0, silent=False, requests=0, name="")
     server.finished = threading.Event()
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setenv("TAILSIGHT_DATA_MIRROR", f"http://127.0.0.1:{server.server_port}/")
@@ -78,11 +98,11 @@ def source(monkeypatch):
 
 
 @pytest.fixture
-def study():
+def secura():
     """Secura's entry, expecting this module's made-up claims."""
-    secura = catalogue()["secura"]
-    remote = dataclasses.replace(secura.remote, sha256=hashlib.sha256(CLAIMS).hexdigest())
-    return dataclasses.replace(secura, remote=remote)
+    entry = catalogue()["secura"]
+    remote = dataclasses.replace(entry.remote, sha256=hashlib.sha256(CLAIMS).hexdigest())
+    return dataclasses.replace(entry, remote=remote)
 
 
 def department_file(stations=(30339001, 30001001)):
@@ -96,12 +116,12 @@ def department_file(stations=(30339001, 30001001)):
     return gzip.compress(pd.concat(frames).to_csv(sep=";", index=False).encode())
 
 
-def test_a_download_happens_once_and_only_on_request(source, study):
+def test_a_download_happens_once_and_only_on_request(source, secura):
     with pytest.raises(DownloadError, match=r"Get secura\.RData"):
-        study.content()
-    study.download()
-    study.download()
-    assert (study.content(), source.requests) == ((CLAIMS, "secura.RData"), 1)
+        secura.content()
+    secura.download()
+    secura.download()
+    assert (secura.content(), source.requests) == ((CLAIMS, "secura.RData"), 1)
 
 
 @pytest.mark.parametrize(
@@ -114,13 +134,13 @@ def test_a_download_happens_once_and_only_on_request(source, study):
         ({"silent": True}, "timed out"),
     ],
 )
-def test_a_failed_download_says_which_file_to_get(source, study, monkeypatch, fault, cause):
+def test_a_failed_download_says_which_file_to_get(source, secura, monkeypatch, fault, cause):
     vars(source).update(fault)
     if source.silent:
         monkeypatch.setattr(downloads, "SILENCE_SECONDS", 0.1)
     with pytest.raises(DownloadError, match=rf"{cause}.*Get secura\.RData from https://"):
-        study.download()
-    assert not study.is_available()
+        secura.download()
+    assert not secura.is_available()
 
 
 def test_a_file_without_a_checksum_must_give_the_series(source):
@@ -136,17 +156,37 @@ def test_a_file_without_a_checksum_must_give_the_series(source):
     assert data.years == pytest.approx(4 / 3, rel=0.01)
 
 
-def test_only_a_genuine_upload_enters_the_shared_cache(study):
+def test_only_a_genuine_upload_enters_the_shared_cache(secura):
     aigoual = recognise(department_file(), "renamed.gz")
     assert aigoual.key == "mont-aigoual"
     assert (aigoual.adopt(department_file()), aigoual.is_available()) == (False, False)
     assert recognise(department_file((91027002, 91027003))) is None
     assert recognise(CLAIMS, "secura.RData") is None
-    assert (study.adopt(CLAIMS + b"\n"), study.is_available()) == (False, False)
-    assert (study.adopt(CLAIMS), study.is_available()) == (True, True)
+    assert (secura.adopt(CLAIMS + b"\n"), secura.is_available()) == (False, False)
+    assert (secura.adopt(CLAIMS), secura.is_available()) == (True, True)
 
 
-def test_a_damaged_copy_is_fetched_again(source, study, cache_dir):
-    study.download()
+def test_a_damaged_copy_is_fetched_again(source, secura, cache_dir):
+    secura.download()
     next(cache_dir.rglob("secura.RData")).write_bytes(CLAIMS[:-5])
-    assert study.load(study.recipe).values.tolist() == [7.5, 3.25, 12]
+    assert secura.load(secura.recipe).values.tolist() == [7.5, 3.25, 12]
+
+
+def test_a_later_edition_is_found_and_stored_under_the_first_name(source, cache_dir):
+    vars(source).update(body=department_file(), name="previous-1950-2025_")
+    assert len(dataset("mont-aigoual")) > 0
+    stored = "downloads/v1/mont-aigoual/Q_30_previous-1950-2024_RR-T-Vent.csv.gz"
+    assert (cache_dir / stored).read_bytes() == source.body
+    dataset("mont-aigoual")
+    assert source.requests == 2
+
+
+def test_macos_is_not_asked_for_its_proxies(source, secura, monkeypatch):
+    def crash(*_):
+        raise SystemError("a forked process called the system's proxy look-up")
+
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(urllib.request, "getproxies", crash)
+    monkeypatch.setattr(urllib.request, "_opener", None)
+    secura.download()
+    assert secura.is_available()
