@@ -7,7 +7,7 @@ from estimators.errors import InputError
 from tailsight.data.errors import shown
 
 _PAIR = re.compile(
-    r"[\s,;]*(\d{1,4})(?:\s*[:=,;]\s*|\s+)([-+]?[\d.]+(?:e[-+]?\d+)?)(?=[\s,;]|$)", re.I
+    r"[\s,;]*(\d{4})(?:\s*[:=,;]\s*|\s+)([-+]?[\d.]+(?:e[-+]?\d+)?)(?=[\s,;]|$)", re.I
 )
 
 
