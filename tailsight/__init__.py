@@ -7,43 +7,71 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from estimators.errors import InputError
+from tailsight.importing import set_up
 from tailsight.version import __version__
 
 if TYPE_CHECKING:
-    from estimators.estimate import estimate
+    from estimators.cautions import Caution
+    from estimators.errors import InputError
     from estimators.path import STATUS_MEANINGS, TailPath
-    from estimators.pp_plot import PPPlot, transformed_pp
+    from estimators.pp_plot import PPPlot
+    from estimators.sample import Sample
     from estimators.working_sample import k_grid
     from simulation.laws import Law, law
     from simulation.summary import Study
     from tailsight.analysis import Answer, Estimate, analyse
-    from tailsight.data import Data, catalogue, dataset, from_values, read
+    from tailsight.data import (
+        AmbiguityError,
+        Data,
+        DataWarning,
+        catalogue,
+        dataset,
+        from_values,
+        read,
+    )
+    from tailsight.estimating import estimate, transformed_pp
     from tailsight.figures.against_k import moving_average
     from tailsight.simulating import simulate
 
+set_up()
+
 # Imported on first use, so that `tailsight --help` does not wait for numba and pandas.
 _HOMES = {
-    "estimators.estimate": ("estimate",),
+    "estimators.cautions": ("Caution",),
+    "estimators.errors": ("InputError",),
     "estimators.path": ("STATUS_MEANINGS", "TailPath"),
-    "estimators.pp_plot": ("PPPlot", "transformed_pp"),
+    "estimators.pp_plot": ("PPPlot",),
+    "estimators.sample": ("Sample",),
     "estimators.working_sample": ("k_grid",),
     "simulation.laws": ("Law", "law"),
     "simulation.summary": ("Study",),
     "tailsight.analysis": ("Answer", "Estimate", "analyse"),
-    "tailsight.data": ("Data", "catalogue", "dataset", "from_values", "read"),
+    "tailsight.data": (
+        "AmbiguityError",
+        "Data",
+        "DataWarning",
+        "catalogue",
+        "dataset",
+        "from_values",
+        "read",
+    ),
+    "tailsight.estimating": ("estimate", "transformed_pp"),
     "tailsight.figures.against_k": ("moving_average",),
     "tailsight.simulating": ("simulate",),
 }
 
 __all__ = [
     "STATUS_MEANINGS",
+    "AmbiguityError",
     "Answer",
+    "Caution",
     "Data",
+    "DataWarning",
     "Estimate",
     "InputError",
     "Law",
     "PPPlot",
+    "Sample",
     "Study",
     "TailPath",
     "__version__",

@@ -1,0 +1,38 @@
+"""What `import tailsight` checks and sets up."""
+
+import importlib
+import importlib.util
+from pathlib import Path
+from typing import Any
+
+from tailsight.console import tolerate_narrow_encodings
+
+_SIBLINGS = ("estimators", "simulation")
+
+
+def _check_not_hidden(package: str) -> None:
+    """A user's own module of this name comes first on the path, and would fail obscurely."""
+    found = importlib.util.find_spec(package)
+    own = Path(__file__).resolve().parent.parent / package
+    if found is None or found.origin is None or Path(found.origin).resolve().parent == own:
+        return
+    in_the_way = Path(found.origin).parent if found.submodule_search_locations else found.origin
+    raise ImportError(
+        f"{in_the_way} hides Tailsight's own package {package!r}. Rename it, or work in another "
+        "folder, and start Python again.",
+        name=package,
+        path=found.origin,
+    )
+
+
+def _load_display() -> Any:
+    return importlib.import_module("tailsight.display")
+
+
+def set_up() -> None:
+    for package in _SIBLINGS:
+        _check_not_hidden(package)
+    from estimators.display import register_display
+
+    register_display(_load_display)
+    tolerate_narrow_encodings()
