@@ -16,8 +16,10 @@ _NEIGHBOURS = 10
 
 def ends_of_ties(descending: Floats) -> Integers:
     """The last rank of each run of equal values, allowing for the error of arithmetic on them."""
-    apart = -np.diff(descending) > 1e-11 * np.abs(descending[1:] - descending[descending.size // 2])
-    return np.append(np.flatnonzero(apart) + 1, descending.size)
+    ends = np.flatnonzero(descending[1:] != descending[:-1]) + 1
+    below = descending[ends]
+    apart = descending[ends - 1] - below > 1e-11 * np.abs(below - descending[descending.size // 2])
+    return np.append(ends[apart], descending.size)
 
 
 def capped_count(descending: Floats) -> int:

@@ -7,13 +7,15 @@ from estimators.cautions.kinds import Caution
 from estimators.sample import Sample
 
 _COARSE = 0.02  # rounding interval over median excess, from which ties show in the curves
+_ENOUGH = 1_000_000  # values to judge the interval by
 _MOST = 2 / 3  # records often mix a coarse and a fine precision
 
 
 def detect_rounding(sample: Sample) -> Caution | None:
     values = sample.values if sample.censored is None else sample.values[~sample.censored]
-    nonzero = values[values != 0]
-    top = np.sort(nonzero)[-max(20, len(nonzero) // 5) :]
+    descending = sample.descending if sample.censored is None else np.sort(values)[::-1]
+    nonzero = descending != 0
+    top = descending[np.flatnonzero(nonzero)[: max(20, int(nonzero.sum()) // 5)]][::-1]
     if len(top) < 20:
         return None
     _, counts = np.unique(top, return_counts=True)
@@ -35,6 +37,7 @@ def detect_rounding(sample: Sample) -> Caution | None:
 def rounding_interval(values: Floats) -> float | None:
     """The coarsest step of 1, 2, 2.5 or 5 times a power of ten that most values lie on."""
     nonzero = values[values != 0]
+    nonzero = nonzero[:: 1 + len(nonzero) // _ENOUGH]
     if len(nonzero) > 200:  # small values are often written more finely, and matter less
         nonzero = nonzero[np.abs(nonzero) >= np.median(np.abs(nonzero))]
     distinct, counts = np.unique(nonzero, return_counts=True)

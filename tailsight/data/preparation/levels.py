@@ -122,15 +122,19 @@ def spread_ties(values: Floats, interval: float) -> Floats:
 
     Zeros stay where they are the end of the range, since a dry day is not a rounded one.
     """
+    distinct, counts = np.unique(values, return_counts=True)
     # Shuffled without randomness, so that tied values do not rise with time.
-    order = np.lexsort((np.arange(len(values)) * _GOLDEN % 1, values))
-    ascending = values[order]
-    _, starts, counts = np.unique(ascending, return_index=True, return_counts=True)
-    rank = np.arange(len(values)) - np.repeat(starts, counts)
-    shift = interval * ((rank + 0.5) / np.repeat(counts, counts) - 0.5)
-    if ascending[0] >= 0 or ascending[-1] <= 0:
+    order = np.argsort(np.arange(len(values)) * _GOLDEN % 1)
+    # Small whole numbers sort many times faster than the values would.
+    groups = np.searchsorted(distinct, values).astype(np.min_scalar_type(len(distinct)))
+    order = order[np.argsort(groups[order], kind="stable")]
+    widths = np.full(len(distinct), interval)
+    if distinct[0] >= 0 or distinct[-1] <= 0:
         # Nor may a value finer than the interval be pushed across zero.
-        shift *= np.minimum(1, 2 * np.abs(ascending) / interval)
-    spread = np.empty_like(values)
-    spread[order] = ascending + shift
+        widths = np.minimum(interval, 2 * np.abs(distinct))
+    shift = np.arange(0.5, len(values))
+    shift -= np.repeat(np.cumsum(counts) - counts / 2, counts)
+    shift *= np.repeat(widths / counts, counts)
+    spread = values.copy()
+    spread[order] += shift
     return spread
