@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimators.arrays import Booleans, Floats
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions.kinds import Caution
 
 _NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(4)]
@@ -32,7 +32,8 @@ def detect_missing_codes(values: Floats) -> Caution | None:
             apart = code > 10 and code > factor * ordinary[-1]
         around = slice(max(0, at - 10), at + 11)
         usual = counts[around][~code_like[around]].max(initial=1)
-        if apart or (abs(code) >= 99 and count >= 5 * usual):
+        heaped = abs(code) >= 99 and count >= 5 * usual
+        if apart or (heaped and not (at == len(distinct) - 1 and _runs_up_to(distinct, counts))):
             codes[code] = count
     if not codes:
         return None
@@ -43,6 +44,15 @@ def detect_missing_codes(values: Floats) -> Caution | None:
         f"{ordinary[-1]:.6g}. If so, treat such codes as missing.",
         {"drop_values": list(codes)},
     )
+
+
+def _runs_up_to(distinct: Floats, counts: Integers) -> bool:
+    """Whether the values reach the heap at their maximum with no gap, as they would reach a cap."""
+    heap, below = counts[-1], distinct[-2::-1]
+    # Under a cap, as many values again lie close below, and the gap is like those among them.
+    as_many = min(np.searchsorted(np.cumsum(counts[-2::-1]), heap), len(below) - 1)
+    widest = max(8 * (below[0] - below[as_many]) / heap, 1.01 * (below[0] - below[1]))
+    return bool(distinct[-1] - below[0] <= widest)
 
 
 def _times(count: int) -> str:

@@ -40,6 +40,14 @@ def test_a_cap_shows_through_the_steps_that_would_smear_it(recipe):
     assert fixes(data)["cap"] == {"censored_at": 2e5}
 
 
+def test_nines_are_a_cap_only_if_the_values_run_up_to_them():
+    capped = np.minimum(LOSSES, 99999)
+    assert fixes(from_values(capped)) == {"cap": {"censored_at": 99999}}
+    coded = np.r_[LOSSES[LOSSES < 8e4], [99999] * 50]
+    assert fixes(from_values(coded)) == {"missing-code": {"drop_values": [99999]}}
+    assert fixes(from_values(coded, limit=99999)) == {"all-censored": None}
+
+
 def test_heaps_at_several_limits():
     assert fixes(from_values(PAID)) == {"cap": {"censored_values": [1e5, 2.5e5, 3e5]}}
     partly = fixes(from_values(PAID, censored_values=1e5))

@@ -19,7 +19,9 @@ def _equal(values: Floats, levels: Floats | float) -> Booleans:
 
 def mark_censored(record: Record) -> None:
     recipe, marks = record.recipe, {}
-    if record.column.censored is not None and not (recipe.lower_tail or recipe.to_losses):
+    if record.column.censored is not None and (recipe.lower_tail or recipe.to_losses):
+        record.notes.append("Cells that say 'at least' a number were taken as that number.")
+    elif record.column.censored is not None:
         marks["written as at least a number"] = record.column.censored[record.positions]
     if (flags := _flagged(record)) is not None:
         name = record.companions.names.get("censored")

@@ -72,8 +72,12 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
 
 
 def _possible_codes(record: Record) -> Floats:
-    """A negative code counts even below the floor, where it would pass for an observed day."""
+    """A limit is no code. A negative code counts even below the floor, as it is no dry day."""
     values, floor = record.values, record.recipe.floor
+    if limits := {record.recipe.censored_at, *record.recipe.censored_values} - {None}:
+        values = values[~np.isin(values, np.array(list(limits), dtype=float))]
+    if (own := record.companion("limit")) is not None:
+        values = values[~np.isin(values, own)]
     return values if floor is None else values[(values > floor) | (values < 0)]
 
 
