@@ -43,7 +43,7 @@ def test_a_cap_shows_through_the_steps_that_would_smear_it(recipe):
 def test_nines_are_a_cap_only_if_the_values_run_up_to_them():
     capped = np.minimum(LOSSES, 99999)
     assert fixes(from_values(capped)) == {"cap": {"censored_at": 99999}}
-    coded = np.r_[LOSSES[LOSSES < 8e4], [99999] * 50]
+    coded = np.random.default_rng(0).permutation(np.r_[LOSSES[LOSSES < 8e4], [99999] * 50])
     assert fixes(from_values(coded)) == {"missing-code": {"drop_values": [99999]}}
     assert fixes(from_values(coded, limit=99999)) == {"all-censored": None}
 

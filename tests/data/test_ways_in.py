@@ -6,6 +6,8 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from estimators.errors import InputError
 from estimators.sample import Sample
@@ -61,7 +63,7 @@ def test_a_missing_date_in_the_index_loses_no_value():
 
 
 @pytest.mark.parametrize(
-    ("given", "message"),
+    ("values", "message"),
     [
         ("claims.csv", "call read"),
         (pd.DataFrame({"a": VALUES, "b": VALUES}), "Choose a column"),
@@ -71,9 +73,9 @@ def test_a_missing_date_in_the_index_loses_no_value():
         (np.r_[np.nan, VALUES, np.inf], "position 731 is infinite"),
     ],
 )
-def test_what_is_no_sample(given, message):
+def test_what_is_no_sample(values, message):
     with pytest.raises(InputError, match=message):
-        as_data(given)
+        as_data(values)
 
 
 def test_ticks_count_time_through_every_selection():
@@ -114,15 +116,15 @@ def test_unnamed_symmetric_values_may_be_negative():
 
 
 def test_data_pickle_and_stay_read_only():
-    given = VALUES.copy()
-    data = from_values(given, DAYS, censored=given > 20, floor=1, inflation=0.02)
+    mine = VALUES.copy()
+    data = from_values(mine, DAYS, censored=mine > 20, floor=1, inflation=0.02)
     copy = pickle.loads(pickle.dumps(data))
     for field in ("values", "dates", "censored", "reporting_threshold", "ticks"):
         assert np.array_equal(getattr(copy.sample, field), getattr(data, field))
         assert not getattr(copy, field).flags.writeable
     assert (copy.steps, copy.years, copy.index_year) == (data.steps, data.years, 2002)
-    for own in Data(given), from_values(given), as_data(given), Data(pd.Series(given).to_numpy()):
-        assert not np.shares_memory(own.values, given)
+    for own in Data(mine), from_values(mine), as_data(mine), Data(pd.Series(mine).to_numpy()):
+        assert not np.shares_memory(own.values, mine)
 
 
 def test_help_describes_every_keyword():
@@ -133,3 +135,42 @@ def test_help_describes_every_keyword():
     for keyword in [*list(inspect.signature(from_values).parameters)[:-1], "floor", "inflation"]:
         assert f"\n    {keyword}: " in from_values.__doc__
     assert "sheet" not in from_values.__doc__
+
+
+SETTINGS = {
+    "floor": [0, 2, 1e3],
+    "cap": [1e-9, 8.5],
+    "lower_tail": [True],
+    "to_losses": [True],
+    "months": [[1], [2, 7]],
+    "every": [2, 59, 500],
+    "decluster_threshold": [3, 1e3],
+    "spread_ties": [True],
+    "rounding": [5],
+    "sampling": ["regular", "events"],
+    "limit": [9, 1],
+    "censored_values": [[1, 2]],
+    "reporting_threshold": [1, 9, -1],
+    "net_of_threshold": [True],
+    "inflation": [0, 0.3, -0.5],
+    "index_year": [2001, 1900],
+    "exposure_table": ["2001:1 2002:3"],
+}
+
+
+@settings(max_examples=150)
+@given(
+    chosen=st.lists(st.sampled_from([(k, v) for k in SETTINGS for v in SETTINGS[k]]), max_size=6),
+    n=st.sampled_from([1, 2, 60]),
+    dates=st.sampled_from([None, DAYS[::12], DAYS[:1].repeat(60), [2001] * 30 + [2002] * 30]),
+)
+def test_any_settings_give_a_consistent_sample_or_our_own_error(chosen, n, dates):
+    values = np.clip(np.round(VALUES[:n]), 1, 9)
+    try:
+        data = from_values(values, None if dates is None else dates[:n], **dict(chosen))
+    except InputError:
+        return
+    assert np.isfinite(data.values).all()
+    assert data.years is None or data.years > 0
+    assert data.reporting_threshold is None or (data.reporting_threshold <= data.values).all()
+    assert data.ticks is None or (np.diff(data.ticks) >= 0).all()
