@@ -1,20 +1,55 @@
 """`analyse`: from data to one answer, with nothing to tune."""
 
-from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
 
 from estimators import checks
 from estimators.automatic import Answer, Estimate
-from estimators.automatic.choosing import choose_fit
+from estimators.automatic.answering import Answering, with_cap_censored
+from estimators.automatic.choosing import Choice
+from estimators.cautions import bears_on_answer
+from estimators.errors import InputError
 from estimators.fitting import Progress
-from estimators.sample import checked_values
-from tailsight.data.preparation.findings import clustering, pile_up
-from tailsight.data.series import Data, Finding
+from estimators.sample import Sample
+from estimators.trends.fitted import FittedTrend
+from estimators.trends.kinds import KINDS
+from tailsight.data.reading import as_data
 
-__all__ = ["Answer", "Estimate", "analyse"]
+__all__ = ["Answer", "AnswerSettings", "Estimate", "analyse"]
 
-# The findings that bear on an answer. Rounding does not: the automatic rule spreads ties itself.
-_RELEVANT_FINDINGS = ("cap", "clustered", "missing-code", "prices")
+_COUNTS = ("events", "observations")
+_LAST_YEAR = 99_999
+
+
+class AnswerSettings(BaseModel):
+    """What the answer is for. Each field is a keyword of `analyse`, a flag and part of a link."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    count: Literal["events", "observations"] = Field(
+        default="events", description="What return periods count, where extremes come in clusters."
+    )
+    year_start: int = Field(
+        default=1, ge=1, le=12, description="Month that starts the year, for annual maxima."
+    )
+    upper_limit: float | None = Field(
+        default=None, description="A level that no value can pass; negated for a lower tail."
+    )
+    trend: Literal["scale", "shift"] | None = Field(
+        default=None,
+        description="Let values drift by a factor (money, rain) or by an amount (heat, sea level).",
+    )
+    as_of: int | None = Field(
+        default=None,
+        ge=1,
+        le=_LAST_YEAR,
+        description="With a trend, the year that figures are for. By default, the last.",
+    )
+    at: float | None = Field(
+        default=None, description="With a trend in a covariate, the value that figures are for."
+    )
 
 
 def analyse(
@@ -26,47 +61,93 @@ def analyse(
     k: int | None = None,
     base: str = "gpd",
     years: float | None = None,
+    count: str = "events",
+    year_start: int = 1,
+    upper_limit: float | None = None,
+    trend: str | None = None,
+    as_of: int | None = None,
+    at: float | None = None,
     progress: Progress | None = None,
     **tuning: Any,
 ) -> Answer:
     """Estimate the tail, with intervals that include the choice of k and of the model.
 
     Args:
-        data: numbers in an array, list or Series, or what `read` or `dataset` returned.
+        data: numbers in an array or a list, a Series with or without dates, or what `read`,
+            `from_values` or `dataset` returned. NaN is skipped, with a note.
         seed: the same seed gives the same answer.
         level: the confidence level of the intervals.
         method: "auto", "eqd", or one of the four methods of `estimate`.
-        k: the number of top values to use, in place of the one chosen.
+        k: the number of top values to use, in place of the one chosen. The peaks of clusters are
+            fitted above the same threshold.
         base: "gpd" or "pareto", for the methods of `estimate`.
         years: the length of the record, for return periods. By default, that of the data.
+        count: what return levels and periods count where the extremes of a series in time come
+            in clusters: "events", or "observations" for every row.
+        year_start: the month, from 1 to 12, that starts the year for the annual maxima.
+        upper_limit: a level that no value can pass. For a lower tail it is negated, as all are.
+        trend: "scale" if values drift by a factor, as money and rain do, or "shift" if by an
+            amount. It is in the data's covariate if they have one, and otherwise in time.
+        as_of: with a trend, the year whose middle the figures are for. By default, the last.
+        at: with a trend in a covariate, the value that the figures are for, in place of `as_of`.
         progress: called now and then with the share done. It may raise, to stop the work.
         tuning: for the methods of `estimate`, as there.
+
+    Returns:
+        The answer, from which every figure is read with its interval.
 
     Raises:
         InputError: the data or an argument cannot be used, or the method has no fit.
     """
-    values = checked_values(data)
-    record = data if isinstance(data, Data) else Data(values)
-    seed = checks.whole("seed", seed, 0)
-    level = checks.number("level", level, 0, 1)
-    years = record.years if years is None else years
-    years = None if years is None else checks.number("years", years, 0)
+    data = as_data(data)
+    sample = Sample.of(data)
+    if years is not None or sample.years is not None:
+        years = checks.number("years", sample.years if years is None else years, 0)
+        sample = sample if years == sample.years else replace(sample, years=years)
+    choice = Choice(
+        seed=checks.whole("seed", seed, 0),
+        method=method,
+        base=base,
+        k=k,
+        tuning=tuning,
+        upper_limit=_checked_limit(upper_limit),
+    )
     if progress:
         progress(0.0)
-    fit = choose_fit(record.sample, seed, method, base, k, tuning, progress)
-    warnings = (*fit.warnings, *_data_warnings(record, fit.warnings))
+    answering = Answering(
+        sample=sample,
+        choice=choice,
+        confidence=checks.number("level", level, 0, 1),
+        count=checks.one_of("count", count, _COUNTS),
+        year_start=checks.whole("year_start", year_start, 1, 12),
+        unit=data.unit,
+        trend=_fitted_trend(sample, trend, as_of, at),
+    )
+    answer = answering.answer([c for c in data.cautions if bears_on_answer(c)], progress)
     if progress:
         progress(1.0)
-    return Answer(
-        fit, values.size, years, seed, level, method, warnings, record.unit, record.negated
+    return replace(answer, data=data)
+
+
+def _checked_limit(limit: float | None) -> float | None:
+    return limit if limit in (None, float("inf")) else checks.number("upper_limit", limit)
+
+
+def _fitted_trend(
+    sample: Sample, kind: str | None, as_of: int | None, at: float | None
+) -> FittedTrend | None:
+    if kind is None:
+        if as_of is not None or at is not None:
+            raise InputError(
+                f"{'at' if as_of is None else 'as_of'} needs a trend to follow. Give "
+                'trend="scale" or trend="shift" too, or leave it out.'
+            )
+        return None
+    if as_of is not None and at is not None:
+        raise InputError("Give as_of, a year, or at, a value of the covariate, but not both.")
+    return FittedTrend.of(
+        with_cap_censored(sample),
+        checks.one_of("trend", kind, KINDS),
+        as_of=None if as_of is None else checks.whole("as_of", as_of, 1, _LAST_YEAR),
+        at=None if at is None else checks.number("at", at),
     )
-
-
-def _data_warnings(data: Data, said: tuple[str, ...]) -> list[str]:
-    findings: Iterable[Finding | None] = data.findings
-    if not data.steps and not data.findings:  # bare numbers, which nothing has looked at yet
-        findings = pile_up(data.values, data.negated), clustering(data.values, data.negated, False)
-    found = {f.kind: f.message for f in findings if f and f.kind in _RELEVANT_FINDINGS}
-    if any("capped" in warning for warning in said):
-        found.pop("cap", None)
-    return list(found.values())

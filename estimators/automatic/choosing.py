@@ -1,6 +1,7 @@
 """From checked arguments to the automatic rule, EQD or the user's own estimator."""
 
 import dataclasses
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from estimators.automatic.fitted_tail import FittedTail
 from estimators.automatic.override import override_fit
 from estimators.automatic.posterior.bands import Bands
 from estimators.automatic.posterior.rule import Rule
+from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.methods import BASES, METHODS, Estimator
@@ -22,23 +24,43 @@ _TUNING = (*(field.name for field in dataclasses.fields(Estimator)[2:]), "k_rang
 _FEW_EXCEEDANCES = 30
 _FEW_LEVELS = 15
 _NOTABLE_ROUGHNESS = 0.15
-_CENSORED = (
-    "They are taken to have reached at least that level, so the answer is for the values before "
-    "the cap."
-)
-_TAKEN_AS_THEY_ARE = "This method takes them as they are, so the tail will look too light."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """How a tail is to be fitted."""
+
+    seed: int = 0
+    method: str = "auto"
+    base: str = "gpd"
+    k: int | None = None
+    tuning: dict[str, Any] = field(default_factory=dict)
+    upper_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, RULES)
+        checks.one_of("base", self.base, BASES)
+        for name in self.tuning:
+            if name not in _TUNING:
+                raise InputError(f"Unknown setting {name!r}. The tuning is {', '.join(_TUNING)}.")
+        given = [name for name, x in self.tuning.items() if x is not None and name != "threads"]
+        if self.base != "gpd":
+            given.append("base")
+        if self.method not in METHODS and given:
+            raise InputError(
+                f"{given[0]} does not apply to the {self.method} method. To set it, choose one of "
+                f"{', '.join(METHODS)}."
+            )
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.method == "auto" and self.k is None
 
 
 def choose_fit(
-    sample: Sample,
-    seed: int,
-    method: str,
-    base: str,
-    k: int | None,
-    tuning: dict[str, Any],
-    progress: Progress | None,
-) -> FittedTail:
-    _check(method, base, tuning)
+    sample: Sample, choice: Choice, progress: Progress | None, independent_share: float = 1.0
+) -> tuple[FittedTail, list[Caution]]:
+    seed, method, k = choice.seed, choice.method, choice.k
     descending = sample.descending.copy()
     rule = Rule.of(sample, seed)
     if method == "auto":
@@ -47,56 +69,42 @@ def choose_fit(
         fit = eqd_fit(descending, seed, k)
     else:
         at = rule.k if k is None else k
-        fit = override_fit(descending, seed, method, base, at, k is not None, tuning, progress)
-
-    bands = rule.posterior.candidates.bands
-    warnings = [*fit.warnings, *_about_the_sample(descending[: fit.k], bands)]
-    if bands.censored:
-        warnings.append(
-            f"The data look capped: the {bands.censored:,} most extreme values are equal. "
-            + (_CENSORED if method == "auto" else _TAKEN_AS_THEY_ARE)
+        fit = override_fit(
+            descending, seed, method, choice.base, at, k is not None, choice.tuning, progress
         )
-    if (method != "auto" or k is not None) and rule.rejects(fit.distribution):
-        warnings.append(
+
+    cautions = [Caution("disagreement", warning) for warning in fit.warnings]
+    cautions += _about_the_top(sample.descending[: fit.k], rule.posterior.candidates.bands)
+    if not choice.is_automatic and rule.rejects(fit.distribution):
+        message = (
             "The methods disagree: this choice puts rare levels outside the automatic answer's "
             "95% interval, so it may be biased by more than its own interval shows."
         )
-    return dataclasses.replace(fit, warnings=tuple(warnings))
+        cautions.append(Caution("disagreement", message))
+    return fit, cautions
 
 
-def _check(method: str, base: str, tuning: dict[str, Any]) -> None:
-    checks.one_of("method", method, RULES)
-    checks.one_of("base", base, BASES)
-    for name in tuning:
-        if name not in _TUNING:
-            raise InputError(f"Unknown setting {name!r}. The tuning is {', '.join(_TUNING)}.")
-    given = [name for name, value in tuning.items() if value is not None and name != "threads"]
-    given += ["base"] * (base != "gpd")
-    if method not in METHODS and given:
-        raise InputError(
-            f"{given[0]} does not apply to the {method} method. To set it, choose one of "
-            f"{', '.join(METHODS)}."
-        )
-
-
-def _about_the_sample(top: Floats, bands: Bands) -> list[str]:
-    warnings, k, distinct = [], top.size, np.count_nonzero(np.diff(top)) + 1
+def _about_the_top(top: Floats, bands: Bands) -> list[Caution]:
+    cautions, k, distinct = [], top.size, np.count_nonzero(np.diff(top)) + 1
     if k < _FEW_EXCEEDANCES:
-        warnings.append(
+        message = (
             f"Too few exceedances: only {k} values lie above the threshold, so the answer owes "
             "much to its assumptions."
         )
+        cautions.append(Caution("few-exceedances", message))
     elif distinct < _FEW_LEVELS:
-        warnings.append(
+        message = (
             f"The top {k:,} values take only {distinct} distinct levels. They are treated as a "
             "continuous quantity that was rounded."
         )
+        cautions.append(Caution("few-levels", message))
     if bands.roughness > _NOTABLE_ROUGHNESS:
-        warnings.append(
+        message = (
             "The values gather in heaps, as rounded or negotiated figures do, and no smooth tail "
             "fits them closely."
         )
-    return warnings
+        cautions.append(Caution("rough", message))
+    return cautions
 
 
 def warm_up() -> None:

@@ -1,62 +1,91 @@
-"""The answer: figures with intervals, all read from one estimated law."""
+"""The answer: an estimated tail, with how it was chosen and what it assumes."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from estimators import checks
-from estimators.arrays import Floats
 from estimators.automatic.fitted_tail import FittedTail
-from estimators.automatic.quantiles.distribution import Uncertainty
 from estimators.automatic.results import notes, reporting
-from estimators.automatic.results.estimate import Estimate
-from estimators.errors import InputError
-from estimators.fitting import Progress
+from estimators.automatic.results.annual_maxima import AnnualMaxima
+from estimators.automatic.results.estimate import json_number
+from estimators.automatic.results.points import Points
+from estimators.automatic.results.tail import EstimatedTail
+from estimators.automatic.results.trend import Trend
+from estimators.cautions import Caution
+from estimators.display import Reportable
+from estimators.sample import Sample
+from estimators.timing.clusters import Clusters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+_COPIED = (
+    "rule", "label", "method", "base", "tuning", "n", "years", "k", "threshold", "seed", "level",
+    "unit", "negated", "reason", "interval_note", "count", "per_year",
+)  # fmt: skip
 
 
-def _between(name: str, value: ArrayLike, low: float, high: float, rule: str) -> Floats:
-    numbers = checks.reals(name, value)
-    outside = (numbers <= low) | (numbers >= high)
-    if outside.any():
-        raise InputError(f"{name} {rule}; got {numbers[outside][0]:g}.")
-    return numbers
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Answer(EstimatedTail, Reportable):
+    """Estimates for one tail. For a lower tail, levels are negated, as the data are.
 
+    `k`, `threshold` and `xi` describe the fit to single values. Where clusters are counted,
+    return levels and periods come from a second fit, which `events` describes.
+    """
 
-def _tail_share(level: ArrayLike) -> Floats:
-    return 1 - _between("level", level, 1e-15, 1, "must be above 0 and below 1, such as 0.995")
-
-
-def _each(function: Callable[..., Any], *arguments: Floats, ends: bool = False) -> Floats:
-    """`function` of each set of arguments. If it gives two `ends`, they are the first axis."""
-    together = np.broadcast(*arguments)
-    results = np.array([function(*map(float, items)) for items in together], dtype=np.float64)
-    return results.T.reshape((2,) * ends + together.shape)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Answer:
-    """Estimates for one tail. For a lower tail, levels are negated, as the data are."""
-
-    _fit: FittedTail
-    n: int
-    years: float | None
+    sample: Sample
+    """The values as given, and how they were observed."""
     seed: int
-    level: float
-    """Of the intervals."""
     rule: str
     """What was asked for: "auto", "eqd" or an estimator's name."""
-    warnings: tuple[str, ...]
+    count: str = "events"
+    """What return periods count: "events" or "observations"."""
+    cautions: tuple[Caution, ...] = ()
+    """What may spoil the answer, the weightiest first. Each has a kind, a message and a fix."""
+    assumptions: tuple[str, ...] = ()
+    """Sentences on how censoring, thresholds, history, clusters, trend and limit were treated."""
+    clusters: Clusters | None = None
+    """None unless the data are a series in time whose extremes cluster."""
+    trend: Trend | None = None
+    """None unless a trend was asked for."""
     unit: str = ""
-    negated: bool = False
-    _found: list[Uncertainty] = field(default_factory=list)
+    data: Any = None
+    """What was analysed, with its name and its preparation."""
+    _year_start: int = 1
+    _bounds: tuple[float, float]
 
     def __repr__(self) -> str:
         return f"<Answer {self.label}: n = {self.n:,}, k = {self.k:,}, ξ = {self.xi.value:.3f}>"
+
+    @property
+    def _fit(self) -> FittedTail:
+        return self._fitted.fit
+
+    @property
+    def n(self) -> int:
+        """The number of values."""
+        return self.sample.n
+
+    @property
+    def years(self) -> float | None:
+        """The length of the record, if it is known."""
+        return self.sample.years
+
+    @property
+    def negated(self) -> bool:
+        """Whether this is a lower tail, analysed with the signs reversed."""
+        return self.sample.negated
+
+    @property
+    def level(self) -> float:
+        """The confidence of the intervals."""
+        return self._fitted.confidence
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The messages of `cautions`."""
+        return tuple(caution.message for caution in self.cautions)
 
     @property
     def k(self) -> int:
@@ -80,6 +109,7 @@ class Answer:
 
     @property
     def base(self) -> str:
+        """That of `method`: "gpd" or "pareto"."""
         return self._fit.base
 
     @property
@@ -89,10 +119,12 @@ class Answer:
 
     @property
     def label(self) -> str:
+        """The rule's name, for a legend."""
         return self._fit.label
 
     @property
     def reason(self) -> str:
+        """Why this threshold and this model."""
         return self._fit.reason
 
     @property
@@ -100,121 +132,78 @@ class Answer:
         """What the intervals include, and what they leave out."""
         return self._fit.interval_note
 
-    def compute_intervals(self, progress: Progress | None = None) -> None:
-        """Do now the work that the first `.lower` or `.upper` would. `progress` may raise."""
-        if not self._found:
-            curves = self._fit.draw_curves(progress)
-            self._found.append(Uncertainty(self._fit.distribution, curves, self.level))
-
     @property
-    def _uncertainty(self) -> Uncertainty:
-        self.compute_intervals()
-        return self._found[0]
+    def truncation(self) -> Any:
+        """The probability that the tail is cut off, and its endpoint if so. None if not weighed."""
+        return getattr(self.events._fit, "truncation", None)
 
-    @property
-    def xi(self) -> Estimate:
-        """The extreme value index: above 0 for a heavy tail, below for a bounded one."""
+    @cached_property
+    def annual_maxima(self) -> AnnualMaxima | None:
+        """The GEV cross-check. None without 15 complete years whose maxima can be compared."""
+        return AnnualMaxima.of(self.adjusted_sample, self._year_start, self.level, self._bounds)
 
-        def ends() -> tuple[Floats, Floats]:
-            return self._uncertainty.xi[0], self._uncertainty.xi[1]
+    def quantile_points(self) -> Points:
+        """The values with their plotting positions, to set against `tail_quantile`."""
+        return Points.of(self.adjusted_sample, self._rate)
 
-        return Estimate(np.array(self._fit.distribution.xi), ends, notes.about_xi)
+    def return_points(self) -> Points:
+        """The events with their plotting positions, to set against `return_level`."""
+        return self.events.quantile_points()
 
-    def tail_quantile(self, p: ArrayLike) -> Estimate:
-        """The x with P(X > x) = p."""
-        shares = _between("p", p, 0, 1, "is P(X > x) and must be above 0 and below 1")
-        s = -np.log(shares)
-
-        def ends() -> tuple[Floats, Floats]:
-            lower, upper = self._uncertainty.band
-            return lower.level(s), upper.level(s)
-
-        value = self._fit.distribution.pieces.level(s)
-        return Estimate(value, ends, partial(notes.about_level, shares, self.n))
-
-    def tail_probability(self, c: ArrayLike) -> Estimate:
-        """P(X > c). It is 0 beyond the estimated endpoint of a bounded tail."""
-        levels = checks.reals("c", c)  # a copy, since the interval reads it later
-
-        def ends() -> tuple[Floats, Floats]:
-            lower, upper = self._uncertainty.band
-            return lower.probability(levels), upper.probability(levels)
-
-        value = self._fit.distribution.pieces.probability(levels)
-        return Estimate(value, ends, partial(notes.about_level, value, self.n))
-
-    @property
-    def _per_year(self) -> float:
-        if self.years is None:
-            raise InputError(
-                "Figures per year need the length of the record. Give years=, or data with dates."
-            )
-        return self.n / self.years
-
-    def return_level(self, years: ArrayLike) -> Estimate:
-        """The level exceeded once in so many years, on average."""
-        spacing = 1 / self._per_year
-        rule = f"must be finite and above {spacing:.3g}, the mean time between values"
-        return self.tail_quantile(spacing / _between("years", years, spacing, math.inf, rule))
-
-    def return_period(self, c: ArrayLike) -> Estimate:
-        """The mean number of years between values above c."""
-        rate, chance = self._per_year, self.tail_probability(c)
-
-        def period(p: Floats) -> Floats:
-            with np.errstate(divide="ignore", over="ignore"):
-                return 1 / (rate * np.asarray(p))
-
-        return Estimate(
-            period(chance.value),
-            lambda: (period(chance.upper), period(chance.lower)),
-            lambda _: chance.note,
+    def _rows(self) -> reporting.Rows:
+        return (
+            reporting.main_rows(self)
+            | reporting.trend_rows(self.trend)
+            | reporting.cross_check_rows(self.annual_maxima)
         )
 
-    def value_at_risk(self, level: ArrayLike) -> Estimate:
-        """The x with P(X ≤ x) = level, for one observation."""
-        return self.tail_quantile(_tail_share(level))
-
-    def expected_shortfall(self, level: ArrayLike) -> Estimate:
-        """The mean of the worst 1 − level of the values."""
-        p, distribution = _tail_share(level), self._fit.distribution
-
-        def ends() -> tuple[Floats, Floats]:
-            lower, upper = _each(self._uncertainty.shortfall, p, ends=True)
-            return lower, upper
-
-        note = partial(notes.about_mean, p, self.n, distribution.xi)
-        return Estimate(_each(distribution.shortfall, p), ends, note)
-
-    def layer_premium(
-        self, retention: ArrayLike, limit: ArrayLike = math.inf, *, per_year: bool = False
-    ) -> Estimate:
-        """The pure premium of `limit` in excess of `retention`, per observation or per year.
-
-        It is the mean of min(max(X − retention, 0), limit): `limit` is the width of the layer.
-        """
-        retentions = _between("retention", retention, -math.inf, math.inf, "must be finite")
-        limits = checks.reals("limit", limit)
-        if (limits <= 0).any():
-            raise InputError(f"limit is the layer's width, and must be above 0; got {limit!r}.")
-        try:
-            np.broadcast(retentions, limits)
-        except ValueError as error:
-            raise InputError("Give one limit, or one for each retention.") from error
-        rate, distribution = self._per_year if per_year else 1.0, self._fit.distribution
-
-        def ends() -> tuple[Floats, Floats]:
-            lower, upper = rate * _each(self._uncertainty.premium, retentions, limits, ends=True)
-            return lower, upper
-
-        reached = distribution.pieces.probability(retentions)
-        note = partial(notes.about_mean, reached, self.n, distribution.xi)
-        return Estimate(rate * _each(distribution.premium, retentions, limits), ends, note)
-
     def summary(self) -> str:
-        """The main figures, the reason and the warnings, as text."""
-        return reporting.summary(self)
+        """The main figures, the reason, the assumptions and the warnings, as text."""
+        record = "" if self.years is None else f" over {self.years:.4g} years"
+        unit = f", levels in {self.unit}" if self.unit else ""
+        lines = [
+            f"{self.label}: {self.n:,} values{record}; k = {self.k:,}, "
+            f"threshold {self.threshold:.6g}",
+            self.reason,
+        ]
+        if self.negated:
+            lines.append(notes.NEGATED)
+        lines += [*self.assumptions, "", f"Estimates with {100 * self.level:g}% intervals{unit}"]
+        lines += [*reporting.text_table(self._rows()), self.interval_note]
+        if self.trend and reporting.COMPARED_PERIOD in reporting.return_periods(self):
+            lines.append(self.trend.comparison(reporting.COMPARED_PERIOD))
+        if self.annual_maxima:
+            lines.append(self.annual_maxima.note)
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The main figures: a row for each, with its value, lower, upper and note."""
+        import pandas as pd  # which is slow to import, and otherwise not needed here
+
+        rows = self._rows()
+        return pd.DataFrame(
+            [(row.value, row.lower, row.upper, row.note) for row in rows.values()],
+            index=pd.Index(list(rows), name="figure"),
+            columns=["value", "lower", "upper", "note"],
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        """The same for strict JSON, in which ±∞ are the strings "Infinity" and "-Infinity"."""
-        return reporting.to_dict(self)
+        """It all for strict JSON, in which ±∞ are the strings "Infinity" and "-Infinity"."""
+        periods, truncation = reporting.return_periods(self), self.truncation
+        return {
+            "format": FORMAT,
+            **{name: getattr(self, name) for name in _COPIED},
+            "k_range": list(self.k_range),
+            "warnings": list(self.warnings),
+            "cautions": [
+                {"kind": caution.kind, "message": caution.message, "fix": caution.fix}
+                for caution in self.cautions
+            ],
+            "assumptions": list(self.assumptions),
+            "xi": self.xi.to_dict(),
+            **reporting.json_tables(self),
+            "clusters": self.clusters and asdict(self.clusters),
+            "annual_maxima": self.annual_maxima and self.annual_maxima.to_dict(periods),
+            "truncation": truncation and {k: json_number(x) for k, x in asdict(truncation).items()},
+            "trend": self.trend and self.trend.to_dict(periods),
+        }

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from estimators.arrays import Floats, frozen
 
@@ -24,14 +25,25 @@ def json_number(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
-    """Floats for one argument, arrays for several. The interval is computed on first use."""
+    """A figure and its interval: floats for one argument, arrays for several.
+
+    `float(estimate)` and a format such as `f"{estimate:,.0f}"` give the value; `str` adds the
+    interval, which is computed on first use.
+    """
 
     _value: Floats
     _find_ends: Callable[[], tuple[Floats, Floats]]
     _find_note: Callable[["Estimate"], str]
 
+    @classmethod
+    def known(cls, value: Any, lower: Any, upper: Any, note: str = "") -> "Estimate":
+        """An estimate whose interval is at hand."""
+        ends = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
+        return cls(np.asarray(value, dtype=float), lambda: ends, lambda _: note)
+
     @property
     def value(self) -> Any:
+        """The estimate itself."""
         return _plain(self._value)
 
     @cached_property
@@ -41,10 +53,12 @@ class Estimate:
 
     @property
     def lower(self) -> Any:
+        """The lower end of the interval."""
         return _plain(self._ends[0])
 
     @property
     def upper(self) -> Any:
+        """The upper end of the interval."""
         return _plain(self._ends[1])
 
     @property
@@ -53,8 +67,28 @@ class Estimate:
         return self._find_note(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """The value, the ends and the note, for strict JSON."""
         numbers = {"value": self.value, "lower": self.lower, "upper": self.upper}
         return {**{name: json_number(x) for name, x in numbers.items()}, "note": self.note}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Only the numbers travel, and not the answer that they were read from.
+        return Estimate.known, (self.value, self.lower, self.upper, self.note)
+
+    def __float__(self) -> float:
+        if np.size(self._value) != 1:
+            raise TypeError("This estimate holds several values. Use .value for all of them.")
+        return float(np.asarray(self._value).item())
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self._value, dtype=dtype)
+
+    def __format__(self, spec: str) -> str:
+        if not spec:
+            return str(self)
+        if np.ndim(self._value):
+            return np.array2string(self._value, formatter={"all": lambda x: format(x, spec)})
+        return format(self.value, spec)
 
     def __str__(self) -> str:
         if np.ndim(self._value):

@@ -1,11 +1,13 @@
 """The sentences that go with single figures."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from estimators.arrays import Floats
 from estimators.automatic.results.estimate import Estimate
+from estimators.sample import Sample
 
 FAR = 10
 """A level this many times rarer than the largest value is the farthest that the study checks."""
@@ -20,7 +22,7 @@ def joined(*sentences: str) -> str:
     return " ".join(sentence for sentence in sentences if sentence)
 
 
-def extrapolation(p: Floats, n: int) -> str:
+def extrapolation(p: Floats, n: float) -> str:
     rarest = float(np.min(p, initial=1.0))
     if rarest == 0:
         return "This goes beyond the estimated endpoint of the tail, and so rests on the model."
@@ -34,18 +36,48 @@ def extrapolation(p: Floats, n: int) -> str:
     )
 
 
-def about_level(p: Floats, n: int, _: Estimate) -> str:
-    return extrapolation(p, n)
+@dataclass(frozen=True)
+class Reach:
+    """How far the data go, which decides what a figure's note says."""
 
+    count: float
+    """The values that the record and its history stand for."""
+    unbounded_above: float
+    """Every value above this level is censored. ∞ if the largest is not."""
+    remark: str = ""
+    """What holds for every figure."""
 
-def about_mean(p: Floats, n: int, xi: float, estimate: Estimate) -> str:
-    """For a figure that averages over the tail from probability p onwards."""
-    infinite = ""
-    if np.any(estimate.value == math.inf):
-        infinite = f"The mean is infinite, because ξ is estimated at {xi:.2f}, which is 1 or more."
-    elif np.any(estimate.upper == math.inf):
-        infinite = "The mean may be infinite: the interval for ξ reaches 1."
-    return joined(infinite, extrapolation(p, n))
+    @classmethod
+    def of(cls, sample: Sample, remark: str = "") -> "Reach":
+        count, censored = sample.implied_count, sample.censored_descending
+        highest_known = float(sample.descending[np.argmin(censored)])
+        if sample.history is not None and sample.years is not None:
+            count *= 1 + sample.history.years / sample.years
+            highest_known = max([highest_known, *sample.history.values])
+        is_bounded = not censored[0] or highest_known > sample.descending[0]
+        return cls(count, math.inf if is_bounded else highest_known, remark)
+
+    def _unbounded(self, highest: Floats | float) -> str:
+        if not np.any(np.asarray(highest) > self.unbounded_above):
+            return ""
+        return (
+            f"The data do not bound the tail here: every value above {self.unbounded_above:,.6g} "
+            "is censored, so this rests on the model."
+        )
+
+    def about_level(self, p: Floats, level: Floats | float, _: Estimate) -> str:
+        return joined(self._unbounded(level), extrapolation(p, self.count), self.remark)
+
+    def about_mean(self, p: Floats, top: Floats | float, xi: float, estimate: Estimate) -> str:
+        """For a figure that averages over the tail, from probability p up to the level `top`."""
+        infinite = ""
+        if np.any(estimate.value == math.inf):
+            infinite = (
+                f"The mean is infinite, because ξ is estimated at {xi:.2f}, which is 1 or more."
+            )
+        elif np.any(estimate.upper == math.inf):
+            infinite = "The mean may be infinite: the interval for ξ reaches 1."
+        return joined(infinite, self.about_level(p, top, estimate))
 
 
 def about_xi(estimate: Estimate) -> str:

@@ -1,0 +1,109 @@
+"""What an answer took its data to be, in sentences."""
+
+import numpy as np
+
+from estimators.cautions.heaps import capped_count
+from estimators.sample import Sample
+from estimators.timing.calendar import is_yearly, months_of, months_per_step
+from estimators.timing.clusters import Peaks
+
+_DAYS_A_MONTH = 365.25 / 12
+_UNITS_IN_DAYS = {"month": _DAYS_A_MONTH, "day": 1.0, "hour": 1 / 24, "minute": 1 / 1440}
+
+
+def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
+    """`fitted` is what the fit saw of the `given` sample."""
+    sentences = []
+    if is_yearly(given):
+        sentences.append(
+            "With one value a year, each is taken as its year's most extreme: the T-year level "
+            "has a chance of 1/T in any year."
+        )
+    if fitted.censored is not None:
+        sentences.append(
+            f"Censored values ({fitted.censored.sum():,} of {fitted.n:,}) are taken to have "
+            "reached at least their level, for reasons unrelated to how much larger they were. "
+            "Every figure is for the value before its limit."
+        )
+    elif not _is_zero_heap(fitted) and capped_count(fitted.descending):
+        sentences.append(
+            "The equal values at the maximum are taken to have reached at least that level, so "
+            "the answer is for the values before the cap."
+            if method == "auto"
+            else "The equal values at the maximum are taken as they are, so the tail will look "
+            "too light if they are capped."
+        )
+    if fitted.reporting_threshold is not None and fitted.implied_count >= fitted.n + 0.5:
+        sentences.append(_about_thresholds(given, fitted))
+    if given.exposure is not None:
+        sentences.append("The yearly number of values is taken to follow the exposure.")
+    return sentences
+
+
+def _is_zero_heap(sample: Sample) -> bool:
+    return sample.never_negative and sample.descending[0] == 0
+
+
+def _about_thresholds(given: Sample, fitted: Sample) -> str:
+    cause = "Values below their reporting threshold went unrecorded."
+    if given.reporting_threshold is None:
+        cause = f"The values stop at {given.values.min():,.6g}, as at a fixed reporting threshold."
+    return (
+        f"{cause} Probabilities refer to values above the lowest threshold, "
+        f"{fitted.entry_descending.min():,.6g}, and the {fitted.n:,} recorded stand for about "
+        f"{fitted.implied_count:,.0f} of those."
+    )
+
+
+def about_history(sample: Sample) -> list[str]:
+    if (history := sample.history) is None:
+        return []
+    count = len(history.values)
+    passed = "no event" if not count else "1 event" if count == 1 else f"{count:,} events"
+    return [
+        f"In {history.years:,.6g} earlier years, {passed} passed {history.perception:,.6g}, and "
+        "none went unnoticed. Those years are taken to be like the recorded ones."
+    ]
+
+
+def about_limit(upper_limit: float | None, sample: Sample) -> list[str]:
+    if upper_limit is not None:
+        return [f"No value can pass {upper_limit:,.10g}."]
+    if sample.negated and sample.never_negative:
+        return ["The quantity is taken to be one that cannot fall below 0."]
+    return []
+
+
+def about_clusters(sample: Sample, peaks: Peaks, events: Sample | None, counted: bool) -> str:
+    """`events` are the peaks that were fitted; None if they were too few, or not `counted`."""
+    opening = f"Extremes come in clusters (extremal index {peaks.extremal_index:.2g})."
+    closing = "Figures for one observation count every value, and allow for the dependence."
+    if not counted:
+        return (
+            f"{opening} Return periods count observations, as you chose, so one event may count "
+            "several times. The intervals allow for the dependence."
+        )
+    found = f"{peaks.rows.size:,}"
+    if sample.years is not None:
+        found += f", or {peaks.rows.size / sample.years:,.3g} events a year"
+    definition = (
+        f"Return periods count events, each the peak of a run of {_span(sample, peaks.run)} "
+        f"on either side: there are {found}."
+    )
+    if events is None:
+        definition += (
+            " Too few are extreme to fit alone, so the yearly number of extreme values is "
+            "multiplied by the extremal index."
+        )
+    return f"{opening} {definition} {closing}"
+
+
+def _span(sample: Sample, steps: int) -> str:
+    months = months_of(sample)
+    if months is None or sample.ticks is None:
+        return f"{steps:,} steps"
+    days = months_per_step(sample.ticks, months) * _DAYS_A_MONTH
+    for unit, length in _UNITS_IN_DAYS.items():
+        if np.isclose(days, length, rtol=0.05):
+            return f"{steps:,} {unit}s"
+    return f"{steps:,} steps ({steps * days:.3g} days)"

@@ -1,0 +1,193 @@
+"""The cross-check that hydrologists expect: the GEV law fitted to each year's maximum."""
+
+import calendar
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.automatic import gev
+from estimators.automatic.results.estimate import Estimate
+from estimators.automatic.results.notes import joined
+from estimators.automatic.results.points import Points
+from estimators.automatic.results.tail import between
+from estimators.sample import Sample
+from estimators.timing.calendar import is_yearly
+from estimators.timing.maxima import YearlyMaxima, yearly_maxima
+from estimators.trends.fitted import central
+
+FEWEST_YEARS = 15
+_FEWEST_DISTINCT = 6
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GevFit:
+    """P(maximum ≤ x) = exp(−(1 + ξ(x − location)/scale)^(−1/ξ))."""
+
+    label: str
+    location: float
+    scale: float
+    xi: float
+    _maxima: YearlyMaxima
+    _by_likelihood: bool
+    _is_yearly: bool
+    _confidence: float
+    _bounds: tuple[float, float]
+
+    def __repr__(self) -> str:
+        return f"<{self.label}: {self.location:.5g}, scale {self.scale:.4g}, ξ = {self.xi:.3f}>"
+
+    @property
+    def _parameters(self) -> Floats:
+        return np.array([self.location, self.scale, self.xi])
+
+    @cached_property
+    def _others(self) -> Floats:
+        if self._by_likelihood:
+            return gev.Likelihood(self._maxima).contour(self._parameters, self._confidence)
+        rng = np.random.default_rng(0)
+        return gev.resampled_l_moments(self._parameters, self._maxima.count, rng)
+
+    def return_level(self, years: ArrayLike) -> Estimate:
+        """The same quantity as the answer's `return_level`.
+
+        Args:
+            years: one return period or several, each above 1.
+        """
+        periods = between("years", years, 1, math.inf, "must be finite and above 1")
+        rate = -np.log1p(-1 / periods) if self._is_yearly else 1 / periods
+        value = gev.level(self._parameters, rate)
+
+        def ends() -> tuple[Floats, Floats]:
+            levels = gev.level(self._others, rate)
+            if self._by_likelihood:
+                return levels.min(axis=0).clip(*self._bounds), levels.max(axis=0).clip(
+                    *self._bounds
+                )
+            lower, upper = central(self._reflected(value, levels, rate), self._confidence)
+            return lower.clip(*self._bounds), upper.clip(*self._bounds)
+
+        return Estimate(value.clip(*self._bounds), ends, lambda _: "")
+
+    def _reflected(self, value: Floats, levels: Floats, rate: Floats) -> Floats:
+        """Each refit's error, in units of its own slope at that level, taken off the estimate.
+
+        Plain percentiles are too low at the top: a sample that looks light resamples as light.
+        """
+        slope = gev.level(self._parameters, rate / 2) - value
+        return value - slope * (levels - value) / (gev.level(self._others, rate / 2) - levels)
+
+    def to_dict(self, years: tuple[int, ...] = ()) -> dict[str, Any]:
+        """For strict JSON, with the level at each return period in `years`."""
+        return {
+            **{name: getattr(self, name) for name in ("label", "location", "scale", "xi")},
+            "return_levels": [{"years": t, **self.return_level(t).to_dict()} for t in years],
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AnnualMaxima:
+    """Each complete year's maximum, and two fits to them. A fit that failed is None."""
+
+    years: Integers
+    """Each is named for the calendar year in which it ends."""
+    maxima: Floats
+    censored: Booleans
+    year_start: int
+    likelihood: GevFit | None
+    """With profile-likelihood intervals."""
+    l_moments: GevFit | None
+    """With bootstrap intervals."""
+    note: str
+    _count: int
+    _is_yearly: bool
+
+    def __repr__(self) -> str:
+        return f"<AnnualMaxima of {self._count} years: {self.likelihood}, {self.l_moments}>"
+
+    @classmethod
+    def of(
+        cls, sample: Sample, year_start: int, confidence: float, bounds: tuple[float, float]
+    ) -> "AnnualMaxima | None":
+        """None without 15 complete years, or if most maxima are not known in full."""
+        found = yearly_maxima(sample, year_start)
+        if found is None or found.count < FEWEST_YEARS:
+            return None
+        known = found.values[~found.censored]
+        if known.size < found.count / 2 or np.unique(known).size < _FEWEST_DISTINCT:
+            return None
+
+        def fit(parameters: Floats | None, by_likelihood: bool) -> GevFit | None:
+            if parameters is None:
+                return None
+            location, scale, xi = parameters.tolist()
+            return GevFit(
+                label="GEV by likelihood" if by_likelihood else "GEV by L-moments",
+                location=location,
+                scale=scale,
+                xi=xi,
+                _maxima=found,
+                _by_likelihood=by_likelihood,
+                _is_yearly=is_yearly(sample),
+                _confidence=confidence,
+                _bounds=bounds,
+            )
+
+        likelihood = fit(gev.Likelihood(found).maximum(), True)
+        return cls(
+            years=found.years,
+            maxima=found.values,
+            censored=found.censored,
+            year_start=year_start,
+            likelihood=likelihood,
+            l_moments=fit(gev.by_l_moments(known) if known.size == found.count else None, False),
+            note=_note(sample, found, year_start, likelihood),
+            _count=found.count,
+            _is_yearly=is_yearly(sample),
+        )
+
+    @property
+    def fits(self) -> tuple[GevFit, ...]:
+        """Those of the two that exist."""
+        return tuple(fit for fit in (self.likelihood, self.l_moments) if fit)
+
+    def points(self) -> Points:
+        """The maxima with their plotting positions, on the answer's scale of return periods."""
+        seen = Points.of(Sample(self.maxima, censored=self.censored))
+        chance = seen.probability * (self.maxima.size + 1) / (self._count + 1)
+        period = 1 / chance if self._is_yearly else -1 / np.log1p(-chance)
+        return replace(seen, probability=chance, period=period)
+
+    def to_dict(self, years: tuple[int, ...] = ()) -> dict[str, Any]:
+        """For strict JSON, with each fit's level at the return periods in `years`."""
+        return {
+            **{name: getattr(self, name).tolist() for name in ("years", "maxima", "censored")},
+            "year_start": self.year_start,
+            "note": self.note,
+            "likelihood": self.likelihood and self.likelihood.to_dict(years),
+            "l_moments": self.l_moments and self.l_moments.to_dict(years),
+        }
+
+
+def _note(sample: Sample, found: YearlyMaxima, year_start: int, likelihood: GevFit | None) -> str:
+    start = "" if is_yearly(sample) else f" that start in {calendar.month_name[year_start]}"
+    sentences = [f"The GEV is fitted to the maxima of {found.count:,} years{start}."]
+    if found.incomplete_years:
+        sentences.append(f"Incomplete years are left out ({found.incomplete_years:,}).")
+    if found.censored.any():
+        sentences.append(f"Some maxima are censored ({found.censored.sum():,}).")
+    if found.quiet_years:
+        sentences.append(
+            f"Some are known only to be below {found.floor:,.6g} ({found.quiet_years:,})."
+        )
+    if found.censored.any() or found.quiet_years:
+        sentences.append("The likelihood allows for that; L-moments cannot, and are not given.")
+    if likelihood is None:
+        sentences.append("The fit by likelihood failed: it has no maximum with ξ > −1.")
+    if sample.history is not None:
+        sentences.append("The historical period is left out.")
+    return joined(*sentences)

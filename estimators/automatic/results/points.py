@@ -1,0 +1,77 @@
+"""Where the observed values belong on a plot of the tail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.arrays import Booleans, Floats
+from estimators.sample import History, Sample
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Points:
+    """Observed levels, from the largest down, each with its plotting position."""
+
+    level: Floats
+    probability: Floats
+    """That one value exceeds the level."""
+    period: Floats | None
+    """The years between values above the level. None if the record's length is unknown."""
+    censored: Booleans
+    historical: Booleans
+
+    @classmethod
+    def of(cls, sample: Sample, rate: float | None = None) -> "Points":
+        """Weibull's rank/(n + 1), or its product-limit form. `rate` is the number a year."""
+        level, censored = sample.descending, sample.censored_descending
+        probability, historical = _positions(sample), np.zeros(sample.n, bool)
+        if sample.history is not None and sample.years is not None and rate is not None:
+            level, probability, censored, historical = _with_history(
+                sample, sample.history, rate * (sample.years + sample.history.years)
+            )
+        return cls(
+            level=level,
+            probability=probability,
+            period=None if rate is None else 1 / (rate * probability),
+            censored=censored,
+            historical=historical,
+        )
+
+
+def _positions(sample: Sample) -> Floats:
+    return np.append(sample.share_above[1:], 1.0) * sample.n / (sample.n + 1)
+
+
+def _with_history(
+    sample: Sample, history: History, count: float
+) -> tuple[Floats, Floats, Booleans, Booleans]:
+    """Hirsch and Stedinger's positions: values above the perception level share all the years.
+
+    `count` is the number of values in those years, had all been recorded.
+    """
+    gauged = int(np.count_nonzero(sample.descending >= history.perception))
+    old = np.array(history.values, dtype=float)
+    entry = np.maximum(sample.entry_descending[:gauged], history.perception)
+    top = Sample(
+        np.append(sample.descending[:gauged], old),
+        censored=np.append(sample.censored_descending[:gauged], np.zeros(old.size, bool)),
+        reporting_threshold=np.append(entry, np.full(old.size, history.perception)),
+    )
+    gauged_share = float(np.append(sample.share_above, 1.0)[gauged])
+    share = (gauged_share * sample.implied_count + old.size) / count
+    share = min(share, sample.n / (sample.n + 1))
+
+    below = np.zeros(0)
+    if gauged < sample.n:
+        rest = sample.n - gauged
+        within = (np.append(sample.share_above[1:], 1.0)[gauged:] - gauged_share) / (
+            1 - gauged_share
+        )
+        below = share + (1 - share) * within * rest / (rest + 1)
+    above = share * _positions(top) if top.n else np.zeros(0)
+    return (
+        np.append(top.descending, sample.descending[gauged:]),
+        np.append(above, below),
+        np.append(top.censored_descending, sample.censored_descending[gauged:]),
+        np.append(top.order >= gauged, np.zeros(below.size, bool)),
+    )

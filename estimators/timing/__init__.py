@@ -1,0 +1,1 @@
+"""When the values were observed: the calendar, clusters, and the maxima of years."""

@@ -1,0 +1,108 @@
+"""The largest value of each year that was watched well enough."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.sample import Sample
+from estimators.timing.calendar import Watch, is_unbroken, is_yearly, months_of
+
+_COMPLETE = 0.9
+_EXTREMES_A_YEAR = 3
+_CHANCE_WAIT = 3.0  # expected events, before the first or after the last, that chance may explain
+
+
+@dataclass(frozen=True, eq=False)
+class YearlyMaxima:
+    years: Integers
+    """Each is named for the calendar year in which it ends."""
+    values: Floats
+    censored: Booleans
+    quiet_years: int = 0
+    """Further years, whose maxima are known only to lie below `floor`."""
+    floor: float = -np.inf
+    incomplete_years: int = 0
+    """Those left out."""
+
+    @property
+    def count(self) -> int:
+        return self.values.size + self.quiet_years
+
+
+def yearly_maxima(sample: Sample, year_start: int) -> YearlyMaxima | None:
+    """None if the values cannot be told apart by year, or if years are not alike."""
+    months = months_of(sample)
+    if sample.exposure is not None:
+        return None
+    if is_yearly(sample):
+        years = _names_of_years(sample, months)
+        dropped = 0 if is_unbroken(sample) else round(sample.years or 0) - sample.n
+        return _above_the_floor(sample, np.arange(sample.n), years, max(dropped, 0), 0)
+    if months is None:
+        return None
+
+    watch = Watch.of(sample, months)
+    lead = (13 - year_start) % 12
+    years = (months.astype(np.int64) + lead) // 12
+    complete = _complete_years(sample, watch, months, lead)
+    used = np.flatnonzero(np.isin(years, complete))
+    empty = complete.size - np.unique(years[used]).size
+    if not used.size or (empty and not watch.certain):
+        return None
+    return _above_the_floor(sample, used, years, empty, np.setdiff1d(years, complete).size)
+
+
+def _names_of_years(sample: Sample, months: Floats | None) -> Integers:
+    if months is None:
+        return np.arange(1, sample.n + 1)
+    years = months.astype(np.int64) // 12
+    if sample.ticks is None:
+        return years
+    # The peaks of two water years may fall in one calendar year.
+    return sample.ticks + int((years - sample.ticks).max())
+
+
+def _complete_years(sample: Sample, watch: Watch, months: Floats, lead: int) -> Integers:
+    """A missing month counts for its length, and as much again for its share of the extremes."""
+    first, last = (watch.months[[0, -1]] + lead) // 12
+    before = watch.months[0] + lead - 12 * first
+    shape = (last - first + 1, 12)
+
+    def by_year(monthly: Floats) -> Floats:
+        return np.pad(monthly, (before, 12 * shape[0] - before - monthly.size)).reshape(shape)
+
+    share = by_year(watch.share)
+    usual = by_year(watch.spread(months)).max(axis=0)
+    if not is_unbroken(sample):
+        inside = by_year(np.ones(watch.share.size)) > 0
+        by_chance = (~inside * usual).sum(axis=1, keepdims=True) < _CHANCE_WAIT
+        share = np.where(~inside & by_chance, 1.0, share)
+    top = sample.order[: _EXTREMES_A_YEAR * shape[0]]
+    extremes = by_year(watch.spread(months[top])).max(axis=0)
+    weight = usual / usual.sum() + extremes / extremes.sum()
+    return first + np.flatnonzero(share @ weight >= _COMPLETE * weight.sum())
+
+
+def _above_the_floor(
+    sample: Sample, rows: Integers, years: Integers, empty: int, incomplete: int
+) -> YearlyMaxima:
+    named, place = np.unique(years[rows], return_inverse=True)
+    values = np.full(named.size, -np.inf)
+    np.maximum.at(values, place, sample.values[rows])
+    censored = np.zeros(named.size, bool)
+    if sample.censored is not None:
+        # Any censored value may in truth be its year's largest.
+        censored[place[sample.censored[rows]]] = True
+    floor = float(sample.values.min())
+    if sample.reporting_threshold is not None:
+        floor = float(sample.reporting_threshold.max())
+    seen = (values >= floor) | censored
+    return YearlyMaxima(
+        years=named[seen],
+        values=values[seen],
+        censored=censored[seen],
+        quiet_years=empty + int(np.count_nonzero(~seen)),
+        floor=floor,
+        incomplete_years=incomplete,
+    )

@@ -1,0 +1,71 @@
+"""Noticing that extremes grow or shrink, in size or in number."""
+
+import math
+
+import numpy as np
+import scipy
+
+from estimators.cautions.kinds import Caution
+from estimators.errors import InputError
+from estimators.sample import Sample
+from estimators.trends.evidence import Evidence, few_years_factor
+from estimators.trends.fitted import FittedTrend
+from estimators.trends.kinds import Drift
+from estimators.trends.record import Record
+from estimators.trends.slopes import recorded_growth
+
+_FALSE_ALARMS_IN_SIZE = 0.035
+_FALSE_ALARMS_IN_NUMBER = 0.01
+_FEWEST_EVENTS = 20
+_NARROW = 0.15  # the spread of extremes over their level, under which they shift
+_LEAST_MOVE = 0.05  # in mean excesses, and so about 5% in a return period
+
+
+def detect_trend(sample: Sample) -> Caution | None:
+    """The fix is the kind of trend that suits the values."""
+    if (sample.dates is None and sample.covariate is None) or sample.n < _FEWEST_EVENTS:
+        return None
+    drift = Drift.of(sample, _suitable_kind(sample))
+    try:
+        record = Record.of(sample, drift)
+        if record.size.size < _FEWEST_EVENTS or not _is_significant(record):
+            return None
+        trend = FittedTrend.of_record(sample, drift, record)
+    except InputError:
+        return None
+
+    # A steady fit takes the mean rate of extremes over the record, in which the high years lead.
+    slopes = trend.slopes
+    if slopes.tail_scale <= 0:
+        return None
+    growth = (slopes.size / slopes.tail_scale + slopes.number) * (record.position - trend.now)
+    move = math.log(growth.size) - float(scipy.special.logsumexp(growth))
+    if abs(move) < _LEAST_MOVE:
+        return None
+    return Caution(
+        "trend",
+        f"The extremes have a trend. {trend.rates(0.95)} Without it the answer is for the record "
+        f"as a whole; {trend.now_phrase}, return levels would change by about "
+        f"{drift.in_words(move * slopes.tail_scale)}.",
+        {"trend": drift.kind},
+    )
+
+
+def _suitable_kind(sample: Sample) -> str:
+    """Money and rain vary by large factors. Temperatures and sea levels sit far from their zero."""
+    own = 0.0 - sample.descending if sample.negated else sample.descending
+    if min(own[0], own[-1]) < 0:
+        return "shift"
+    top = own[: max(sample.n // (2 if sample.ticks is None else 10), min(sample.n, 100))]
+    return "shift" if np.std(top) < _NARROW * np.mean(top) else "scale"
+
+
+def _is_significant(record: Record) -> bool:
+    steady = Evidence(record, 0.0)
+    noise = few_years_factor(record) * math.sqrt(steady.size_dispersion())
+    if abs(steady.size_score()) > -noise * scipy.special.ndtri(_FALSE_ALARMS_IN_SIZE / 2):
+        return True
+    if (number := recorded_growth(record)) is None:
+        return False
+    rate, error = number
+    return bool(abs(rate) > -error * scipy.special.ndtri(_FALSE_ALARMS_IN_NUMBER / 2))

@@ -1,0 +1,185 @@
+"""A sample reduced to what a trend is estimated from: independent events, and the time watched."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.errors import InputError
+from estimators.sample import Sample
+from estimators.timing.calendar import (
+    Watch,
+    dated_times,
+    is_unbroken,
+    is_yearly,
+    months_of,
+    months_per_step,
+)
+from estimators.timing.clusters import highest_within
+from estimators.trends.kinds import Drift
+
+FEWEST_YEARS = 5
+FEWEST_EVENTS = 15
+_MOST_EVENTS = 10_000
+_PEAK_RUN = 0.5  # months
+_PEAKS_A_YEAR = 3
+_LEAST_TOP, _MOST_TOP = 300, 2000
+_SLOW_COVARIATE = 0.25  # the share of its variance that may lie within years
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The months of the record. Events are expected in proportion to `weight`, but for trends."""
+
+    position: Floats
+    weight: Floats
+    year: Integers
+    month_of_event: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Each array has an entry for each event. Sizes are on the scale that the trend shifts."""
+
+    size: Floats
+    known: Booleans
+    """Not censored."""
+    entry: Floats
+    """The size above which the event could be recorded."""
+    position: Floats
+    """Its time or its covariate: the z of the trend."""
+    contrast: Floats
+    """The position, centred, and without the part that only tells the season."""
+    year: Integers | None
+    top: int
+    """How many of the events count as the extremes."""
+    timeline: Timeline | None
+    """None if the number of events says nothing, as in a series with a value at every step."""
+
+    @classmethod
+    def of(cls, sample: Sample, drift: Drift) -> "Record":
+        positions = positions_of(sample)
+        months = None if sample.dates is None else months_of(sample)
+        in_time = months is not None and _follows_the_years(positions, months)
+        rows, top = _events(sample, drift, months if in_time else None)
+        _check_length(sample, positions, rows)
+
+        size, known, entry = _sizes(sample, drift, rows)
+        contrast, year, timeline = positions[rows], None, None
+        if months is not None:
+            year = _from_zero(months[rows].astype(np.int64) // 12)
+        if months is not None and in_time:
+            watch = Watch.of(sample, months)
+            monthly = _timeline(sample, watch, months, rows)
+            contrast = contrast - _seasonal_lead(watch, monthly.position)[monthly.month_of_event]
+            if watch.certain and not is_unbroken(sample):
+                timeline = monthly
+        return cls(
+            size=size,
+            known=known,
+            entry=entry,
+            position=positions[rows],
+            contrast=contrast - contrast.mean(),
+            year=year,
+            top=min(top, rows.size),
+            timeline=timeline,
+        )
+
+
+def positions_of(sample: Sample) -> Floats:
+    positions = dated_times(sample) if sample.covariate is None else sample.covariate
+    if positions is None:
+        raise InputError(
+            "A trend needs a date or a covariate for each value. Give dates (date_column) or a "
+            "covariate (covariate_column), or leave out trend."
+        )
+    return positions
+
+
+def _check_length(sample: Sample, positions: Floats, rows: Integers) -> None:
+    if sample.covariate is None and np.unique(np.floor(positions)).size < FEWEST_YEARS:
+        raise InputError(
+            f"The record is too short to tell a trend from chance: it needs values in "
+            f"{FEWEST_YEARS} or more years. Use a longer record, adjust by a known rate "
+            "(inflation), or leave out trend."
+        )
+    if rows.size < FEWEST_EVENTS:
+        raise InputError(
+            f"The record is too short to tell a trend: it has {rows.size} separate events, and "
+            f"needs {FEWEST_EVENTS}. Use a longer record, or leave out trend."
+        )
+    if not np.ptp(positions[rows]):
+        raise InputError(
+            "The covariate does not vary, so it cannot explain a trend. Choose another column."
+        )
+
+
+def _from_zero(labels: Integers) -> Integers:
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _follows_the_years(positions: Floats, months: Floats) -> bool:
+    """Whether the position is known between events too, as time and a slow covariate are."""
+    year = _from_zero(months.astype(np.int64) // 12)
+    within = positions - (np.bincount(year, positions) / np.bincount(year))[year]
+    return bool(np.var(within) <= _SLOW_COVARIATE * np.var(positions))
+
+
+def _events(sample: Sample, drift: Drift, months: Floats | None) -> tuple[Integers, int]:
+    """The rows to use, and how many of them are extremes."""
+    rows, ticks = np.flatnonzero(drift.linear(sample.values) > -np.inf), sample.ticks
+    if ticks is None or months is None or sample.declustered or is_yearly(sample) or not rows.size:
+        rows = rows[:: max(math.ceil(rows.size / _MOST_EVENTS), 1)]
+        return rows, min(max(rows.size // 2, _LEAST_TOP), _MOST_TOP)
+    run = round(_PEAK_RUN / months_per_step(ticks, months))
+    years = np.unique(months.astype(np.int64) // 12).size
+    return highest_within(sample, ticks, run, rows), _PEAKS_A_YEAR * max(years, 20)
+
+
+def _sizes(sample: Sample, drift: Drift, rows: Integers) -> tuple[Floats, Booleans, Floats]:
+    size = drift.linear(_untied(sample.values[rows]))
+    known = np.isfinite(size)
+    if not np.ptp(size[known]) if known.any() else True:
+        raise InputError("The extremes are all equal, so they show no trend. Leave out trend.")
+    size = np.clip(size, size[known].min(), size[known].max())
+    if sample.censored is not None:
+        known &= ~sample.censored[rows]
+    # Nothing is lost by taking the least value as a fixed threshold, if it is none. If it is one,
+    # ignoring it hides the trend.
+    entry = np.full(rows.size, -np.inf if is_unbroken(sample) else size.min())
+    if sample.reporting_threshold is not None:
+        entry = np.maximum(entry, drift.linear(sample.reporting_threshold[rows]))
+    return size, known, np.minimum(entry, size) - 1e-9 * np.ptp(size)
+
+
+def _untied(values: Floats) -> Floats:
+    """Rounded values, spread out. The least trend would otherwise put their ties in time order."""
+    distinct, at, ties = np.unique(values, return_inverse=True, return_counts=True)
+    if distinct.size < 2:
+        return values
+    gaps = np.diff(distinct)
+    width = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+    width = np.where((ties > 1) & (distinct != 0), np.minimum(width, np.median(gaps)), 0.0)
+    spread = values + width[at] * np.random.default_rng(0).uniform(-0.5, 0.5, values.size)
+    return np.where(spread * values > 0, spread, values)
+
+
+def _timeline(sample: Sample, watch: Watch, months: Floats, rows: Integers) -> Timeline:
+    def by_month(values: Floats) -> Floats:
+        counts = np.bincount(watch.index(months))
+        means = np.bincount(watch.index(months), values)[counts > 0] / counts[counts > 0]
+        return np.interp(watch.months, watch.months[counts > 0], means)
+
+    position = (watch.months + 0.5) / 12 if sample.covariate is None else by_month(sample.covariate)
+    weight = watch.spread(months[rows])
+    if sample.exposure is not None:
+        weight = weight * by_month(sample.exposure)
+    return Timeline(position, weight, _from_zero(watch.months // 12), watch.index(months[rows]))
+
+
+def _seasonal_lead(watch: Watch, position: Floats) -> Floats:
+    """For each month, the mean position of that month of the year. Decembers are late."""
+    season = watch.months % 12
+    watched = np.maximum(np.bincount(season, watch.share), 1e-9)
+    return (np.bincount(season, watch.share * position) / watched)[season]

@@ -1,0 +1,127 @@
+"""The posterior of a trend: β in the sizes of events, and γ in the log of their number.
+
+Above a fixed threshold, growing sizes bring more events. In a Pareto tail that is all they do,
+and nothing tells β from γ. So γ is 0 with a prior probability, and counts then inform β.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.arrays import Floats
+from estimators.errors import InputError
+from estimators.trends.evidence import Evidence, dispersion, few_years_factor
+from estimators.trends.record import Record
+
+_STEADY_NUMBER = 0.75  # the prior probability of γ = 0
+_GROWTH_SD = 1.5  # of the log of the number's change over the whole record, otherwise
+_NODES = 15
+_ZOOMS = 3
+_FINE = 4001
+_NEGLIGIBLE = 1e-4
+DRAWS = 399
+
+
+@dataclass(frozen=True, eq=False)
+class Slopes:
+    size: float
+    number: float
+    size_draws: Floats
+    number_draws: Floats
+    centre: float
+    """The mean position of the extremes. The fit there does not depend on the slopes."""
+    tail_scale: float
+    """The mean excess of the extremes, on the scale that the trend shifts."""
+
+    @classmethod
+    def of(cls, record: Record) -> "Slopes":
+        table = _Table(record)
+        widest = 1.5 * np.ptp(record.size) / np.ptp(record.position)
+        slopes = np.linspace(-widest, widest, _FINE)
+        for _ in range(_ZOOMS):
+            table.add(np.linspace(slopes[0], slopes[-1], _NODES))
+            density = table.posterior(slopes)[0]
+            table.allow_for_years(float(slopes[density.argmax()]))
+            density = table.posterior(slopes)[0]
+            low, high = slopes[density > _NEGLIGIBLE * density.max()][[0, -1]]
+            margin = max(0.3 * (high - low), (slopes[-1] - slopes[0]) / (2 * _NODES))
+            slopes = np.linspace(max(low - margin, -widest), min(high + margin, widest), _FINE)
+        density, free, mean, sd = table.posterior(slopes)
+        if max(density[0], density[-1]) > 0.2 * density.max():
+            raise InputError(
+                "These data cannot tell the size of a trend: very large ones fit as well as none. "
+                "Use a longer record, adjust by a known rate (inflation), or leave out trend."
+            )
+
+        rng, below = np.random.default_rng(0), np.cumsum(density) / density.sum()
+        at = np.searchsorted(below, np.arange(1, DRAWS + 1) / (DRAWS + 1))
+        median, is_free = at[DRAWS // 2], rng.random(DRAWS) < free[at]
+        chosen = Evidence(record, float(slopes[median]))
+        top = max(record.top // 2, 5)
+        return cls(
+            size=float(slopes[median]),
+            number=float(free[median] * mean[median]),
+            size_draws=slopes[at],
+            number_draws=is_free * (mean[at] + sd[at] * rng.standard_normal(DRAWS)),
+            centre=float(record.position[chosen.order[-top:]].mean()),
+            tail_scale=float(chosen.residual[-top:].mean() - chosen.residual[-top]),
+        )
+
+
+class _Table:
+    """The evidence at some slopes. It is smooth enough to be read between them."""
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.rows: dict[float, tuple[float, float, float]] = {}
+        self.size_noise = self.number_noise = few_years_factor(record)
+
+    def add(self, slopes: Floats) -> None:
+        for slope in slopes.tolist():
+            evidence = Evidence(self.record, slope)
+            rate, error = 0.0, 1.0
+            if self.record.timeline is not None:
+                growth = evidence.growth(self.record.timeline)
+                rate, error = growth.rate, growth.error
+            self.rows[slope] = evidence.size_score(), rate, error
+
+    def allow_for_years(self, slope: float) -> None:
+        evidence, widening = Evidence(self.record, slope), few_years_factor(self.record)
+        self.size_noise = widening * math.sqrt(evidence.size_dispersion())
+        if self.record.timeline is not None:
+            surplus = evidence.growth(self.record.timeline).yearly_surplus
+            self.number_noise = widening * math.sqrt(dispersion(surplus))
+
+    def posterior(self, slopes: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The density of β; and given β, the chance that γ is not 0, and then its mean and sd."""
+        nodes = sorted(self.rows)
+        columns = np.array([self.rows[node] for node in nodes]).T
+        score, rate, error = (np.interp(slopes, nodes, column) for column in columns)
+        log_density = -0.5 * (score / self.size_noise) ** 2
+        if self.record.timeline is None:
+            none = np.zeros(slopes.size)
+            return np.exp(log_density - log_density.max()), none, none, none
+
+        error = error * self.number_noise
+        prior_sd = _GROWTH_SD / np.ptp(self.record.timeline.position)
+        spread = np.hypot(error, prior_sd)
+        steady = math.log(_STEADY_NUMBER) - 0.5 * (rate / error) ** 2
+        growing = np.log((1 - _STEADY_NUMBER) * error / spread) - 0.5 * (rate / spread) ** 2
+        either = np.logaddexp(steady, growing)
+        log_density += either
+        return (
+            np.exp(log_density - log_density.max()),
+            np.exp(growing - either),
+            rate * (prior_sd / spread) ** 2,
+            error * prior_sd / spread,
+        )
+
+
+def recorded_growth(record: Record) -> tuple[float, float] | None:
+    """The trend in the log of the number recorded, whatever its cause, and its standard error."""
+    if record.timeline is None:
+        return None
+    growth = Evidence(record, 0.0).growth(record.timeline)
+    noise = few_years_factor(record) * math.sqrt(dispersion(growth.yearly_surplus))
+    return growth.rate, growth.error * noise
