@@ -26,6 +26,9 @@ def detect(
         unbroken: the series before a floor took out its quiet stretches.
         unadjusted: the amounts as written, before inflation smeared their heaps.
     """
+    # Imported here, since what estimates a trend raises cautions too.
+    from estimators.trends.detection import detect_trend
+
     if as_read is None:
         as_read = 0.0 - sample.values if sample.negated else sample.values
     unadjusted = unadjusted or sample
@@ -34,5 +37,9 @@ def detect(
         # A code would pass for a cap, a cluster or a trend.
         found.append(codes)
     else:
-        found += [detect_heaps(unadjusted), detect_clustering(unbroken or sample)]
+        found += [
+            detect_heaps(unadjusted),
+            detect_clustering(unbroken or sample),
+            detect_trend(sample),
+        ]
     return ranked(caution for caution in found if caution)

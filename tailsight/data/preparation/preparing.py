@@ -120,6 +120,8 @@ def _cautions(record: Record, detected: tuple[Caution, ...]) -> tuple[Caution, .
         answered.add("cap")
     if recipe.sampling == "events":
         answered |= {"clustered", "irregular"}
+    if record.stacked:  # stations that share their extremes would pass for evidence
+        answered.add("trend")
     if recipe.spread_ties:
         answered.add("rounded")
     return ranked(_adding_to(recipe, c) for c in cautions if c.kind not in answered)
