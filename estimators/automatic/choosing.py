@@ -61,20 +61,29 @@ def choose_fit(
     sample: Sample, choice: Choice, progress: Progress | None, independent_share: float = 1.0
 ) -> tuple[FittedTail, list[Caution]]:
     seed, method, k = choice.seed, choice.method, choice.k
-    descending = sample.descending.copy()
-    rule = Rule.of(sample, seed)
+    known: dict[str, Any] = {
+        "upper_limit": choice.upper_limit,
+        "independent_share": independent_share,
+    }
+    rule = Rule.of(sample, seed, **known)
     if method == "auto":
-        fit = (rule if k is None else Rule.of(sample, seed, k)).fit()
+        fit = (rule if k is None else Rule.of(sample, seed, k, **known)).fit()
     elif method == "eqd":
-        fit = eqd_fit(descending, seed, k)
+        fit = eqd_fit(sample, seed, k, **known)
     else:
-        at = rule.k if k is None else k
         fit = override_fit(
-            descending, seed, method, choice.base, at, k is not None, choice.tuning, progress
+            sample,
+            seed,
+            method=method,
+            base=choice.base,
+            k=rule.k if k is None else k,
+            k_is_users=k is not None,
+            tuning=choice.tuning,
+            progress=progress,
+            **known,
         )
 
-    cautions = [Caution("disagreement", warning) for warning in fit.warnings]
-    cautions += _about_the_top(sample.descending[: fit.k], rule.posterior.candidates.bands)
+    cautions = [*fit.cautions, *_about_the_top(sample.descending[: fit.k], rule.bands)]
     if not choice.is_automatic and rule.rejects(fit.distribution):
         message = (
             "The methods disagree: this choice puts rare levels outside the automatic answer's "
@@ -109,4 +118,4 @@ def _about_the_top(top: Floats, bands: Bands) -> list[Caution]:
 
 def warm_up() -> None:
     """Compile EQD's kernel, or load it from disk. The automatic rule needs no kernel."""
-    eqd_fit(np.arange(1.0, 21.0) ** -0.5, 0, None)
+    eqd_fit(Sample(np.arange(1.0, 21.0) ** -0.5), 0, None)

@@ -8,18 +8,27 @@ import numpy as np
 from estimators import checks
 from estimators.arrays import Floats
 from estimators.automatic.eqd import threshold as eqd
-from estimators.automatic.fitted_tail import FittedTail
-from estimators.automatic.quantiles.curves import Curves, empirical_level, grid, shifted_share
+from estimators.automatic.fitted_tail import FittedTail, checked_limit
+from estimators.automatic.plain_fits import held_to_limit, plain_fit_cautions, within_limit
+from estimators.automatic.quantiles.body import shifted_share
+from estimators.automatic.quantiles.curves import Curves, grid
 from estimators.automatic.quantiles.distribution import Distribution
 from estimators.automatic.quantiles.piecewise import growth
+from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.fitting import Progress
+from estimators.sample import Sample
 from estimators.threads import available_cores
 
 _CURVES = 400
 # Budgets that keep the intervals to seconds: values to choose thresholds on, and to refit.
 _CHOOSING_BUDGET = 80_000
 _REFITTING_BUDGET = 80_000_000
+_ON_EDGE = Caution(
+    "fit-status",
+    "The GPD's likelihood has no maximum with ξ > −1 here, so the tail is taken as uniform, "
+    "ending at the largest value.",
+)
 
 
 def _at_fixed_k(descending: Floats, k: int) -> eqd.GpdFit:
@@ -30,7 +39,20 @@ def _at_fixed_k(descending: Floats, k: int) -> eqd.GpdFit:
     return eqd.fit_above(descending, float(descending[k]))
 
 
-def eqd_fit(descending: Floats, seed: int, k: int | None) -> FittedTail:
+def eqd_fit(
+    sample: Sample,
+    seed: int,
+    k: int | None,
+    *,
+    upper_limit: float | None = None,
+    independent_share: float = 1.0,
+) -> FittedTail:
+    if not sample.is_complete:
+        raise InputError(
+            "EQD compares sample quantiles, which censored values and reporting thresholds "
+            "distort. Use the automatic method, or one of the estimators."
+        )
+    descending, limit = sample.descending.copy(), checked_limit(sample, upper_limit)
     if k is None:
         fit = eqd.fit_eqd(descending, np.random.default_rng([seed, 0]))
         label = "EQD"
@@ -45,35 +67,33 @@ def eqd_fit(descending: Floats, seed: int, k: int | None) -> FittedTail:
         reason = f"You chose k = {k:,} in place of EQD's choice."
         note = "The intervals leave out the choice of k, and any bias of the GPD."
     s = grid(descending.size, fit.k)
-    on_edge = (
-        "The GPD's likelihood has no maximum with ξ > −1 here, so the tail is taken as uniform, "
-        "ending at the largest value.",
+    distribution = within_limit(
+        Distribution(
+            sample=sample, s=s, x=fit.level(s), xi=fit.xi, independent_share=independent_share
+        ),
+        limit,
     )
     return FittedTail(
-        Distribution(descending, s, fit.level(s), fit.xi),
-        partial(_bootstrap, descending, fit, s, seed, k is None),
-        fit.k,
-        (fit.k, fit.k),
-        fit.threshold,
-        "ml",
-        "gpd",
-        {},
-        label,
-        reason,
-        note,
-        on_edge if fit.xi == -1 else (),
+        distribution=distribution,
+        draw_curves=partial(_bootstrap, distribution, fit, seed, k is None),
+        k=fit.k,
+        k_range=(fit.k, fit.k),
+        threshold=fit.threshold,
+        method="ml",
+        base="gpd",
+        tuning={},
+        label=label,
+        reason=reason,
+        interval_note=note,
+        cautions=(*([_ON_EDGE] if fit.xi == -1 else []), *plain_fit_cautions(distribution)),
     )
 
 
 def _bootstrap(
-    descending: Floats,
-    fit: eqd.GpdFit,
-    s: Floats,
-    seed: int,
-    choose: bool,
-    progress: Progress | None,
+    fitted: Distribution, fit: eqd.GpdFit, seed: int, choose: bool, progress: Progress | None
 ) -> Curves:
     """Resample the data and choose a threshold again; then simulate and refit the GPD above it."""
+    descending = fitted.sample.descending
     n = descending.size
     choices = int(np.clip(_CHOOSING_BUDGET // n, 10, 100))
     refits = min(_CURVES, max(_REFITTING_BUDGET // n, 80)) // choices
@@ -84,7 +104,7 @@ def _bootstrap(
             resample = np.repeat(descending, np.bincount(rng.integers(n, size=n), minlength=n))
             threshold = eqd.choose_threshold(resample, rng)
             chosen = fit if threshold is None else eqd.fit_above(resample, threshold)
-        return [_refit(descending, chosen, s, rng) for _ in range(refits)]
+        return [_refit(fitted, chosen, rng) for _ in range(refits)]
 
     rows: list[tuple[Floats, float]] = []
     pool = ThreadPoolExecutor(available_cores())
@@ -97,16 +117,15 @@ def _bootstrap(
     finally:
         pool.shutdown(cancel_futures=True)
     x, xi = zip(*rows, strict=True)
-    return Curves.rising(s, np.array(x), np.array(xi))
+    return held_to_limit(Curves.rising(fitted.s, np.array(x), np.array(xi)), fitted)
 
 
-def _refit(
-    descending: Floats, fit: eqd.GpdFit, s: Floats, rng: np.random.Generator
-) -> tuple[Floats, float]:
-    n, z = fit.n, rng.standard_normal()
-    share = max(float(shifted_share(np.array(fit.k / n), z, n)), 1 / n)
-    exponentials = np.sort(rng.standard_exponential(fit.k))[::-1]
+def _refit(fitted: Distribution, fit: eqd.GpdFit, rng: np.random.Generator) -> tuple[Floats, float]:
+    s, z, worth = fitted.s, rng.standard_normal(), fitted.independent_share
+    share = max(float(shifted_share(np.array(fit.k / fit.n), z, fit.n * worth)), 1 / fit.n)
+    count = max(round(fit.k * worth), eqd.FEWEST_EXCESSES)
+    exponentials = np.sort(rng.standard_exponential(count))[::-1]
     sigma, xi = eqd.fit_gpd(fit.sigma * growth(fit.xi, exponentials))
     beyond = s + np.log(share)
-    below = np.minimum(empirical_level(descending, shifted_share(np.exp(-s), -z, n)), fit.threshold)
+    below = np.minimum(fitted.body.level(np.exp(-s), -z), fit.threshold)
     return np.where(beyond < 0, below, fit.threshold + sigma * growth(xi, beyond)), xi

@@ -1,6 +1,7 @@
 """EQD, the threshold choice of Murphy, Tawn and Varty (doi:10.1080/00401706.2024.2421744)."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ FEWEST_EXCESSES = 10
 # Beyond this the threshold is chosen on evenly spaced order statistics, to bound the time.
 MOST_VALUES = 20_000
 
+_Ordered = TypeVar("_Ordered", Floats, Integers)
 _EXPONENTS = np.pad(-np.log1p(-np.arange(1, QUANTILES + 1) / (QUANTILES + 1)), (0, WIDTH))
 
 
@@ -54,7 +56,7 @@ def discrepancy(excesses: Floats, rng: np.random.Generator) -> float:
     return float(_fit_rows(excesses, picks)[:, GAP].mean())
 
 
-def thinned(descending: Floats) -> Floats:
+def thinned(descending: _Ordered) -> _Ordered:
     """At most MOST_VALUES evenly spaced order statistics."""
     if descending.size <= MOST_VALUES:
         return descending

@@ -1,93 +1,212 @@
 """A sample reduced to a few dozen order statistics, and the bands between them.
 
-If the top values are exponential, the widths of the bands are independent, and each is very
+On the scale of the cumulative hazard, the widths of the bands are independent, and each is very
 nearly gamma (Rényi's representation). So a likelihood costs the same whatever the sample's size.
+Censoring and reporting thresholds only change how many values are at risk in each band.
 """
 
+import dataclasses
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.automatic.quantiles.body import Body
+from estimators.cautions.heaps import capped_count, ends_of_ties
 from estimators.errors import InputError
+from estimators.sample import Sample
 
 FEWEST_DISTINCT = 6
-_CAP_FACTOR = 3
 _RANK_GROWTH = 0.2
 _WIDEST_SHARE = 0.05
+_MOST_EMPTY_BANDS = 4
 # The median of |N(0, 1)|, with a margin that smooth samples seldom pass.
 _USUAL_RESIDUAL = 0.6745 * 1.5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Bands:
-    """Band b lies between `levels[b]` and `levels[b + 1]`, which descend."""
+    """Band b lies between `levels[b]` and `levels[b + 1]`, which descend.
+
+    The first `empty` bands lie above every exact value, and end at censored ones.
+    """
 
     count: int
-    """The values that take part: all but a heap at the minimum, such as the dry days."""
-    ranks: Integers
-    """Of the levels; 1 is the maximum."""
+    """The exact values that take part: all but a heap at the minimum, such as the dry days."""
+    empty: int
     levels: Floats
+    exact_above: Floats
+    """For each level, how many independent exact values lie above it."""
+    k: Integers
+    """For each level, how many of the record's values rank above it."""
+    shares: Floats
+    """For each level, the estimate of P(X > x)."""
+    share_sizes: Floats
+    """The binomial sample sizes that those estimates are worth."""
     spans: Floats
-    """The expected width of each band, for standard exponential values."""
+    """The expected width of each band, in cumulative hazard."""
     sizes: Floats
-    """The gamma shape of each width: about the number of values in the band."""
+    """The gamma shape of each width: about the number of exact values in the band, or 0."""
+    exposures: Floats
+    """About the number at risk in each band: its size over its span."""
+    survivors: Floats
+    """How many values would lie above each band, were none censored or unreported."""
     positions: Floats
-    """The expected s = −log P(X > x) in the middle of each band, among the `count` values."""
+    """The expected s = −log P(X > x) in the middle of each band, counted from `floor`."""
+    floor: float
+    """The s of the lowest value that takes part."""
     roughness: float
     """The standard deviation of log width that chance does not explain, as in heaped data."""
+    independent_share: float
 
     @classmethod
-    def of(cls, descending: Floats, extra_rank: int | None = None) -> "Bands":
+    def of(
+        cls, sample: Sample, extra_k: int | None = None, independent_share: float = 1.0
+    ) -> "Bands":
         """Ties are spread out evenly. A heap at the maximum counts as censored there."""
-        ends = _ends_of_ties(descending)
-        if ends.size < FEWEST_DISTINCT:
-            raise InputError(
-                f"The data take only {ends.size} distinct values, and a tail needs at least "
-                f"{FEWEST_DISTINCT}. Use a measurement that is less coarsely rounded."
-            )
-        if ends[-1] - ends[-2] > 1:
-            ends = ends[:-1]
-        count, ties = int(ends[-1]), np.diff(ends, prepend=0)
-        capped = ties[0] >= _CAP_FACTOR * np.median(ties[1:11])
-        ranks = _ranks(int(ends[0]) if capped else 1, count, extra_rank)
-        middles, distinct = ends - (ties - 1) / 2, descending[ends - 1]
-        middles[0], middles[-1] = ends[0] if capped else middles[0], count
-        rounding_top = distinct[0] + (distinct[0] - distinct[1]) / 2
-        levels = np.interp(ranks, np.append(0.5, middles), np.append(rounding_top, distinct))
-        # Far from 0, floating point may be too coarse to spread the ties.
-        apart = np.append(True, np.diff(levels) < 0)
-        ranks, levels = ranks[apart], levels[apart]
+        whole = _with_history(_with_cap_censored(sample))
+        places = np.flatnonzero(~whole.censored_descending)
+        exact = whole.descending[places]
+        ends = _ends_that_take_part(exact, whole.censored is not None)
+        count = int(ends[-1])
+        gauged = whole.order < sample.n if whole.n > sample.n else np.ones(whole.n, bool)
+        k = (np.cumsum(gauged) - gauged)[places]
+        extra_rank = None if extra_k is None else int(np.searchsorted(k, extra_k)) + 1
+        ranks, levels = _spread(exact, ends, _ranks(count, extra_rank))
 
-        reciprocals = 1.0 / np.arange(1, count + 1)
-        widths = np.add.reduceat(reciprocals, ranks - 1)
+        waits = 1 / _mean_at_risk(whole, places[:count])
+        widths = np.add.reduceat(waits, ranks - 1)
         spans = widths[:-1]
-        sizes = spans**2 / np.add.reduceat(reciprocals**2, ranks - 1)[:-1]
+        sizes = spans**2 / np.add.reduceat(waits**2, ranks - 1)[:-1]
         positions = np.cumsum(widths[::-1])[::-1][:-1] - spans / 2
         roughness = _roughness(np.log(-np.diff(levels) / spans), positions, sizes)
-        sizes = 1 / (1 / sizes + roughness**2)
-        return cls(count, ranks, levels, spans, sizes, positions, roughness)
+        sizes = independent_share / (1 / sizes + roughness**2)
+
+        body = Body.of(whole, independent_share)
+        above, reaching = body.above[ranks - 1], body.reaching[ranks - 1]
+        at_risk = np.diff(ranks) / spans
+        survivors = np.maximum(sample.n * np.sqrt(reaching[:-1] * above[1:]), at_risk)
+
+        tops = _censored_tops(whole, levels[0])
+        top_risk = _mean_at_risk(whole, np.append(tops, places[0]))[:-1]
+
+        def after(empty_bands: Floats | float, rest: np.ndarray) -> np.ndarray:
+            return np.concatenate([np.broadcast_to(empty_bands, tops.shape), rest])
+
+        return cls(
+            count=count,
+            empty=tops.size,
+            levels=after(whole.descending[tops], levels),
+            exact_above=after(0.0, (ranks - 1) * independent_share),
+            k=after(0, k[ranks - 1]),
+            # The median of an order statistic's share lies between these two.
+            shares=after(above[0], (0.25 * above + 0.75 * reaching) / (1 + 0.5 / sample.n)),
+            share_sizes=after(body.sizes[0], body.sizes[ranks - 1]),
+            spans=after(1 / top_risk, spans),
+            sizes=after(0.0, sizes),
+            exposures=after(top_risk * independent_share, sizes / spans),
+            survivors=after(np.maximum(sample.n * above[0], top_risk), survivors),
+            positions=after(positions[0], positions),
+            floor=-math.log(reaching[-1]),
+            roughness=roughness,
+            independent_share=independent_share,
+        )
 
     @property
-    def censored(self) -> int:
-        """How many values are heaped at the maximum, as at a cap; 0 if there is no such heap."""
-        return int(self.ranks[0]) if self.ranks[0] > 1 else 0
+    def log_scales(self) -> Floats:
+        """Each band's own estimate of log dx/ds."""
+        return np.log(-np.diff(self.levels) / self.spans)
+
+    @property
+    def holds_values(self) -> Booleans:
+        return self.sizes > 0
 
 
-def _ends_of_ties(descending: Floats) -> Integers:
-    """The last rank of each run of equal values, allowing for the error of arithmetic on them."""
-    apart = -np.diff(descending) > 1e-11 * np.abs(descending[1:] - descending[descending.size // 2])
-    return np.append(np.flatnonzero(apart) + 1, descending.size)
+def _with_cap_censored(sample: Sample) -> Sample:
+    heap = 0 if sample.censored_descending[0] else capped_count(sample.descending)
+    if not heap:
+        return sample
+    censored = sample.values >= sample.descending[heap - 1]
+    already = False if sample.censored is None else sample.censored
+    return dataclasses.replace(sample, censored=censored | already)
 
 
-def _ranks(first: int, last: int, extra: int | None) -> Integers:
-    ranks = [first]
+def _with_history(sample: Sample) -> Sample:
+    """Historical values are values that were seen only because they passed a level."""
+    if not (sample.history and sample.history.values):
+        return sample
+    old, entry = np.array(sample.history.values), sample.reporting_threshold
+    return Sample(
+        np.append(sample.values, old),
+        censored=None if sample.censored is None else np.pad(sample.censored, (0, old.size)),
+        reporting_threshold=np.append(
+            np.full(sample.n, -np.inf) if entry is None else entry,
+            np.full(old.size, sample.history.perception),
+        ),
+    )
+
+
+def _ends_that_take_part(exact: Floats, any_censored: bool) -> Integers:
+    ends = ends_of_ties(exact) if exact.size else np.empty(0, np.int64)
+    if ends.size < FEWEST_DISTINCT and any_censored:
+        raise InputError(
+            f"Only {ends.size} distinct values are not censored or capped, and a tail needs at "
+            f"least {FEWEST_DISTINCT}. Check which values are marked as censored."
+        )
+    if ends.size < FEWEST_DISTINCT:
+        raise InputError(
+            f"The data take only {ends.size} distinct values, and a tail needs at least "
+            f"{FEWEST_DISTINCT}. Use a measurement that is less coarsely rounded."
+        )
+    return ends[:-1] if ends[-1] - ends[-2] > 1 else ends
+
+
+def _ranks(last: int, extra: int | None) -> Integers:
+    ranks = [1]
     while ranks[-1] < last:
-        step = min(_RANK_GROWTH * ranks[-1], _WIDEST_SHARE * (last - first))
+        step = min(_RANK_GROWTH * ranks[-1], _WIDEST_SHARE * (last - 1))
         ranks.append(min(ranks[-1] + max(1, round(step)), last))
-    if extra is not None and first < extra < last:
+    if extra is not None and extra < last:
         ranks.append(extra)
     return np.unique(ranks)
+
+
+def _spread(exact: Floats, ends: Integers, ranks: Integers) -> tuple[Integers, Floats]:
+    """The levels at these ranks, with ties spread out, less any ranks that stay tied."""
+    middles, distinct = ends - (np.diff(ends, prepend=0) - 1) / 2, exact[ends - 1]
+    middles[-1] = ends[-1]
+    rounding_top = distinct[0] + (distinct[0] - distinct[1]) / 2
+    levels = np.interp(ranks, np.append(0.5, middles), np.append(rounding_top, distinct))
+    # Far from 0, floating point may be too coarse to spread the ties.
+    apart = np.append(True, np.diff(levels) < 0)
+    return ranks[apart], levels[apart]
+
+
+def _censored_tops(sample: Sample, highest_exact: float) -> Integers:
+    """The places of a few distinct censored values above that level, the largest first."""
+    above = sample.descending[: np.count_nonzero(sample.descending > highest_exact)]
+    distinct = np.flatnonzero(np.diff(above, prepend=np.inf))
+    if distinct.size <= _MOST_EMPTY_BANDS:
+        return distinct
+    return distinct[np.unique(np.geomspace(1, distinct.size, _MOST_EMPTY_BANDS).astype(int)) - 1]
+
+
+def _mean_at_risk(sample: Sample, places: Integers) -> Floats:
+    """The number at risk, averaged from each of these order statistics down to the next."""
+    at_risk = sample.at_risk[places].astype(np.float64)
+    if sample.is_complete or places.size < 2:
+        return at_risk
+    levels, entries = sample.descending[places], np.sort(sample.entry_descending)
+    changes = np.unique(np.append(sample.descending, entries))
+    changes = changes[(changes >= levels[-1]) & (changes <= levels[0])]
+    left = np.searchsorted(sample.descending[::-1], changes[:-1], side="right")
+    areas = (np.searchsorted(entries, changes[:-1], side="right") - left) * np.diff(changes)
+    gaps = np.flatnonzero(np.diff(levels) < 0)[::-1]
+    if gaps.size:
+        sums = np.add.reduceat(areas, np.searchsorted(changes, levels[gaps + 1]))
+        at_risk[gaps] = sums / (levels[gaps] - levels[gaps + 1])
+    return np.maximum(at_risk, 1e-3)
 
 
 def _roughness(log_scales: Floats, positions: Floats, sizes: Floats) -> float:

@@ -1,73 +1,139 @@
-"""Quantile functions drawn from the posterior."""
+"""Parameters drawn from the posterior.
 
+A bend's likelihood is not on the grid. Its candidates are drawn given the bands below the bend,
+and then weighted by how well they explain the bands above.
+"""
+
+import dataclasses
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from estimators.arrays import Floats
-from estimators.automatic.posterior.weights import Posterior, second_order
-from estimators.automatic.quantiles.curves import (
-    Curves,
-    empirical_level,
-    even_normals,
-    even_uniforms,
-    shifted_share,
-)
-from estimators.automatic.quantiles.piecewise import growth
+from estimators.arrays import Floats, Integers
+from estimators.automatic.posterior.bands import Bands
+from estimators.automatic.posterior.candidates import Candidates, second_order
+from estimators.automatic.posterior.weights import Posterior, band_widths
+from estimators.automatic.quantiles.curves import even_normals, even_uniforms
+from estimators.automatic.quantiles.piecewise import inverse_growth
 
-# Levels this many times rarer than the maximum follow a plain GPD, whose ξ is the one reported.
-# A slow second-order term would go on changing ξ far beyond anything that data can speak of.
-_SETTLED = 100
+# Each bend is tried with this share of the draws.
+_BEND_SHARE = 0.12
+_CHANGE_STEP = 0.6
+_CHANGES = _CHANGE_STEP * np.arange(-5, 6)  # in standard deviations
 
 
-def draw_curves(
-    posterior: Posterior,
-    weight: Floats,
-    descending: Floats,
-    s: Floats,
-    size: int,
-    rng: np.random.Generator,
-) -> Curves:
-    """Each curve follows its own model above its own threshold, and the data below."""
-    candidates, n = posterior.candidates, descending.size
-    cells = np.searchsorted(np.cumsum(weight), np.sort(even_uniforms(rng, size)))
-    row, column = np.unravel_index(cells, weight.shape)
-    tau, sizes = posterior.tau[row, column], candidates.sizes[row]
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Draws:
+    """An entry for each draw."""
+
+    row: Integers
+    """Of its candidate."""
+    tau: Floats
+    delta: Floats
+    sigma: Floats
+    top_xi: Floats
+    bend_scale: Floats
+    """dx/ds at its bend, if it has one."""
+    bend_xi: Floats
+    """ξ just below the bend."""
+    change: Floats
+    """Of ξ, at the bend."""
+
+    def take(self, rows: Integers) -> "Draws":
+        return Draws(**{name: values[rows] for name, values in vars(self).items()})
+
+
+def resample(log_weight: Floats, size: int, rng: np.random.Generator) -> Integers:
+    """Indices in proportion to their weights, spread as evenly as can be."""
+    so_far = np.cumsum(np.exp(log_weight.ravel() - log_weight.max()))
+    return np.searchsorted(so_far, so_far[-1] * np.sort(even_uniforms(rng, size)))
+
+
+def draw(posterior: Posterior, log_weight: Floats, size: int, rng: np.random.Generator) -> Draws:
+    """`log_weight` is the posterior's own, or that with more known."""
+    bend, pools, log_weights = posterior.candidates.bend, [], []
+    for place in np.unique(bend).tolist():
+        among = np.where((bend == place)[:, None], log_weight, -np.inf)
+        count = math.ceil(_BEND_SHARE * size) if place else size
+        pool = _from_cells(posterior, resample(among, count, rng), rng)
+        log_share = np.full(count, scipy.special.logsumexp(among) - math.log(count))
+        if place:
+            pool, log_likelihood = _bent(posterior, pool, place, rng)
+            log_share += log_likelihood
+        pools.append(vars(pool))
+        log_weights.append(log_share)
+    together = Draws(**{name: np.concatenate([one[name] for one in pools]) for name in pools[0]})
+    return together.take(resample(np.concatenate(log_weights), size, rng))
+
+
+def _from_cells(posterior: Posterior, cells: Integers, rng: np.random.Generator) -> Draws:
+    row, column = np.unravel_index(cells, posterior.tau.shape)
+    chosen: Candidates = posterior.candidates.take(row)
+    tau, size = posterior.tau[row, column], cells.size
     delta = posterior.delta[row, column] + posterior.delta_sd[row, column] * even_normals(rng, size)
-    rates = sizes * np.exp(-delta[:, None] * candidates.terms[row])
-    total = (posterior.scaled_widths[row, column] * rates).sum(axis=1)
-    sigma = total / scipy.special.gammaincinv(sizes.sum(axis=1), even_uniforms(rng, size))
+    _, first, same = np.unique(cells, return_index=True, return_inverse=True)
+    distinct = chosen.take(first)
+    weighted = band_widths(distinct, tau[first, None])[0][:, 0] * distinct.exposures
+    total = (weighted[same] * np.exp(-delta[:, None] * distinct.terms[same])).sum(axis=1)
+    shape = distinct.sizes.sum(axis=1)[same]
+    sigma = total / scipy.special.gammaincinv(shape, even_uniforms(rng, size))
 
-    # The share of the law above an order statistic is uncertain too.
-    z = even_normals(rng, size)
-    start = -np.log(shifted_share((candidates.k[row] + 0.75) / (n + 0.5), z, n).clip(0.1 / n, 1))
-    edges = np.maximum(np.append(0.0, s), start[:, None])
-    w = edges[:, 1:] - start[:, None]
-    rho = candidates.rho[row]
-    extended, settled = np.isfinite(rho), math.log(_SETTLED * candidates.bands.count)
-    # The second-order term counts s from the lowest value that takes part.
-    own_edges = np.maximum(edges[extended] - math.log(n / candidates.bands.count), 1e-3)
-    w[extended] = _integral(rho[extended], delta[extended], own_edges, settled)
-
-    with np.errstate(over="ignore"):
-        excess = candidates.largest_excess[row, None] * growth(tau[:, None], sigma[:, None] * w)
-    threshold = candidates.threshold[row, None]
-    x = threshold + excess
-    body = np.searchsorted(s, start.max())
-    observed = empirical_level(descending, shifted_share(np.exp(-s[:body]), -z[:, None], n))
-    x[:, :body] = np.where(s[:body] < start[:, None], np.minimum(observed, threshold), x[:, :body])
-    return Curves.rising(s, x, tau * sigma * np.exp(delta * second_order(rho, settled)))
+    bands = chosen.bands
+    s = bands.positions[chosen.bend] + bands.spans[chosen.bend] / 2
+    slope = sigma * np.exp(delta * second_order(chosen.rho, s))
+    rho = np.maximum(chosen.rho, -100.0)
+    return Draws(
+        row=row,
+        tau=tau,
+        delta=delta,
+        sigma=sigma,
+        top_xi=tau * sigma * np.exp(delta * chosen.top_term),
+        bend_scale=chosen.largest_excess * (1 + tau) * slope,
+        bend_xi=tau * slope + delta * rho * np.exp(rho * s) / -np.expm1(rho * s),
+        change=np.zeros(size),
+    )
 
 
-def _integral(rho: Floats, delta: Floats, edges: Floats, settled: float) -> Floats:
-    """Of (1 − exp(ρ̃s))^−δ, from the first of each row's edges to each of the others."""
-    # In log s the integrand has no pole, and two Gauss–Legendre nodes to a cell are enough.
-    logs = np.log(edges)
-    half = np.diff(logs) / 2
-    cells = np.zeros_like(half)
-    for node in (-1 / math.sqrt(3), 1 / math.sqrt(3)):
-        log_s = logs[:, :-1] + half * (1 + node)
-        term = second_order(rho[:, None], np.minimum(np.exp(log_s), settled))
-        cells += half * np.exp(log_s + delta[:, None] * term)
-    return np.cumsum(cells, axis=1)
+def _bent(
+    posterior: Posterior, pool: Draws, place: int, rng: np.random.Generator
+) -> tuple[Draws, Floats]:
+    """The draws with a change of ξ each, and their likelihoods for the bands above the bend."""
+    size = pool.row.size
+    mean, sd = posterior.prior.change_law(pool.top_xi)
+    z = _CHANGES + _CHANGE_STEP * (even_uniforms(rng, size)[:, None] - 0.5)
+    changes = mean[:, None] + sd * z
+    log_mass = -0.5 * z**2 + math.log(_CHANGE_STEP / math.sqrt(2 * math.pi))
+    joint = log_mass + top_log_likelihood(
+        posterior.candidates.bands, place, pool.bend_scale, pool.bend_xi[:, None] + changes
+    )
+    picked = np.argmax(joint + rng.gumbel(size=joint.shape), axis=1)
+    change = changes[np.arange(size), picked]
+    return dataclasses.replace(pool, change=change), scipy.special.logsumexp(joint, axis=1)
+
+
+def top_log_likelihood(bands: Bands, place: int, scale: Floats, xi: Floats) -> Floats:
+    """Of the bands above a level, under GPDs with a `scale` for each row of `xi`.
+
+    Like every likelihood here, it is relative to that of free bands.
+    """
+    z = (bands.levels[: place + 1] - bands.levels[place]) / scale[:, None, None]
+    sizes, exposures, full = (
+        bands.sizes[:place],
+        bands.exposures[:place],
+        bands.holds_values[:place],
+    )
+    with np.errstate(all="ignore"):
+        hazards = inverse_growth(xi[..., None], z)
+        widths = -np.diff(hazards)
+        log_widths = np.log(widths[..., full])
+        value = (
+            log_widths @ (sizes[full] - 1)
+            - widths @ exposures
+            - xi * hazards[..., :-1][..., full].sum(axis=2)
+            + np.log(-np.diff(z)[..., full]).sum(axis=2)
+            + sizes[full] @ (1 - np.log(bands.spans[:place][full]))
+        )
+    # Below −1 the density is infinite at the endpoint.
+    return np.where(np.isfinite(value) & (xi > -1), value, -1e300)

@@ -1,68 +1,164 @@
-"""The tuned constants of the automatic rule. `benchmarks/answer_study` measures their effect.
+"""The one prior of the automatic rule.
 
-They were fitted on that study's "target" and "tuning" cases, then rounded.
+`python -m benchmarks.answer_study.tuning` fits its constants, and prints them as they stand here.
 """
 
-import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from estimators.arrays import Floats, Integers
-
-FAST_RHO, SLOW_RHO = -1.0, -0.05
-RHO = (-math.inf, FAST_RHO, SLOW_RHO)
-"""The second-order parameters tried. −∞ is the plain GPD."""
-
-DELTA_SD = 0.4
-
-DRIFT_SD = 0.05
-"""Of the change in ξ beyond the largest values, which no fit can see."""
+from estimators.automatic.posterior.candidates import Candidates
 
 _XI_CORE = 0.2
-_SLOW_LOG_ODDS_PER_XI = 3.0
 
 
-def delta_mean(xi: Floats) -> Floats:
-    """δ is normal. It is positive for most laws with a peak, and larger if their tail is heavy."""
-    return 0.67 + 0.78 * np.clip(xi, -0.5, 1.0)
+class Traits(NamedTuple):
+    """All that the prior asks of a candidate."""
+
+    bands: Floats
+    """How many it explains."""
+    log_count: Floats
+    """Of the exact values above its threshold."""
+    share: Floats
+    """Their share of all."""
+    model: Integers
+    """0 for the GPD, 1 for the fast extended model and 2 for the slow one."""
+    cut_off: Floats
+    bend_rank: Floats
+
+    @classmethod
+    def of(cls, candidates: Candidates) -> "Traits":
+        bands, above = candidates.bands, candidates.bands.exact_above
+        worth = np.append(0.0, np.cumsum(np.minimum(bands.sizes, 1.0)))
+        return cls(
+            bands=worth[candidates.knot],
+            log_count=np.log(above[candidates.knot]),
+            share=above[candidates.knot] / above[-1],
+            model=candidates.model,
+            cut_off=candidates.cut_off,
+            bend_rank=above[candidates.bend],
+        )
+
+    def as_columns(self) -> "Traits":
+        return Traits._make(trait[:, None] for trait in self)
 
 
-@dataclass(frozen=True)
+def _heaviness(xi: Floats) -> Floats:
+    return np.clip(xi, -0.5, 1.0)
+
+
+def _log_normal(x: Floats, mean: Floats, sd: Floats | float) -> Floats:
+    return -0.5 * ((x - mean) / sd) ** 2 - np.log(sd)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Prior:
-    """Over the thresholds, the models and ξ."""
+    """Each `log_…` method is one term of the log density. Pairs are for the fast and slow model."""
 
     per_band: float
     """The reward, in log weight, for each band that a candidate explains."""
-    per_log_k: float
-    log_odds: tuple[float, float]
-    """Of the fast and the slow extended model, against the GPD."""
+    per_log_count: float
+    per_share: float
+
+    model_odds: tuple[float, float]
+    """Against the GPD, as a logarithm."""
+    model_odds_per_xi: tuple[float, float]
+    model_odds_per_share: tuple[float, float]
+
     xi_mode: float
     xi_slopes: tuple[float, float]
     """How fast the log density of ξ falls, far to the left and far to the right of its mode."""
 
-    def log_density(self, rho: Floats, bands: Integers, k: Integers, xi: Floats) -> Floats:
-        """For a row of ξ at each candidate."""
-        candidate = (
-            self.per_band * bands
-            + self.per_log_k * np.log(k)
-            + np.select([rho == FAST_RHO, rho == SLOW_RHO], self.log_odds)
+    delta_mean: tuple[float, float]
+    delta_mean_per_xi: tuple[float, float]
+    delta_sd: tuple[float, float]
+
+    cut_odds: float
+    """Of losing the largest value, against running on."""
+    cut_odds_per_log_m: float
+    cut_odds_per_xi: float
+
+    bend_odds: float
+    """Of a bend at the sixteenth largest value."""
+    bend_odds_per_log_rank: float
+    change_mean: float
+    """Of ξ at a bend."""
+    change_mean_per_xi: float
+    change_sd: float
+
+    def log_threshold(self, traits: Traits) -> Floats:
+        return (
+            self.per_band * traits.bands
+            + self.per_log_count * traits.log_count
+            + self.per_share * traits.share
         )
+
+    def log_model(self, traits: Traits, xi: Floats) -> Floats:
+        odds, per_xi, per_share = (
+            np.array([0.0, *pair])[traits.model]
+            for pair in (self.model_odds, self.model_odds_per_xi, self.model_odds_per_share)
+        )
+        return odds + per_xi * _heaviness(xi) + per_share * traits.share
+
+    def log_shape(self, traits: Traits, xi: Floats) -> Floats:
         # Hyperbolic: its pull is bounded, so data can overrule it however far out they are.
         # Beyond 1 it weakens as the standard error of ξ grows.
         gap = np.minimum(xi, 1.0) + np.log(np.maximum(xi, 1.0)) - self.xi_mode
-        pull = -np.where(gap < 0, *self.xi_slopes) * (np.hypot(gap, _XI_CORE) - _XI_CORE)
-        # Slow convergence is rare in bounded tails.
-        slowness = _SLOW_LOG_ODDS_PER_XI * np.clip(xi, -1.0, 0.0) * (rho == SLOW_RHO)[:, None]
-        return candidate[:, None] + pull + slowness
+        return -np.where(gap < 0, *self.xi_slopes) * (np.hypot(gap, _XI_CORE) - _XI_CORE)
+
+    def log_top(self, traits: Traits, xi: Floats) -> Floats:
+        is_cut, is_bent = traits.cut_off > 0, traits.bend_rank > 0
+        log_m = np.log(np.where(is_cut, traits.cut_off, 1.0))
+        cut = (
+            self.cut_odds + self.cut_odds_per_log_m * log_m + self.cut_odds_per_xi * _heaviness(xi)
+        )
+        log_rank = np.log(np.where(is_bent, traits.bend_rank / 16, 1.0))
+        return is_cut * cut + is_bent * (self.bend_odds + self.bend_odds_per_log_rank * log_rank)
+
+    def log_density(self, traits: Traits, xi: Floats) -> Floats:
+        """Of a candidate and its ξ. The priors of δ and of a bend's change are apart."""
+        terms = self.log_model(traits, xi) + self.log_shape(traits, xi) + self.log_top(traits, xi)
+        return self.log_threshold(traits) + terms
+
+    def delta_law(self, model: Integers, xi: Floats) -> tuple[Floats, Floats]:
+        """δ is normal, with this mean and standard deviation. The GPD has no use for it."""
+        mean, per_xi, sd = (
+            np.array([pair[0], *pair])[model]
+            for pair in (self.delta_mean, self.delta_mean_per_xi, self.delta_sd)
+        )
+        return mean + per_xi * _heaviness(xi), sd
+
+    def log_delta(self, traits: Traits, xi: Floats, delta: Floats) -> Floats:
+        return (traits.model > 0) * _log_normal(delta, *self.delta_law(traits.model, xi))
+
+    def change_law(self, xi: Floats) -> tuple[Floats, float]:
+        """The change of ξ at a bend is normal, with this mean and standard deviation."""
+        return self.change_mean + self.change_mean_per_xi * _heaviness(xi), self.change_sd
+
+    def log_change(self, traits: Traits, xi: Floats, change: Floats) -> Floats:
+        return (traits.bend_rank > 0) * _log_normal(change, *self.change_law(xi))
 
 
-SHARP = Prior(
-    per_band=1.15, per_log_k=0.0, log_odds=(0.2, 0.8), xi_mode=-0.12, xi_slopes=(1.8, 5.8)
+PRIOR = Prior(
+    per_band=0.74,
+    per_log_count=0.95,
+    per_share=-0.11,
+    model_odds=(-0.01, 0.46),
+    model_odds_per_xi=(-1.79, -1.29),
+    model_odds_per_share=(1.67, 0.93),
+    xi_mode=0.4,
+    xi_slopes=(1.5, 4.0),
+    delta_mean=(0.79, 0.64),
+    delta_mean_per_xi=(0.69, 0.6),
+    delta_sd=(0.33, 0.3),
+    cut_odds=-4.0,
+    cut_odds_per_log_m=0.2,
+    cut_odds_per_xi=3.0,
+    bend_odds=-1.0,
+    bend_odds_per_log_rank=0.4,
+    change_mean=-0.12,
+    change_mean_per_xi=-0.45,
+    change_sd=0.45,
 )
-"""For the estimate: it trades some bias for a smaller error."""
-
-CAUTIOUS = Prior(
-    per_band=0.57, per_log_k=1.3, log_odds=(-1.0, -1.6), xi_mode=0.16, xi_slopes=(2.0, 4.4)
-)
-"""For the interval: readier to believe in a high threshold or a heavy tail."""

@@ -8,32 +8,50 @@ import numpy as np
 import scipy
 
 from estimators.arrays import Floats
-from estimators.automatic.quantiles.curves import LARGEST, STEP, Curves, shifted_share
-from estimators.automatic.quantiles.piecewise import Pieces, local_shapes
+from estimators.automatic.quantiles.body import Body, shifted_share
+from estimators.automatic.quantiles.curves import LARGEST, STEP, Curves
+from estimators.automatic.quantiles.piecewise import Pieces, far_shape, local_shapes
+from estimators.sample import Sample
 
 
-def _spliced(descending: Floats, shares: Floats, s: Floats, x: Floats, xi: float) -> Pieces:
-    """The tail's table, after straight lines through the order statistics that lie before it."""
-    body = np.flatnonzero((shares > math.exp(-s[0]) * (1 + 1e-12)) & (shares < 1))[::-1]
-    nodes = np.concatenate([descending[body], np.clip(x, descending[-1], LARGEST)])
-    shapes = np.concatenate([np.full(body.size, -1.0), local_shapes(x, STEP)])
-    all_s = np.concatenate([-np.log(shares[body]), s])
-    return Pieces.through(all_s, np.maximum.accumulate(nodes), shapes, xi)
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Distribution:
     """The estimated law: `x` holds its levels at the evenly spaced `s`, from the threshold up."""
 
-    descending: Floats
+    sample: Sample
     s: Floats
     x: Floats
     xi: float
+    """The shape among the largest values."""
+    upper_limit: float = math.inf
+    independent_share: float = 1.0
+
+    @cached_property
+    def body(self) -> Body:
+        return Body.of(self.sample, self.independent_share)
 
     @cached_property
     def pieces(self) -> Pieces:
-        n = self.descending.size
-        return _spliced(self.descending, np.arange(n) / n, self.s, self.x, self.xi)
+        return self.spliced(self.body.above, self.x)
+
+    @property
+    def far_xi(self) -> float:
+        """The shape far beyond the data, which decides whether the mean is finite."""
+        return float(self.pieces.shape[-1])
+
+    def spliced(self, shares: Floats, x: Floats) -> Pieces:
+        """A table of the tail, after straight lines through the body's levels at these shares."""
+        levels, shares = self.body.levels, np.maximum.accumulate(shares)
+        distinct = np.diff(shares, prepend=0) > 1e-12 * shares
+        before = shares > math.exp(-self.s[0]) * (1 + 1e-12)
+        rows = np.flatnonzero(distinct & before & (shares < 1))[::-1]
+        x = np.clip(x, levels[-1], min(LARGEST, self.upper_limit))
+        return Pieces.through(
+            np.concatenate([-np.log(shares[rows]), self.s]),
+            np.maximum.accumulate(np.concatenate([levels[rows], x])),
+            np.concatenate([np.full(rows.size, -1.0), local_shapes(x, STEP)]),
+            far_shape(x, STEP, self.upper_limit),
+        )
 
     def premium(self, retention: float, limit: float) -> float:
         """The mean of min(max(X − retention, 0), limit)."""
@@ -51,11 +69,11 @@ class Uncertainty:
 
     centre: Distribution
     curves: Curves
-    level: float
+    confidence: float
 
     def _ends(self, draws: Floats) -> Floats:
         """Order statistics, not interpolated ones, since some draws may be infinite."""
-        rank = max(int((len(draws) + 1) * (1 - self.level) / 2 + 1e-9) - 1, 0)
+        rank = max(int((len(draws) + 1) * (1 - self.confidence) / 2 + 1e-9) - 1, 0)
         return np.sort(draws, axis=0)[[rank, -1 - rank]]
 
     @cached_property
@@ -65,39 +83,38 @@ class Uncertainty:
     @cached_property
     def band(self) -> tuple[Pieces, Pieces]:
         """The lower and the upper quantile function. Below the threshold they are binomial."""
-        descending, s = self.centre.descending, self.centre.s
-        n, z, x = (
-            descending.size,
-            float(scipy.special.ndtri(0.5 + self.level / 2)),
-            self._ends(self.curves.x),
-        )
-        fewest, most = np.arange(n) / n, np.arange(1, n + 1) / n
+        body, z = self.centre.body, float(scipy.special.ndtri(0.5 + self.confidence / 2))
+        lower, upper = self._ends(self.curves.x)
         return (
-            _spliced(descending, shifted_share(fewest, -z, n), s, x[0], self.xi[0]),
-            _spliced(descending, shifted_share(most, z, n), s, x[1], self.xi[1]),
+            self.centre.spliced(shifted_share(body.above, -z, body.sizes), lower),
+            self.centre.spliced(shifted_share(body.reaching, z, body.sizes), upper),
         )
 
     @cached_property
     def _pieces(self) -> Pieces:
-        curves = self.curves
-        return Pieces.through(curves.s, curves.x, local_shapes(curves.x, STEP), curves.xi)
+        s, x = self.curves.s, self.curves.x
+        far = far_shape(x, STEP, self.centre.upper_limit)
+        return Pieces.through(s, x, local_shapes(x, STEP), far)
 
     def _premiums(self, retention: float, limit: float) -> Floats:
-        descending, start = self.centre.descending, self.curves.x[:, 0]
+        body, start = self.centre.body, self.curves.x[:, 0]
         tail_share = math.exp(-self.curves.s[0])
         tail = self._pieces.layer(retention, retention + limit)
         tail += tail_share * np.clip(start - retention, 0.0, limit)
 
         # The values below the threshold add a sample mean, whose error goes with the threshold's.
-        n, k = descending.size, round(tail_share * descending.size)
-        paid = np.clip(np.minimum(descending, descending[k]) - retention, 0.0, limit)
-        if paid[0] == 0:
+        most = min(max(self.centre.x[0] - retention, 0.0), limit)
+        if most == 0:
             return tail
+        paid = np.clip(body.levels - retention, 0.0, most) / most
+        masses = np.maximum(body.reaching - np.maximum(body.above, tail_share), 0.0)
+        below = float(masses @ paid)
+        variance = max(masses @ paid**2 + tail_share - (below + tail_share) ** 2, 0.0)
         scores = scipy.special.ndtri(
             (np.argsort(np.argsort(start, kind="stable")) + 0.5) / start.size
         )
-        error = paid[0] * np.std(paid / paid[0]) / math.sqrt(n)
-        return np.maximum(tail + paid[k:].sum() / n + scores * error, 0.0)
+        error = math.sqrt(variance / body.size_at(tail_share))
+        return np.maximum(tail + most * (below + scores * error), 0.0)
 
     def premium(self, retention: float, limit: float) -> Floats:
         return self._ends(self._premiums(retention, limit))

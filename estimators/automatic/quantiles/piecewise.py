@@ -12,6 +12,7 @@ from estimators.arrays import Floats
 
 _TINY = 1e-100
 _STEEPEST = 20.0
+_LAST_CELLS = 16
 
 
 def _nonzero(shape: Floats | float) -> Floats:
@@ -38,6 +39,19 @@ def local_shapes(x: Floats, step: float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         shapes = np.gradient(np.log(rises), step, axis=-1)
     return np.clip(np.nan_to_num(shapes, posinf=0.0, neginf=0.0), -_STEEPEST, _STEEPEST)
+
+
+def far_shape(x: Floats, step: float, upper_limit: float) -> Floats:
+    """The ξ with which a table of levels carries on: that of its last stretch, within any limit."""
+    rises = np.diff(x[..., -_LAST_CELLS - 2 :])
+    first, last = rises[..., 0], rises[..., -1]
+    # Near an endpoint the rises vanish into rounding error.
+    ended = np.minimum(first, last) <= 1e-10 * (x[..., -1] - x[..., 0]) + 1e-13 * np.abs(x[..., -1])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shape = np.where(ended, -1.0, np.log(last / first) / (step * (rises.shape[-1] - 1)))
+        if upper_limit < np.inf:
+            shape = np.fmin(shape, -2 * last / step / np.maximum(upper_limit - x[..., -1], _TINY))
+    return np.maximum(shape, -1e100)
 
 
 @dataclass(frozen=True, eq=False)

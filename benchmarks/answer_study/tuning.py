@@ -1,0 +1,193 @@
+"""Fit the prior's constants: python -m benchmarks.answer_study.tuning
+
+Each round draws from the posteriors of samples of the tuning cases. Another prior only reweights
+those draws, so its loss and gradient are cheap. The loss is the absolute log ratio of the median,
+plus a proper score of the whole posterior, plus penalties where a case is covered too seldom or
+missed too often on one side.
+"""
+
+import argparse
+import dataclasses
+import functools
+import pprint
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from benchmarks.answer_study.cases import tuning
+from estimators.automatic.posterior.bands import Bands
+from estimators.automatic.posterior.candidates import Candidates
+from estimators.automatic.posterior.ensemble import draw_pool, ensemble_of
+from estimators.automatic.posterior.priors import PRIOR, Prior, Traits
+from estimators.automatic.posterior.weights import Posterior
+from estimators.automatic.quantiles.curves import grid
+from estimators.sample import Sample
+
+DRAWS = 500
+EDGES = np.linspace(-6, 6, 61)  # of the error, in units of its case's mean absolute error
+TRUTH = EDGES.size // 2
+WHOLE_POSTERIOR = 0.3
+LEAST_COVERAGE, COVERAGE_PENALTY = 0.93, 25.0
+MOST_ONE_SIDED, ONE_SIDED_PENALTY = 0.68, 8.0
+# Reweighting holds only near the prior that the draws came from.
+TRUST = 0.02
+
+
+class Drawn(NamedTuple):
+    """Arrays of cases × samples × draws. `errors` has a first axis for the two levels."""
+
+    traits: Traits
+    xi: np.ndarray
+    delta: np.ndarray
+    change: np.ndarray
+    errors: np.ndarray
+
+    def terms(self):
+        return [
+            lambda prior: prior.log_threshold(self.traits),
+            lambda prior: prior.log_model(self.traits, self.xi),
+            lambda prior: prior.log_shape(self.traits, self.xi),
+            lambda prior: prior.log_top(self.traits, self.xi),
+            lambda prior: prior.log_delta(self.traits, self.xi, self.delta),
+            lambda prior: prior.log_change(self.traits, self.xi, self.change),
+        ]
+
+
+def draw_sample(case, values, prior, rng):
+    sample = Sample(values)
+    posterior = Posterior.of(Candidates.of(Bands.of(sample)), prior)
+    pool = draw_pool(posterior, sample, np.inf, DRAWS, rng)
+    s = grid(sample.n, 3)[:32]
+    curves = ensemble_of(pool, posterior, sample, s=s, upper_limit=np.inf, rng=rng).curves
+    levels = np.array([np.interp(-np.log(case.p), s, x) for x in curves.x])
+    traits = Traits.of(posterior.candidates.take(pool.row))
+    return [*traits, pool.top_xi, pool.delta, pool.change, *case.log_ratio(levels).T]
+
+
+def draw_case(group, prior, seed, replicates, number):
+    case, rng = group()[number], np.random.default_rng([seed, number])
+    return [draw_sample(case, case.sample(seed, r), prior, rng) for r in range(replicates)]
+
+
+def draw_group(group, prior, seed, replicates):
+    with ProcessPoolExecutor() as pool:
+        work = functools.partial(draw_case, group, prior, seed, replicates)
+        table = np.moveaxis(np.array(list(pool.map(work, range(len(group()))))), 2, 0).copy()
+    traits = Traits._make(table[:6])
+    return Drawn(traits._replace(model=traits.model.astype(int)), *table[6:9], table[9:])
+
+
+def as_vector(prior):
+    return np.hstack(dataclasses.astuple(prior))
+
+
+def as_prior(vector):
+    values = iter(vector.tolist())
+    return Prior(
+        **{
+            name: (next(values), next(values)) if isinstance(usual, tuple) else next(values)
+            for name, usual in vars(PRIOR).items()
+        }
+    )
+
+
+def loss_of(below):
+    """From P(error < each edge), for levels × cases × samples; with its gradient."""
+    wrong = np.where(EDGES < 0, below, 1 - below)
+    step, sign = EDGES[1] - EDGES[0], np.where(EDGES < 0, 1, -1)
+    median_beyond = special.expit((wrong - 0.5) / 0.06)
+    losses = median_beyond - WHOLE_POSTERIOR * np.log(1.003 - wrong)
+    slopes = median_beyond * (1 - median_beyond) / 0.06 + WHOLE_POSTERIOR / (1.003 - wrong)
+    counted, count = step * (EDGES != 0), below[..., 0].size
+    loss, gradient = (losses * counted).sum() / count, slopes * sign * counted / count
+
+    rank = np.clip(below[..., TRUTH], 1e-4, 1 - 1e-4)
+    odds = special.logit(rank)
+    covered, low = special.expit((3.66 - np.abs(odds)) / 0.35), special.expit(odds / 0.3)
+    short = np.maximum(LEAST_COVERAGE - covered.mean(axis=2, keepdims=True), 0)
+    lean = low.mean(axis=2, keepdims=True) - 0.5
+    excess = np.sign(lean) * np.maximum(np.abs(lean) + 0.5 - MOST_ONE_SIDED, 0)
+    loss += COVERAGE_PENALTY * np.mean(short**2) + ONE_SIDED_PENALTY * np.mean(excess**2)
+    by_odds = 2 * COVERAGE_PENALTY * short * covered * (1 - covered) * np.sign(odds) / 0.35
+    by_odds += 2 * ONE_SIDED_PENALTY * excess * low * (1 - low) / 0.3
+    gradient[..., TRUTH] += by_odds / (rank * (1 - rank)) / count
+    return loss, gradient
+
+
+def improve(prior, drawn, iterations):
+    scale = np.abs(np.median(drawn.errors, axis=3)).mean(axis=2)[..., None, None]
+    bins, size = np.searchsorted(EDGES, drawn.errors / scale), EDGES.size + 1
+    places = bins + size * np.arange(bins[..., 0].size).reshape(*bins.shape[:3], 1)
+    terms, start = drawn.terms(), as_vector(prior)
+    before = [term(prior) for term in terms]
+    nudges = 1e-6 * np.eye(start.size)
+    # Each constant belongs to one term.
+    homes = [
+        next(
+            i for i, term in enumerate(terms) if (term(as_prior(start + nudge)) != before[i]).any()
+        )
+        for nudge in nudges
+    ]
+
+    def objective(vector):
+        now = [term(as_prior(vector)) for term in terms]
+        log_weight = special.log_softmax(sum(now) - sum(before), axis=2)
+        weight = np.exp(log_weight)
+        masses = np.bincount(places.ravel(), np.tile(weight.ravel(), 2), places[..., 0].size * size)
+        loss, by_below = loss_of(masses.reshape(*bins.shape[:3], size).cumsum(axis=3)[..., :-1])
+        by_mass = np.pad(by_below[..., ::-1].cumsum(axis=3)[..., ::-1], [(0, 0)] * 3 + [(0, 1)])
+        moved = TRUST * (log_weight + np.log(DRAWS)) / weight[..., 0].size
+        by_weight = by_mass.ravel()[places].sum(axis=0) + moved
+        by_log = weight * (by_weight - (weight * by_weight).sum(axis=2, keepdims=True))
+        gradient = [
+            np.vdot(by_log, terms[home](as_prior(vector + nudge)) - now[home]) / 1e-6
+            for home, nudge in zip(homes, nudges, strict=True)
+        ]
+        return loss + np.vdot(weight, moved), np.array(gradient)
+
+    positive = {"xi_slopes": 0.5, "delta_sd": 0.15, "change_sd": 0.1}
+    least = np.hstack(
+        [
+            np.full(np.size(value), positive.get(name, -np.inf))
+            for name, value in vars(prior).items()
+        ]
+    )
+    # In units that move the weights about equally, and by little in the first step.
+    spreads = [
+        ((terms[home](as_prior(start + nudge)) - before[home]) / 1e-6).var(axis=2).mean()
+        for home, nudge in zip(homes, nudges, strict=True)
+    ]
+    unit = 0.3 / np.sqrt(spreads)
+
+    def in_units(steps):
+        loss, gradient = objective(start + unit * steps)
+        return loss, gradient * unit
+
+    found = optimize.minimize(
+        in_units,
+        np.zeros(start.size),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=optimize.Bounds((least - start) / unit),
+        options={"maxfun": iterations, "maxiter": iterations},
+    )
+    print(f"Loss {objective(start)[0]:.4f} to {found.fun:.4f}", flush=True)
+    return as_prior((start + unit * found.x).round(2))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--rounds", type=int, default=1, help="each starts from the last one's prior"
+    )
+    parser.add_argument("--replicates", type=int, default=30)
+    arguments, prior = parser.parse_args(), PRIOR
+    for seed in range(arguments.rounds):
+        prior = improve(prior, draw_group(tuning, prior, seed, arguments.replicates), 40)
+        pprint.pp(prior)
+
+
+if __name__ == "__main__":
+    main()
