@@ -2,60 +2,210 @@
 
 import numpy as np
 
-from estimators.automatic import Answer
+from estimators.arrays import Floats, Integers
+from estimators.automatic import Answer, Estimate
+from estimators.automatic.results.points import Points
 from tailsight.data import Data
-from tailsight.figures.description import ANSWER_STYLE, DATA_STYLE, Curve, Figure, Guide
-from tailsight.figures.exploration import from_the_top
+from tailsight.figures.description import (
+    ANSWER_STYLE,
+    GEV_STYLES,
+    THEN_STYLE,
+    Curve,
+    Figure,
+    Guide,
+    Style,
+)
+from tailsight.figures.observed import (
+    THINNED,
+    extremes_of_stretches,
+    marked_points,
+    thinned_downwards,
+)
 from tailsight.figures.options import Questions
-from tailsight.figures.wording import value_label
+from tailsight.figures.wording import sentences, value_label
+
+_FEWEST_POINTS = 30
+_SHORTEST_PERIOD = 0.3
+"""In years. Daily values would otherwise fill half the plot with periods of days."""
+_MOVING_STYLES = {10: Style(ANSWER_STYLE.colour, (3.5, 1.8)), 100: ANSWER_STYLE}
+
+
+def _top_rows(points: Points, count: int) -> Integers:
+    return np.union1d(thinned_downwards(count), np.flatnonzero(points.historical))
+
+
+def _shown_rows(answer: Answer, points: Points) -> Integers:
+    count = max(answer.events.k, _FEWEST_POINTS)
+    if points.period is not None:
+        count = min(count, max(int((points.period >= _SHORTEST_PERIOD).sum()), _FEWEST_POINTS))
+    return _top_rows(points, min(count, int((points.probability <= 0.7).sum())))
+
+
+def _periods(points: Points) -> Floats:
+    """In years, or else in observations."""
+    return 1 / points.probability if points.period is None else points.period
+
+
+def _asked_period(answer: Answer, questions: Questions) -> float:
+    return questions.period if answer.years else 1 / questions.p
+
+
+def _period_grid(answer: Answer, points: Points, questions: Questions) -> Floats:
+    periods = _periods(points)
+    shortest = periods[_shown_rows(answer, points)].min()
+    return np.geomspace(shortest, 2 * max(_asked_period(answer, questions), periods.max()), 80)
+
+
+def _banded(name: str, periods: Floats, levels: Estimate, style: Style) -> Curve:
+    return Curve(name, periods, levels.value, style, band=(levels.lower, levels.upper))
+
+
+def _spans_decades(curves: tuple[Curve, ...]) -> bool:
+    """A heavy tail, or a wide band, would flatten the data on a linear axis."""
+    heights = np.concatenate([curve.y for curve in curves])
+    edges = np.concatenate([edge for curve in curves for edge in curve.band or ()])
+    is_flattened = edges.max() > min(30 * heights.min(), 3 * heights.max())
+    return bool(min(heights.min(), edges.min()) > 0 and is_flattened)
+
+
+def _gev_curves(answer: Answer, periods: Floats) -> tuple[Curve, ...]:
+    periods = periods[periods > 1.1]
+    fits = answer.annual_maxima.fits if answer.annual_maxima else ()
+    return tuple(
+        Curve(fit.label, periods, fit.return_level(periods).value, style)
+        for fit, style in zip(fits, GEV_STYLES, strict=False)
+    )
+
+
+def _method(answer: Answer) -> str:
+    return f"Method: {answer.label}, k = {answer.k:,}."
+
+
+def _about_points(answer: Answer, points: Points) -> str:
+    return sentences(
+        "A censored value is at least as high as its mark." if points.censored.any() else "",
+        "The data are adjusted for the trend." if answer.trend else "",
+    )
+
+
+def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Figure:
+    points, events = answer.return_points(), answer.events
+    periods, asked = _period_grid(answer, points, questions), _asked_period(answer, questions)
+    levels = answer.return_level(periods) if answer.years else events.tail_quantile(1 / periods)
+    curves = (
+        _banded(f"Estimate, {100 * answer.level:g}% band", periods, levels, ANSWER_STYLE),
+        *_gev_curves(answer, periods),
+        *marked_points(
+            _periods(points),
+            points.level,
+            _shown_rows(answer, points)[::-1],
+            censored=points.censored,
+            historical=points.historical,
+        ),
+    )
+    counted = "" if events is answer else "Each point is the peak of one event."
+    return Figure(
+        key="return_level",
+        title=f"Return levels, {answer.trend.now_label}" if answer.trend else "Return levels",
+        x_label=f"Return period ({'years' if answer.years else 'observations'})",
+        y_label=value_label(data),
+        curves=curves,
+        guides=(Guide("x", asked),) if asked > periods[0] else (),
+        x_log=True,
+        y_log=_spans_decades(curves),
+        note=sentences(
+            "The level exceeded once, on average, in each period.",
+            counted,
+            _about_points(answer, points),
+        ),
+        settings=_method(events),
+    )
+
+
+def tail_qq_figure(answer: Answer, data: Data) -> Figure:
+    points = answer.quantile_points()
+    above = int((points.level > answer.threshold).sum())
+    rows = _top_rows(points, max(min(answer.k, points.level.size - 1), above, 1))[::-1]
+    rows = rows[points.probability[rows] < 1]
+    fitted = np.full(points.level.size, np.nan)
+    fitted[rows] = answer.tail_quantile(points.probability[rows]).value
+    curves = marked_points(fitted, points.level, rows, points.censored, points.historical)
+    both = np.append(fitted[rows], points.level[rows])
+    log_axes = bool(both.min() > 0 and both.max() > 10 * both.min())
+    return Figure(
+        key="tail_qq",
+        title="Q-Q plot of the fitted tail",
+        x_label="Fitted quantile",
+        y_label=value_label(data),
+        curves=curves,
+        guides=(Guide("diagonal"),),
+        x_log=log_axes,
+        y_log=log_axes,
+        legend=len(curves) > 1,
+        note=sentences(
+            "A good fit follows the diagonal. The last few points scatter even then.",
+            _about_points(answer, points),
+        ),
+        settings=_method(answer),
+    )
+
+
+def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Figure, ...]:
+    """None without a trend, or without the years of record."""
+    trend, sample = answer.trend, answer.sample
+    if trend is None or not answer.per_year:
+        return ()
+    order = np.argsort(trend.positions, kind="stable")
+    censored = None if sample.censored is None else sample.censored[order]
+    rows = order[extremes_of_stretches(sample.values[order], censored)]
+    moving = tuple(
+        Curve(f"{period}-year level", *trend.moving_level(period), style)
+        for period, style in _MOVING_STYLES.items()
+        if period * answer.per_year > 1
+    )
+    series = marked_points(trend.positions, sample.values, rows, sample.censored)
+    top = max((curve.y.max() for curve in moving), default=0)
+    lowest = sample.values[rows].min()
+    over_time = Figure(
+        key="moving_levels",
+        title="The series and its moving levels",
+        x_label="Year" if trend.dated else data.covariate_column or "Covariate",
+        y_label=value_label(data),
+        curves=(*moving[::-1], *series),
+        x_is_year=trend.dated,
+        y_log=bool(lowest > 0 and top > 10 * np.quantile(sample.values[rows], 0.9)),
+        note=sentences(
+            "The values as observed, under the return levels that the trend gives.",
+            THINNED if rows.size < sample.n else "",
+        ),
+        settings=_method(answer),
+    )
+
+    periods = _period_grid(answer, answer.return_points(), questions)
+    periods = periods[periods >= min(2.0, periods[-1] / 10)]
+    curves = (
+        _banded(trend.now_label, periods, answer.return_level(periods), ANSWER_STYLE),
+        _banded(trend.then_label, periods, trend.then_return_level(periods), THEN_STYLE),
+    )
+    then_and_now = Figure(
+        key="then_and_now",
+        title="Return levels, then and now",
+        x_label="Return period (years)",
+        y_label=value_label(data),
+        curves=curves,
+        guides=(Guide("x", questions.period),) if questions.period > periods[0] else (),
+        x_log=True,
+        y_log=_spans_decades(curves),
+        note=f"Bands are {100 * answer.level:g}%. They share most of their uncertainty, so they "
+        "may overlap where the trend is clear.",
+        settings=_method(answer),
+    )
+    return over_time, then_and_now
 
 
 def answer_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Figure, ...]:
-    n, label = len(data), value_label(data)
-    shown = min(n // 2, max(answer.k, 30))
-    ranks = shown - from_the_top(shown)
-    observed, shares = np.sort(data.values)[::-1][ranks - 1], ranks / (n + 1)
-    settings = f"Method: {answer.label}, k = {answer.k:,}."
-
-    rate = n / answer.years if answer.years else 1.0
-    asked = 1 / (questions.period * rate) if answer.years else questions.p
-    p = np.geomspace(shares[0], min(asked / 2, 0.2 / n), 80)
-    levels = answer.tail_quantile(p)
-    fitted = Curve(
-        "Estimate, 95% band",
-        1 / (p * rate),
-        levels.value,
-        ANSWER_STYLE,
-        band=(levels.lower, levels.upper),
+    return (
+        return_level_figure(answer, data, questions),
+        tail_qq_figure(answer, data),
+        *trend_figures(answer, data, questions),
     )
-    # Heavy tails span orders of magnitude, and would flatten the data on a linear axis.
-    y_log = min(observed[0], levels.lower.min()) > 0 and levels.upper.max() > 30 * observed[0]
-    return_level = Figure(
-        "return_level",
-        "Return levels",
-        f"Return period ({'years' if answer.years else 'observations'})",
-        label,
-        (fitted, Curve("Data", 1 / (shares * rate), observed, DATA_STYLE, "points")),
-        (Guide("x", 1 / (asked * rate)),) if asked < shares[0] else (),
-        x_log=True,
-        y_log=bool(y_log),
-        note="The level exceeded once, on average, in each period.",
-        settings=settings,
-    )
-    points = Curve("Data", answer.tail_quantile(shares).value, observed, DATA_STYLE, "points")
-    tail = shares * n <= answer.k
-    log_axes = bool(y_log and points.x.min() > 0)
-    qq = Figure(
-        "tail_qq",
-        "Q-Q plot of the fitted tail",
-        "Fitted quantile",
-        label,
-        (Curve("Data", points.x[tail], observed[tail], DATA_STYLE, "points"),),
-        (Guide("diagonal"),),
-        x_log=log_axes,
-        y_log=log_axes,
-        legend=False,
-        note="A good fit follows the diagonal. The last few points scatter even then.",
-        settings=settings,
-    )
-    return return_level, qq

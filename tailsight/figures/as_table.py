@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tailsight.figures.description import Figure
@@ -14,6 +14,12 @@ def cell(value: Any) -> Any:
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{value}"
     return "" if isinstance(value, float) and math.isnan(value) else value
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(cell, row) for row in rows)
+    return text.getvalue()
 
 
 def to_csv(figures: Sequence[Figure]) -> bytes:
@@ -35,9 +41,6 @@ def to_csv(figures: Sequence[Figure]) -> bytes:
             "x": "k" if figures[0].against_k else figures[0].x_label,
             "y": figures[0].y_label,
         }
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [cell(row.get(name, "")) for name in names] for row in [header, *rows]
-    )
+    text = csv_text([row.get(name) for name in names] for row in [header, *rows])
     # Without the byte-order mark, Excel garbles ξ.
-    return text.getvalue().encode("utf-8-sig")
+    return text.encode("utf-8-sig")

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import NDArray
 
 from estimators.arrays import Floats
 
 Range = tuple[float, float]
+Kind = Literal["line", "points", "censored", "historical", "mark"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ METHOD_STYLES = {
 DATA_STYLE = Style("#3d4a57")
 FAINT_STYLE = Style("#9aa5b1")
 ANSWER_STYLE = Style("#8e3b76")
+THEN_STYLE = Style("#0072B2", (3.5, 1.8))
+CENSORED_STYLE = Style("#D55E00")
+HISTORICAL_STYLE = Style("#009E73")
+GEV_STYLES = (Style("#0072B2", (3.5, 1.8)), Style("#b37a00", (1, 1.3)))
 GUIDE_COLOUR = "#7b8794"
 GRID_COLOUR = "#e9edf1"
 BAND_OPACITY = 0.13
@@ -42,7 +48,7 @@ class Curve:
     x: NDArray[Any]
     y: Floats
     style: Style
-    kind: Literal["line", "points", "mark"] = "line"
+    kind: Kind = "line"
     band: tuple[Floats, Floats] | None = None
     details: dict[str, NDArray[Any]] = field(default_factory=dict)
     method: str | None = None
@@ -71,6 +77,7 @@ class Figure:
     y_range: Range | None = None
     x_log: bool = False
     y_log: bool = False
+    x_is_year: bool = False
     against_k: bool = False
     y_adjustable: bool = False
     legend: bool = True
@@ -83,6 +90,12 @@ class Figure:
         return min(c.x.min().item() for c in self.curves), max(
             c.x.max().item() for c in self.curves
         )
+
+    @property
+    def y_extent(self) -> Range:
+        heights = np.concatenate([part for c in self.curves for part in (c.y, *(c.band or ()))])
+        finite = heights[np.isfinite(heights)]
+        return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
 
 
 @dataclass(frozen=True)

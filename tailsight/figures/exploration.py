@@ -2,76 +2,88 @@
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
-from estimators.working_sample import k_grid
+from estimators.arrays import Booleans, Floats
+from estimators.automatic.results.points import Points
 from tailsight.data import Data, diagnostics
 from tailsight.figures.description import DATA_STYLE, Curve, Figure
-from tailsight.figures.wording import value_label, with_unit
+from tailsight.figures.observed import (
+    THINNED,
+    extremes_of_stretches,
+    marked_points,
+    thinned_downwards,
+)
+from tailsight.figures.wording import sentences, value_label, with_unit
 
-_MOST_POINTS = 600
+
+def series_figure(data: Data) -> Figure:
+    rows = extremes_of_stretches(data.values, data.censored)
+    times = np.arange(1, len(data) + 1) if data.dates is None else data.dates
+    curves = marked_points(times, data.values, rows, data.censored)
+    return Figure(
+        key="series",
+        title="The series",
+        x_label="Observation" if data.dates is None else "Date",
+        y_label=value_label(data),
+        curves=curves,
+        legend=len(curves) > 1,
+        note=sentences("Look for trends, gaps and caps.", THINNED if rows.size < len(data) else ""),
+    )
 
 
-def from_the_top(size: int) -> Integers:
-    """Rows of an ascending array: all the highest, and ever fewer further down."""
-    return size - k_grid(size, _MOST_POINTS)[::-1]
+def _mean_excess_figure(data: Data) -> Figure:
+    excess = diagnostics.mean_excess(data.values)
+    rows = excess.mean.size - 1 - thinned_downwards(excess.mean.size)[::-1]
+    curve = Curve(
+        "Mean excess",
+        excess.threshold[rows],
+        excess.mean[rows],
+        DATA_STYLE,
+        band=(excess.lower[rows], excess.upper[rows]),
+        details={"exceedances": excess.count[rows]},
+    )
+    return Figure(
+        key="mean_excess",
+        title="Mean excess",
+        x_label=with_unit("Threshold", data.unit),
+        y_label=with_unit("Mean excess", data.unit),
+        curves=(curve,) if rows.size else (),
+        legend=False,
+        note=sentences(
+            "A GPD tail is a straight line, rising if ξ > 0. The band is 95%, at each threshold.",
+            "" if data.sample.is_complete else "This plot takes incomplete values as written.",
+        ),
+    )
 
 
-def _extremes(values: Floats) -> Integers:
-    """The lowest and highest of each stretch, which is all that a screen could show of it."""
-    if values.size <= _MOST_POINTS:
-        return np.arange(values.size)
-    stretches = np.array_split(np.arange(values.size), _MOST_POINTS // 2)
-    return np.unique([s[pick(values[s])] for s in stretches for pick in (np.argmin, np.argmax)])
+def _qq_figure(law: str, points: Points, heights: Floats, label: str, note: str) -> Figure:
+    """`heights` are those of the first of the points."""
+    size = heights.size
+    marks: list[Booleans] = [points.censored[:size], points.historical[:size]]
+    rows = np.union1d(thinned_downwards(size), np.flatnonzero(marks[1]))[::-1]
+    curves = marked_points(-np.log(points.probability[:size]), heights, rows, *marks)
+    return Figure(
+        key=f"{law}_qq",
+        title=f"{law.title()} Q-Q plot",
+        x_label="Exponential quantile",
+        y_label=label,
+        curves=curves,
+        legend=len(curves) > 1,
+        note=note,
+    )
 
 
 def exploration_figures(data: Data) -> tuple[Figure, ...]:
-    label, rows = value_label(data), _extremes(data.values)
-    times = rows + 1 if data.dates is None else data.dates[rows]
-    thinned = f"The highest and lowest value of each of {_MOST_POINTS // 2} stretches."
-    series = Figure(
-        "series",
-        "The series",
-        "Observation" if data.dates is None else "Date",
-        label,
-        (Curve("Data", times, data.values[rows], DATA_STYLE, "points"),),
-        legend=False,
-        note="Look for trends, gaps and caps. " + thinned * (rows.size < len(data)),
-    )
-
-    excess = diagnostics.mean_excess(data.values)
-    rows = from_the_top(excess.mean.size)
-    band = excess.lower[rows], excess.upper[rows]
-    curve = Curve(
-        "Mean excess", excess.threshold[rows], excess.mean[rows], DATA_STYLE,
-        band=band, details={"exceedances": excess.count[rows]},
-    )  # fmt: skip
-    mean_excess = Figure(
-        "mean_excess",
-        "Mean excess",
-        with_unit("Threshold", data.unit),
-        with_unit("Mean excess", data.unit),
-        (curve,) if rows.size else (),
-        legend=False,
-        note="A GPD tail is a straight line, rising if ξ > 0. The band is 95%, at each threshold.",
-    )
+    label, points = value_label(data), Points.of(data.sample)
+    logarithms = np.log(points.level[points.level > 0])
     return (
-        series,
-        mean_excess,
+        series_figure(data),
+        _mean_excess_figure(data),
         _qq_figure(
-            "exponential", diagnostics.exponential_qq(data.values), label,
+            "exponential", points, points.level, label,
             "At the top, straight for ξ = 0, bending up for ξ > 0 and down for ξ < 0.",
         ),
         _qq_figure(
-            "pareto", diagnostics.pareto_qq(data.values), f"log of {label}",
+            "pareto", points, logarithms, f"log of {label}",
             "A heavy tail is straight at the top, with slope ξ. Positive values only.",
         ),
     )  # fmt: skip
-
-
-def _qq_figure(law: str, plot: diagnostics.QuantilePlot, label: str, note: str) -> Figure:
-    rows = from_the_top(plot.empirical.size)
-    curve = Curve("Data", plot.theoretical[rows], plot.empirical[rows], DATA_STYLE, "points")
-    title, curves = f"{law.title()} Q-Q plot", (curve,) if rows.size else ()
-    return Figure(
-        f"{law}_qq", title, "Exponential quantile", label, curves, legend=False, note=note
-    )

@@ -2,10 +2,12 @@
 
 import contextlib
 import io
+import re
 import textwrap
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
 
@@ -22,8 +24,10 @@ from tailsight.figures.description import (
     GUIDE_COLOUR,
     Curve,
     Figure,
+    Range,
     Sheet,
 )
+from tailsight.figures.ticks import log_ticks, tick_label
 from tailsight.figures.wording import number
 from tailsight.version import __version__
 
@@ -45,7 +49,11 @@ _SETTINGS: dict[Any, Any] = {
     "legend.fontsize": 7.5,
     "savefig.dpi": 300,
 }
+_HOLLOW = {"markerfacecolor": "none", "markeredgewidth": 0.6}
 _CAPTION_SIZE = 7.0
+_DIGITS_AN_INCH = 14
+_EPOCH = np.datetime64("1970-01-01")
+_KEPT_TOGETHER = re.compile(r" = |\(\S+ to \S+\)")
 _lock = threading.Lock()
 
 
@@ -63,8 +71,9 @@ def wrapped(text: str, inches: float, size: float) -> str:
     printable = "".join(
         letter if letter.isprintable() else " " for letter in normalize("NFC", text)
     )
-    # A value stays on the line of its name.
-    lines = textwrap.wrap(printable.replace(" = ", "\0=\0"), int(inches * 72 / (0.55 * size)))
+    # A value stays on the line of its name, and an interval on one line.
+    joined = _KEPT_TOGETHER.sub(lambda found: found[0].replace(" ", "\0"), printable)
+    lines = textwrap.wrap(joined, int(inches * 72 / (0.55 * size)))
     return "\n".join(lines).replace("\0", " ")
 
 
@@ -85,13 +94,64 @@ def _draw_curve(axes: Axes, curve: Curve) -> None:
     look: dict[str, Any] = {
         "line": {"linewidth": 1.1, "linestyle": (0, curve.style.dashes)},
         "points": {"linestyle": "", "marker": "o", "markersize": 2.4, "markeredgewidth": 0},
+        "censored": {"linestyle": "", "marker": "^", "markersize": 4, **_HOLLOW},
+        "historical": {"linestyle": "", "marker": "s", "markersize": 4, "markeredgewidth": 0},
         "mark": {"linestyle": "", "marker": "D", "markersize": 6, "markeredgecolor": "white"},
     }[curve.kind]
     axes.plot(curve.x, y, color=colour, label=curve.name, **look)
 
 
+def _in_years(figure: Figure) -> Figure:
+    """Dates that span years, as numbers: matplotlib's own cannot leave a margin before year 1."""
+    if not figure.curves or figure.curves[0].x.dtype.kind != "M":
+        return figure
+    day = np.timedelta64(1, "D")
+    curves = [replace(c, x=1970 + (c.x - _EPOCH) / day / 365.2425) for c in figure.curves]
+    in_years = replace(figure, curves=tuple(curves), x_is_year=True)
+    first, last = in_years.x_extent
+    return figure if last - first < 5 and 2 < first < 9990 else in_years
+
+
+def _set_scales(axes: Axes, figure: Figure, inches: float) -> None:
+    if figure.x_log:
+        axes.set_xscale("log")
+    if figure.y_log:
+        axes.set_yscale("log")
+    if figure.x_range:
+        axes.set_xlim(figure.x_range)
+    if figure.y_range:
+        axes.set_ylim(figure.y_range)
+    for axis, letters in (axes.xaxis, (inches - 1) * _DIGITS_AN_INCH), (axes.yaxis, None):
+        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick_label(value)))
+        axis.set_minor_formatter(ticker.NullFormatter())
+        low, high = axis.get_view_interval()
+        if isinstance(axis.get_major_locator(), dates.AutoDateLocator):
+            locator = dates.AutoDateLocator(minticks=3, maxticks=6)
+            axis.set_major_locator(locator)
+            axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        elif axis.get_scale() == "log":
+            axis.set_major_locator(ticker.FixedLocator(log_ticks((low, high), letters)))
+        else:
+            most = 6 if letters is None else min(6, int(letters / (_widest((low, high)) + 1)))
+            axis.set_major_locator(ticker.MaxNLocator(max(most, 2), steps=[1, 2, 5, 10]))
+    if figure.x_is_year:
+        axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+
+
+def _widest(extent: Range) -> int:
+    """About the letters of the longest label in this range."""
+    return max(len(number(end, 2)) for end in extent)
+
+
+def left_margin(figure: Figure) -> float:
+    """The inches that the upright axis needs for its labels."""
+    letters = _widest(figure.y_range or figure.y_extent) if figure.curves else 0
+    return 0.4 + max(letters, 5) / _DIGITS_AN_INCH
+
+
 def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None:
     """`inches` is the width that the plot has, for wrapping its text."""
+    figure = _in_years(figure)
     for curve in figure.curves:
         _draw_curve(axes, curve)
     line: dict[str, Any] = {"color": GUIDE_COLOUR, "linewidth": 0.6, "zorder": 1.5}
@@ -104,37 +164,29 @@ def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None
             place = axes.get_yaxis_transform()
             axes.annotate(f" {guide.label}", (1, guide.value), xycoords=place, va="center")
 
-    axes.set(xscale="log" if figure.x_log else "linear", yscale="log" if figure.y_log else "linear")
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 9)))
-        axis.set_minor_formatter(ticker.NullFormatter())
-        if isinstance(locator := axis.get_major_locator(), dates.AutoDateLocator):
-            axis.set_major_formatter(dates.ConciseDateFormatter(locator))
-        elif axis.get_scale() == "linear":
-            axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
-        elif np.ptp(np.log10(axis.get_view_interval())) < 2.5:
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    if figure.x_range:
-        axes.set_xlim(figure.x_range)
-    if figure.y_range:
-        axes.set_ylim(figure.y_range)
+    _set_scales(axes, figure, inches)
     axes.set_xlabel(wrapped(figure.x_label, inches, 8.5))
     axes.set_ylabel(wrapped(figure.y_label[:120], 2.6, 8.5))
 
-    rows = 0
-    if legend and figure.legend and figure.curves:
-        columns = _legend_columns(figure, inches - 0.6)
-        rows = -(-len(figure.curves) // columns)
+    rows = legend_rows(figure, inches) if legend else 0
+    if rows:
+        columns = _legend_columns(figure, inches - 0.9)
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderpad=0, **_legend(columns))
     axes.set_title(figure.title, loc="left", fontsize=9.5, fontweight="bold", pad=7 + 11.5 * rows)
 
 
+def legend_rows(figure: Figure, inches: float) -> int:
+    if not (figure.legend and figure.curves):
+        return 0
+    return -(-len(figure.curves) // _legend_columns(figure, inches - 0.9))
+
+
 def _legend(columns: int) -> dict[str, Any]:
-    return {"ncols": columns, "handlelength": 3.0, "columnspacing": 1.4}
+    return {"ncols": columns, "handlelength": 2.6, "columnspacing": 1.2}
 
 
 def _legend_columns(figure: Figure, inches: float) -> int:
-    widths = [0.55 + 0.055 * len(curve.name) for curve in figure.curves]
+    widths = [0.48 + 0.055 * len(curve.name) for curve in figure.curves]
     return len(widths) if sum(widths) <= inches else max(1, int(inches / max(widths)))
 
 

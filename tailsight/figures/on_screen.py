@@ -16,12 +16,19 @@ from tailsight.figures.description import (
     Guide,
     Range,
 )
+from tailsight.figures.ticks import NARROWEST_PLOT, log_ticks, tick_label
 
 _LINE_WIDTH = 1.8
+_MARKERS: dict[str, dict[str, Any]] = {
+    "points": {"size": 4.5, "opacity": 0.8},
+    "censored": {"size": 8, "symbol": "triangle-up-open", "line": {"width": 1.2}},
+    "historical": {"size": 8, "symbol": "square"},
+    "mark": {"size": 13, "symbol": "diamond", "line": {"color": "white", "width": 1.5}},
+}
 _FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'DejaVu Sans', sans-serif"
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """plotly would read tags, $…$ and %{…}."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
@@ -48,7 +55,7 @@ def _band(curve: Curve) -> dict[str, Any]:
         "type": "scatter",
         "x": x,
         "y": y,
-        "name": f"Band of {_literal(curve.name)}",
+        "name": f"Band of {literal(curve.name)}",
         "mode": "none",
         "fill": "toself",
         "fillcolor": curve.style.colour,
@@ -59,7 +66,7 @@ def _band(curve: Curve) -> dict[str, Any]:
 
 
 def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
-    name, colour = _literal(curve.name), curve.style.colour
+    name, colour = literal(curve.name), curve.style.colour
     trace: dict[str, Any] = {
         "type": "scatter",
         "name": name,
@@ -73,20 +80,16 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
             "mode": "lines",
             "line": {"color": colour, "width": _LINE_WIDTH, "dash": dash or "solid"},
         }
-    elif curve.kind == "mark":
-        edge = {"color": "white", "width": 1.5}
-        trace |= {
-            "mode": "markers",
-            "marker": {"color": colour, "size": 13, "symbol": "diamond", "line": edge},
-        }
     else:
-        trace |= {"mode": "markers", "marker": {"color": colour, "size": 4.5, "opacity": 0.8}}
+        trace |= {"mode": "markers", "marker": {"color": colour, **_MARKERS[curve.kind]}}
 
     if figure.against_k:
         hover = f"{name}: <b>%{{y:.4~g}}</b>"
     else:
-        x = "%{x}" if curve.x.dtype.kind == "M" else "%{x:,.5~g}"
-        hover = f"{_literal(figure.x_label)}: {x}<br>{name}: <b>%{{y:,.7~g}}</b>"
+        x = "%{x}" if curve.x.dtype.kind == "M" else "%{x:,.4~g}"
+        x = "%{x:.1f}" if figure.x_is_year else x
+        digits = 4 if curve.kind == "line" else 7  # data are exact, and estimates are not
+        hover = f"{literal(figure.x_label)}: {x}<br>{name}: <b>%{{y:,.{digits}~g}}</b>"
     if "status" in curve.details:
         flags = ["" if s == "ok" else f" ({s})" for s in curve.details["status"].tolist()]
         trace |= {"text": flags}
@@ -99,7 +102,7 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
 
 def _axis(label: str, limits: Range | None, log: bool, zoomable: bool) -> dict[str, Any]:
     axis: dict[str, Any] = {
-        "title": {"text": _literal(label), "standoff": 8, "font": {"size": 12}},
+        "title": {"text": literal(label), "standoff": 8, "font": {"size": 12}},
         "gridcolor": GRID_COLOUR,
         "zeroline": False,
         "showline": True,
@@ -122,6 +125,11 @@ def _axis(label: str, limits: Range | None, log: bool, zoomable: bool) -> dict[s
     return axis
 
 
+def _ticks(extent: Range, letters: int | None = None) -> dict[str, Any]:
+    values = log_ticks(extent, letters)
+    return {"tickvals": values, "ticktext": list(map(tick_label, values)), "tickangle": 0}
+
+
 def _shape(figure: Figure, guide: Guide) -> dict[str, Any]:
     shape: dict[str, Any] = {
         "type": "line",
@@ -134,7 +142,7 @@ def _shape(figure: Figure, guide: Guide) -> dict[str, Any]:
     own, other = ("x", "y") if guide.axis == "x" else ("y", "x")
     shape |= {f"{own}0": guide.value, f"{own}1": guide.value}
     shape |= {f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    label = {"text": _literal(guide.label), "textposition": "end", "yanchor": "bottom"}
+    label = {"text": literal(guide.label), "textposition": "end", "yanchor": "bottom"}
     return shape | ({"label": label} if guide.label else {})
 
 
@@ -146,6 +154,13 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
             "spikethickness": 1,
             "spikedash": "solid",
         }
+    elif figure.x_log and figure.curves:
+        x_axis |= _ticks(figure.x_extent, NARROWEST_PLOT)
+    if figure.x_is_year:
+        x_axis |= {"separatethousands": False, "tickformat": ".6~g"}
+    y_axis = _axis(figure.y_label, figure.y_range, figure.y_log, figure.y_adjustable)
+    if figure.y_log and figure.curves:
+        y_axis |= _ticks(figure.y_extent)
     bands = [_band(curve) for curve in figure.curves if curve.band]
     return {
         "data": [*(_trace(figure, curve) for curve in figure.curves), *bands],
@@ -153,7 +168,7 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
             "font": {"family": _FONT, "size": 12, "color": "#323f4b"},
             "margin": {"l": 52, "r": 14, "t": 8, "b": 44},
             "xaxis": x_axis,
-            "yaxis": _axis(figure.y_label, figure.y_range, figure.y_log, figure.y_adjustable),
+            "yaxis": y_axis,
             "shapes": [_shape(figure, guide) for guide in figure.guides if figure.curves],
             "showlegend": figure.legend,
             # A curve hidden by a click on the legend would still be in the PDF.

@@ -59,11 +59,19 @@ def _settings(paths: Sequence[TailPath]) -> str:
     return sentences(f"{BASE_NAMES[paths[0].base]} base: {names}.", by_variance)
 
 
+def _at_grid_end(path: TailPath) -> str:
+    values = curve_name(
+        path.label, path.base, {name: path.tuning[name] for name in path.at_grid_end}
+    )
+    return f"Minimum variance chose the end of its grid for {values}."
+
+
 def curves_remark(data: Data, detrended: bool = False) -> str:
     """How curves against k differ from the answer, or from the file, in the values they use."""
     return sentences(
         "The curves leave out the historical period." if data.history else "",
         "The curves use the values adjusted for the trend." if detrended else "",
+        f"The curves use the values adjusted to {data.index_year}." if data.index_year else "",
     )
 
 
@@ -90,6 +98,7 @@ def xi_figure(
     curves = [_curve(path, path.xi, axes.band) for path in paths]
     notes = ["ξ > 0 is a heavy tail, ξ < 0 a bounded one.", remark]
     notes += [f"{path.label} has no fit at any k." for path in paths if not path.fitted.any()]
+    notes += [_at_grid_end(path) for path in paths if path.at_grid_end]
     if axes.band:
         notes.append("Bands are 95% asymptotic intervals at each k.")
         without: dict[str, list[str]] = {}
@@ -147,8 +156,8 @@ def probability_figure(
 
 def censored_figure(path: TailPath, axes: Axes) -> Figure | None:
     """None if no value is censored."""
-    share = getattr(path, "censored_share", None)
-    if share is None or not share.any():
+    share = path.censored_share
+    if not share.any():
         return None
     figure = Figure(
         key="censored",

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.automatic import NEGATED, Answer
-from estimators.cautions import Caution
+from estimators.cautions import Caution, ranked
 from estimators.methods import METHODS
 from tailsight.data import Data
 from tailsight.figures.answer_plots import answer_figures
+from tailsight.figures.answer_tables import answer_tables
 from tailsight.figures.description import ANSWER_STYLE, Curve, Figure, TextTable
 from tailsight.figures.options import Questions
 from tailsight.figures.readings import Reading, leading, read
@@ -33,11 +34,15 @@ class Answered:
     seed: int
 
     @property
+    def other_readings(self) -> list[Reading]:
+        return [reading for key, reading in self.readings.items() if key not in self.leading]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(caution.message for caution in self.cautions)
 
 
-def _mark(answer: Answer) -> Curve:
+def answer_mark(answer: Answer) -> Curve:
     lead = METHODS[answer.method].label(answer.base)
     if answer.rule == "auto":  # whose extended models are not Ep's own fits
         lead = "mostly GPD" if answer.method == "ml" else "mostly extended"
@@ -47,15 +52,16 @@ def _mark(answer: Answer) -> Curve:
 
 def present(answer: Answer, data: Data, questions: Questions, intervals: bool = True) -> Answered:
     """Without `intervals` it is quick, and has no figures or tables."""
+    sign = [NEGATED] if data.negated else []
     return Answered(
         readings=read(answer, data, questions, intervals),
         leading=leading(data),
         figures=answer_figures(answer, data, questions) if intervals else (),
-        tables=(),
-        mark=_mark(answer),
+        tables=answer_tables(answer, data, questions) if intervals else (),
+        mark=answer_mark(answer),
         reason=answer.reason,
         interval_note=answer.interval_note,
-        assumptions=(NEGATED,) if data.negated else (),
-        cautions=tuple(Caution("answer", message) for message in answer.warnings),
+        assumptions=tuple(dict.fromkeys([*sign, *answer.assumptions])),
+        cautions=ranked(answer.cautions),
         seed=answer.seed,
     )

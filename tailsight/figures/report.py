@@ -1,6 +1,6 @@
 """The answer as a PDF report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib.figure import Figure as Page
@@ -8,14 +8,19 @@ from matplotlib.lines import Line2D
 
 from tailsight.data import Data, catalogue
 from tailsight.figures import on_paper
-from tailsight.figures.description import GUIDE_COLOUR, Figure
+from tailsight.figures.description import GUIDE_COLOUR, Figure, TextTable
+from tailsight.figures.exploration import series_figure
 from tailsight.figures.presentation import Answered
-from tailsight.figures.wording import about_data
+from tailsight.figures.readings import Reading
+from tailsight.figures.wording import about_data, sentences
 from tailsight.version import __version__
 
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.75  # A4, in inches
 _TEXT_WIDTH = _WIDTH - 2 * _MARGIN
 _DEEP, _MUTED, _CAUTION = "#003b5c", "#57636f", "#7a4b00"
+_PLOT_HEIGHT = 2.0
+_LETTERS_IN_A_TABLE = 110
+_INDEPENDENT = "The values are taken as independent, and alike over time."
 
 
 class _Pages:
@@ -25,13 +30,16 @@ class _Pages:
         self.pages: list[Page] = []
         self._top = 0.0
 
-    def _take(self, inches: float) -> float:
-        """The top of a strip of this height."""
+    def _keep_room(self, inches: float) -> None:
         if self._top - inches < _MARGIN:
             self.pages.append(Page((_WIDTH, _HEIGHT)))
             footer = f"Tailsight {__version__} · page {len(self.pages)}"
             self.pages[-1].text(0.5, 0.4 / _HEIGHT, footer, ha="center", size=7, color=_MUTED)
             self._top = _HEIGHT - _MARGIN
+
+    def _take(self, inches: float) -> float:
+        """The top of a strip of this height."""
+        self._keep_room(inches)
         self._top -= inches
         return self._top + inches
 
@@ -45,18 +53,21 @@ class _Pages:
         """Texts side by side, each with its share of the width."""
         bold = 1.15 if "weight" in look else 1
         texts = [on_paper.wrapped(text, share * _TEXT_WIDTH / bold, size) for text, share in cells]
-        top = self._take((1 + max(text.count("\n") for text in texts)) * size * 1.35 / 72 + after)
+        leading = size * 1.35 / 72
+        top = self._take((1 + max(text.count("\n") for text in texts)) * leading + after)
         left = _MARGIN
         for text, (_, share) in zip(texts, cells, strict=True):
-            self.pages[-1].text(
-                left / _WIDTH, top / _HEIGHT, text, size=size, va="top", linespacing=1.3, **look
-            )
+            for i, line in enumerate(text.splitlines()):
+                baseline = top - (i + 0.65) * leading
+                self.pages[-1].text(left / _WIDTH, baseline / _HEIGHT, line, size=size, **look)
             left += share * _TEXT_WIDTH
 
     def text(self, text: str, size: float = 8.5, **look: Any) -> None:
         self.row([(text, 1)], size, 0.07, **look)
 
-    def heading(self, text: str) -> None:
+    def heading(self, text: str, room: float = 0.4) -> None:
+        """`room` is the inches that must follow on the same page."""
+        self._keep_room(0.4 + room)
         self._take(0.12)
         self.text(text, 11, weight="bold", color=_DEEP)
 
@@ -64,51 +75,86 @@ class _Pages:
         y, x = self._take(0.06) / _HEIGHT, _MARGIN / _WIDTH
         self.pages[-1].add_artist(Line2D([x, 1 - x], [y, y], color=GUIDE_COLOUR, linewidth=0.3))
 
+    def table(self, table: TextTable) -> None:
+        rows = [table.header, *table.rows]
+        widths = [4 + max(map(len, column)) for column in zip(*rows, strict=True)]
+        if sum(widths) > _LETTERS_IN_A_TABLE:  # then intervals go under their estimates
+            widths = [width if width < 25 else 3 * width // 4 for width in widths]
+        shares = [width / sum(widths) for width in widths]
+        self.heading(table.title, room=0.22 * len(rows))
+        self.row(list(zip(table.header, shares, strict=True)), 8, 0.03, color=_MUTED)
+        for row in table.rows:
+            self.rule()
+            self.row(list(zip(row, shares, strict=True)), 8, 0.02)
+        self.rule()
+        if table.note:
+            self.text(table.note, 7, color=_MUTED)
+
+    def readings(self, readings: Iterable[Reading]) -> None:
+        for reading in readings:
+            self.rule()
+            value = f"{reading.value} {reading.unit}"
+            cells = [(reading.title, 0.38), (value, 0.26), (reading.interval, 0.36)]
+            self.row(cells, after=0.03)
+            if remarks := sentences(f"A {reading.aside}." if reading.aside else "", reading.note):
+                self.row([("", 0.02), (remarks, 0.98)], 7, 0.03, color=_MUTED)
+        self.rule()
+
+    def section(self, heading: str, texts: Sequence[str], **look: Any) -> None:
+        if texts:
+            self.heading(heading)
+        for text in texts:
+            self.text(text, **look)
+
     def plots(self, figures: Sequence[Figure]) -> None:
-        top, width = self._take(2.9), _TEXT_WIDTH / len(figures)
+        """Side by side, each above its note."""
+        width = _TEXT_WIDTH / len(figures)
+        notes = [(sentences(f.settings, f.note), 1 / len(figures)) for f in figures]
+        header = 0.45 + 0.16 * max(on_paper.legend_rows(figure, width) for figure in figures)
+        self._keep_room(header + _PLOT_HEIGHT + 1.0)
+        top = self._take(header + _PLOT_HEIGHT + 0.5)
         for i, figure in enumerate(figures):
+            left = on_paper.left_margin(figure)
             box = (
-                (_MARGIN + i * width + 0.75) / _WIDTH,
-                (top - 2.42) / _HEIGHT,
-                (width - 0.85) / _WIDTH,
-                1.75 / _HEIGHT,
+                (_MARGIN + i * width + left) / _WIDTH,
+                (top - header - _PLOT_HEIGHT) / _HEIGHT,
+                (width - left - 0.2) / _WIDTH,
+                _PLOT_HEIGHT / _HEIGHT,
             )
             on_paper.draw(self.pages[-1].add_axes(box), figure, width)
+        self.row(notes, 7, color=_MUTED)
 
 
 def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> bytes:
     """`curves` are plots against k, to follow the answer's own."""
+    figures = {figure.key: figure for figure in answer.figures}
+    title = f"Tail analysis: {data.name or data.column or 'unnamed data'}"
     with on_paper.drawing():
         out = _Pages()
-        out.text(f"Tail analysis: {data.name or 'unnamed data'}", 15, weight="bold", color=_DEEP)
-        out.text(f"{about_data(data)} Seed {answer.seed}.", color=_MUTED)
-        for study in catalogue().values():
-            if study.title == data.name:
-                out.text(study.attribution, color=_MUTED)
+        out.text(title, 15, weight="bold", color=_DEEP)
+        out.text(about_data(data), color=_MUTED)
+        for case_study in catalogue().values():
+            if case_study.title == data.name:
+                out.text(case_study.attribution, color=_MUTED)
 
         out.heading("The answer")
-        for reading in answer.readings.values():
-            out.rule()
-            value = f"{reading.value} {reading.unit}"
-            out.row([(reading.title, 0.36), (value, 0.28), (reading.interval, 0.36)], after=0.03)
-            if reading.note:
-                out.row([("", 0.02), (reading.note, 0.98)], 7, 0.03, color=_CAUTION)
-        out.rule()
-        out.text(f"{answer.reason} {answer.interval_note}")
-        for sentence in answer.assumptions:
-            out.text(sentence)
-        if answer.warnings:
-            out.heading("Warnings")
-            for warning in answer.warnings:
-                out.text(warning, color=_CAUTION)
+        out.readings(answer.readings[key] for key in answer.leading)
+        out.section("Warnings", answer.warnings, color=_CAUTION)
+        out.section("What was assumed", answer.assumptions or (_INDEPENDENT,))
+        out.plots([figures.pop("return_level")])
+        for table in answer.tables:
+            out.table(table)
+        qq = figures.pop("tail_qq")
+        for figure in figures.values():
+            out.plots([figure])
+        out.heading("Other figures", room=1.0)
+        out.readings(reading for reading in answer.other_readings if reading.interval)
 
-        out.plots(answer.figures)
+        how = sentences(answer.reason, answer.interval_note, f"Seed {answer.seed}.")
+        out.section("How the answer was found", [how])
+        out.plots([series_figure(data), qq])
         for figure in curves:
             out.plots([figure])
-            out.text(f"{figure.settings} {figure.note}", 7, color=_MUTED)
-        others = [f.message for f in data.findings if f.message not in answer.warnings]
-        if data.notes or others:
-            out.heading("How the data were read")
-            for note in (*data.notes, *others):
-                out.text(note)
-        return on_paper.as_pdf(out.pages, f"Tail analysis: {data.name}")
+        others = [c.message for c in data.cautions if c.message not in answer.warnings]
+        out.section("How the data were read", [*data.notes, *others])
+        return on_paper.as_pdf(out.pages, title)

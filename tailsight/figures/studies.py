@@ -69,7 +69,7 @@ def _settings(studies: Sequence[Study], replicates: int) -> str:
 
 
 def about_samples(design: Design, replicates: int) -> str:
-    share = getattr(design, "censoring", 0)
+    share = design.censoring
     censored = f" Independent limits censor {percent(share)} of the values." if share else ""
     return (
         f"Data: {replicates:,} samples of n = {design.n:,} from {design.law}, with "

@@ -8,28 +8,33 @@ from estimators.arrays import Floats
 from tailsight.data import Data
 
 
-def number(value: float, digits: int = 3) -> str:
-    """To so many significant digits, with thousands marks and a real minus sign."""
+def number(value: float, digits: int = 3, zeros: bool = False) -> str:
+    """To so many significant digits, with thousands marks and a real minus sign.
+
+    With `zeros`, those that end the decimals stay: 2.00 is known better than 2.
+    """
     if math.isnan(value):
         return "–"
-    rounded = float(f"{value:.{digits}g}")
+    sign = "−" if value < 0 else ""
     if math.isinf(value):
-        text = "∞" if value > 0 else "-∞"
-    elif 1000 <= abs(rounded) < 1e12:
-        text = f"{rounded:,.{max(0, digits - 4)}f}"
-        text = text.rstrip("0").rstrip(".") if "." in text else text
+        return f"{sign}∞"
+    mantissa, _, power = f"{abs(value):.{digits - 1}e}".partition("e")
+    exponent, raised = int(power), ""
+    if -4 <= exponent < 12:
+        mantissa = f"{float(f'{mantissa}e{power}'):,.{max(0, digits - 1 - exponent)}f}"
     else:
-        text = f"{rounded:.{max(digits, 3)}g}"
-    mantissa, _, exponent = text.replace("-", "−", text.startswith("-")).partition("e")
-    raised = str(int(exponent or 0)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return f"{mantissa}×10{raised}" if exponent else mantissa
+        raised = "×10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    if "." in mantissa and not (zeros and value):
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return sign + mantissa + raised
 
 
-def digits_for(value: float, spread: float) -> int:
-    """Three, or as many as it takes to show a small spread far from zero."""
+def digits_for(value: float, spread: float, least: int = 3) -> int:
+    """The least, or as many as it takes to show a small spread far from zero."""
     if not (0 < spread < math.inf and 0 < abs(value) < math.inf):
-        return 3
-    return min(10, max(3, 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(spread))))
+        return least
+    decades = math.floor(math.log10(abs(value))) - math.floor(math.log10(spread))
+    return min(10, max(least, 2 + decades))
 
 
 def bearable(value: float, values: Floats) -> str:
@@ -38,10 +43,23 @@ def bearable(value: float, values: Floats) -> str:
     return number(value, digits_for(value, spread))
 
 
-def with_interval(value: float, lower: float, upper: float) -> tuple[str, str]:
+def with_interval(
+    value: float, lower: float, upper: float, least_digits: int = 3
+) -> tuple[str, str]:
     """An estimate and its interval, to the digits that the interval can bear."""
-    digits = digits_for(value, upper - lower)
-    return number(value, digits), f"{number(lower, digits)} to {number(upper, digits)}"
+    digits = digits_for(value, upper - lower, least_digits)
+    middle, low, high = (number(end, digits, zeros=True) for end in (value, lower, upper))
+    return middle, f"{low} to {high}"
+
+
+def to_same_decimals(value: float, lower: float, upper: float) -> tuple[str, str]:
+    """The same for an index such as ξ, which is no better known for being near zero."""
+    decimals = 3 if upper - lower < 0.1 else 2
+    middle, low, high = (
+        f"{end:z.{decimals}f}".replace("-", "−") if math.isfinite(end) else number(end)
+        for end in (value, lower, upper)
+    )
+    return middle, f"{low} to {high}"
 
 
 def sentences(*parts: str) -> str:
@@ -49,8 +67,15 @@ def sentences(*parts: str) -> str:
 
 
 def percent(share: float) -> str:
-    """Never rounds something to nothing."""
-    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+    """Never rounds something to nothing, or nearly all to all."""
+    if 0 < share < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def chance(share: float) -> str:
+    """A percentage to two digits, however small."""
+    return percent(share) if share >= 0.1 else f"{number(100 * share, 2)}%"
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -65,7 +90,7 @@ def value_label(data: Data) -> str:
 def about_data(data: Data) -> str:
     """For captions: which data, and what was done to them."""
     parts = [
-        data.name or "unnamed",
+        data.name or ("" if data.column else "unnamed"),
         f"column {data.column}" if data.column else "",
         f"n = {len(data):,}",
         f"{number(data.years)} years observed" if data.years else "",

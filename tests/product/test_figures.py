@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 from xml.etree import ElementTree
 
@@ -11,12 +12,15 @@ from pypdf import PdfReader
 
 import tailsight as ts
 from tailsight.dashboard.downloads import file_name
-from tailsight.figures import applications, on_paper
+from tailsight.figures import on_paper
+from tailsight.figures import paths as drawn
 from tailsight.figures.as_table import to_csv
-from tailsight.figures.description import Sheet
+from tailsight.figures.description import DATA_STYLE, Curve, Figure, Sheet
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.on_screen import to_plotly
-from tailsight.figures.wording import about_data, number
+from tailsight.figures.options import Axes
+from tailsight.figures.ticks import log_ticks
+from tailsight.figures.wording import about_data, bearable, number, to_same_decimals, with_interval
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView
 
@@ -27,10 +31,10 @@ def pdf_text(content):
     )
 
 
-def xi_figure(**settings):
-    view = ApplicationsView(**{"methods": ("ml", "extended"), "rho_tilde": -1} | settings)
-    paths = calls.fit_paths(view, ts.dataset("nidd-flow"))
-    return applications.xi_figure(view, paths), paths
+def xi_figure(**axes):
+    data = ts.dataset("nidd-flow")
+    paths = [ts.estimate(data), ts.estimate(data, "extended", rho=-1)]
+    return drawn.xi_figure(paths, Axes(**axes)), paths
 
 
 def test_a_moving_average_leaves_failed_fits_as_gaps():
@@ -40,10 +44,9 @@ def test_a_moving_average_leaves_failed_fits_as_gaps():
 
 
 def test_wild_estimates_at_small_k_do_not_flatten_the_plot():
-    view = ApplicationsView(methods=("ml",))
     x = np.append(ts.law("frechet").sample(np.random.default_rng(0), 600), 1e12)
-    (path,) = calls.fit_paths(view, ts.from_values(x))
-    low, high = applications.xi_figure(view, [path]).y_range
+    path = ts.estimate(x)
+    low, high = drawn.xi_figure([path], Axes()).y_range
     assert np.nanmax(path.xi) > 5 > 2 > high - low
     assert ((low < path.xi) & (path.xi < high))[60:].all()
 
@@ -56,7 +59,8 @@ def test_the_default_theta_never_cuts_off_the_data():
 
 
 def test_screen_paper_and_csv_hold_the_same_numbers_and_ranges():
-    figure, paths = xi_figure(smooth=5, band=True, log_k=True, xi_from=-1, xi_to=2, k_from=10)
+    limits = {"xi": (-1, 2), "k": (10, None)}
+    figure, paths = xi_figure(smooth=5, band=True, log_k=True, limits=limits)
     expected = ts.moving_average(paths[1].xi, 5)
 
     screen = to_plotly(figure)
@@ -127,3 +131,50 @@ def test_download_names_are_harmless(subject, expected):
 )
 def test_numbers_in_words(value, digits, text):
     assert number(value, digits) == text
+
+
+def test_figures_are_rounded_to_what_they_can_bear():
+    assert bearable(263.2504, ts.dataset("danish-fire").values) == "263"
+    assert bearable(1043.27, np.array([990, 1013, 1043.27])) == "1,043"
+    assert with_interval(2.0012, 1.934, 2.2) == ("2.00", "1.93 to 2.20")
+    assert with_interval(1040.24, 1038.51, 1044.5) == ("1,040.2", "1,038.5 to 1,044.5")
+    assert with_interval(0, 0, np.inf) == ("0", "0 to ∞")
+    assert to_same_decimals(-0.0012, -0.397, 0.2951) == ("0.00", "−0.40 to 0.30")
+
+
+@pytest.mark.parametrize(
+    "extent", [(0.3, 400), (0.004, 2e9), (1.4, 3000), (2e5, 9e6), (1.2e6, 3e6), (1e-9, 1e15)]
+)
+@pytest.mark.parametrize("panels", [1, 2])
+def test_log_ticks_keep_apart_on_paper(extent, panels):
+    x = np.geomspace(*extent)
+    curves = (Curve("Data", x, x, DATA_STYLE),)
+    figure = Figure("a", "A", "x", "y", curves, x_log=True, y_log=True)
+    with on_paper.drawing():
+        page = on_paper.page([figure] * panels, "")
+        page.draw_without_rendering()
+        for labels in page.axes[0].get_xticklabels(), page.axes[0].get_yticklabels():
+            boxes = [label.get_window_extent() for label in labels]
+            assert len(boxes) >= 2
+            assert not any(left.overlaps(right) for left, right in itertools.pairwise(boxes))
+    assert to_plotly(figure)["layout"]["xaxis"]["tickvals"] == log_ticks(extent, 40)
+
+
+@pytest.mark.parametrize(
+    ("start", "days", "label"),
+    [("1950", 9000, "1960"), ("0001", 40_000, "100"), ("2020", 90, "Feb")],
+)
+def test_a_series_on_paper_is_labelled_with_its_dates(start, days, label):
+    dates = np.datetime64(f"{start}-01-01") + np.linspace(0, days, 30).astype(int)
+    series = exploration_figures(ts.Data(np.arange(30.0), dates))[0]
+    with on_paper.drawing():
+        page = on_paper.page([series], "")
+        page.draw_without_rendering()
+        assert label in [text.get_text() for text in page.axes[0].get_xticklabels()]
+
+
+def test_the_xi_plot_says_when_minimum_variance_ends_on_its_grid():
+    data = ts.dataset("danish-fire")
+    chosen, given = (ts.estimate(data, "extended", "pareto", k=100, rho=rho) for rho in (None, -3))
+    assert "end of its grid for Ep⁺ (ρ = −3)" in drawn.xi_figure([chosen], Axes()).note
+    assert "grid" not in drawn.xi_figure([given], Axes()).note

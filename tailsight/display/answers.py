@@ -1,0 +1,23 @@
+"""What showing an answer needs besides the answer."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from estimators import checks
+from estimators.automatic import Answer
+from tailsight.data import Data
+from tailsight.figures.options import Questions
+
+QUESTIONS = tuple(field.name for field in fields(Questions))
+
+
+def data_behind(answer: Answer) -> Data:
+    """With the years that the answer was given, which may not be the data's own."""
+    data = answer.data if isinstance(answer.data, Data) else Data.of(answer.sample)
+    return replace(data, years=answer.years)
+
+
+def questions_from(keywords: dict[str, Any]) -> Questions:
+    for name in keywords:
+        checks.one_of("A question", name, QUESTIONS)
+    return Questions(**keywords)

@@ -1,0 +1,83 @@
+"""The tables of an answer: return levels with their cross-check, the trend and the endpoint."""
+
+from estimators.automatic import Answer, Estimate
+from estimators.automatic.results.notes import FAR
+from tailsight.data import Data
+from tailsight.figures.description import TextTable
+from tailsight.figures.options import Questions
+from tailsight.figures.readings import FRACTION, ask_about_trend
+from tailsight.figures.wording import chance, number, percent, sentences, with_interval, with_unit
+
+_PERIODS = (2, 10, 50, 100, 200, 1000)
+
+
+def _cell(estimate: Estimate) -> str:
+    return "{} ({})".format(*with_interval(estimate.value, estimate.lower, estimate.upper))
+
+
+def _return_levels(answer: Answer, data: Data, questions: Questions) -> TextTable | None:
+    per_year, history = answer.per_year, answer.sample.history
+    if not per_year or not answer.years:
+        return None
+    farthest = FAR * (answer.years + (history.years if history else 0))
+    periods = {questions.period, *(period for period in _PERIODS if period <= farthest)}
+    maxima = answer.annual_maxima
+    fits, rows = maxima.fits if maxima else (), []
+    for period in sorted(period for period in periods if period * per_year > 1):
+        share = answer.yearly_chance(period)
+        checks = [_cell(fit.return_level(period)) if period > 1 else "–" for fit in fits]
+        rows.append((number(period, 7), chance(share), _cell(answer.return_level(period)), *checks))
+    if not rows:
+        return None
+    return TextTable(
+        key="return_levels",
+        title=with_unit("Return levels", data.unit),
+        header=("Years", "Yearly chance", "The answer", *(fit.label for fit in fits)),
+        rows=tuple(rows),
+        note=sentences(
+            f"In brackets, {100 * answer.level:g}% intervals.",
+            maxima.note if maxima else "",
+        ),
+    )
+
+
+def _trend(answer: Answer, data: Data, questions: Questions) -> TextTable | None:
+    if answer.trend is None:
+        return None
+    rows = []
+    for asked in ask_about_trend(answer, data, questions).values():
+        if isinstance(found := asked.found, Estimate):
+            factor, unit = (100, "%") if asked.unit == FRACTION else (1, f" {asked.unit}".rstrip())
+            value, interval = with_interval(
+                factor * found.value, factor * found.lower, factor * found.upper, least_digits=2
+            )
+            rows.append((asked.title, value + unit, interval + unit))
+    return TextTable(
+        key="trend",
+        title=f"The trend: {answer.trend.now_label} against {answer.trend.then_label}",
+        header=("", "Estimate", f"{100 * answer.level:g}% interval"),
+        rows=tuple(rows),
+    )
+
+
+def _endpoint(answer: Answer, data: Data, _: Questions) -> TextTable | None:
+    truncation = answer.truncation
+    if truncation is None or not truncation.is_likely:
+        return None
+    value, interval = with_interval(truncation.endpoint, truncation.lower, truncation.upper)
+    return TextTable(
+        key="endpoint",
+        title="The tail may be cut off",
+        header=("", "Estimate", "95% interval"),
+        rows=(
+            ("Probability that it is", percent(truncation.probability), ""),
+            (with_unit("Its endpoint, if so", data.unit), value, interval),
+        ),
+        note="Every figure allows both for a tail that ends and for one that goes on.",
+    )
+
+
+def answer_tables(answer: Answer, data: Data, questions: Questions) -> tuple[TextTable, ...]:
+    """Those that apply."""
+    tables = (make(answer, data, questions) for make in (_return_levels, _trend, _endpoint))
+    return tuple(table for table in tables if table)

@@ -1,0 +1,36 @@
+"""An answer as lines for a terminal."""
+
+from collections.abc import Iterable
+
+from tailsight.figures.description import TextTable
+from tailsight.figures.presentation import Answered
+from tailsight.figures.readings import Reading
+
+
+def _reading_lines(readings: Iterable[Reading]) -> list[str]:
+    lines = []
+    for reading in readings:
+        line = f"{reading.title}: {reading.value} {reading.unit}".rstrip()
+        line += f" ({reading.interval})" if reading.interval else ""
+        lines.append(f"{line}; {reading.aside}" if reading.aside else line)
+        if reading.note:
+            lines.append(f"    {reading.note}")
+    return lines
+
+
+def _table_lines(table: TextTable) -> list[str]:
+    rows = [table.header, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return [table.title, *lines, *([f"  {table.note}"] if table.note else [])]
+
+
+def answer_text(answered: Answered) -> str:
+    """All but the cautions, whose fixes each caller words in its own way."""
+    paragraphs = [
+        _reading_lines(answered.readings[key] for key in answered.leading),
+        *map(_table_lines, answered.tables),
+        _reading_lines(answered.other_readings),
+        [*answered.assumptions, answered.reason, answered.interval_note],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs)
