@@ -1,28 +1,46 @@
 """`tailsight analyse`."""
 
 import json
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-import tailsight as ts
+from estimators import checks
+from estimators.cautions import ranked
+from estimators.errors import InputError
+from estimators.methods import BASES
+from estimators.threads import available_cores
+from tailsight.analysis import AnswerSettings
 from tailsight.cli import common
-from tailsight.cli.data_options import with_data
+from tailsight.cli.asking import Request
+from tailsight.cli.groups import Group, as_document, as_row, groups_of, work_through
+from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
+from tailsight.cli.model_options import with_fields, with_fix
 from tailsight.cli.tuning_options import tuning_by_method, with_tuning
 from tailsight.data import Data
+from tailsight.figures.as_table import csv_text
+from tailsight.figures.as_text import answer_text
+from tailsight.figures.options import Questions
+from tailsight.figures.presentation import present
+from tailsight.reports import report_of
+
+_MANY = "Many series"
 
 
-@with_data
+@with_recipe
 @with_tuning
+@with_fields("settings", AnswerSettings, {"Events, limits and trends": AnswerSettings.model_fields})
 def analyse(
-    data: Data,
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help=FILE_HELP)],
     period: Annotated[
         float | None, typer.Option(help="A return period in years. Default: 200.")
     ] = None,
     p: Annotated[
         float, typer.Option("--p", help="P(X > x), for value at risk and shortfall.")
-    ] = 0.005,
+    ] = Questions.p,
     c: Annotated[float | None, typer.Option("--c", help="A level. Default: the maximum.")] = None,
     retention: Annotated[
         float | None, typer.Option(help="Of a layer. Default: the 99% quantile.")
@@ -32,68 +50,109 @@ def analyse(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    output: common.Output = None,
     method: Annotated[str, typer.Option(help="auto, eqd, or an estimator as in fit.")] = "auto",
     k: Annotated[int | None, typer.Option("--k", help="Use this k, not the chosen one.")] = None,
     base: common.Base = "gpd",
     seed: Annotated[int, typer.Option(help="The same seed gives the same answer.")] = 0,
+    by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN", help="Analyse each group of rows by itself.", rich_help_panel=_MANY
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(help="Processes. Default: one for each core.", rich_help_panel=_MANY),
+    ] = None,
     *,
+    settings: dict[str, Any],
     tuning: dict[str, Any],
+    recipe_fields: dict[str, Any],
 ) -> None:
-    """The automatic answer: return levels and risk measures, with 95% intervals."""
-    from tailsight.figures.answer import present
-    from tailsight.figures.options import Questions
-    from tailsight.figures.readings import ask
-    from tailsight.views.settings import ApplicationsView, checked
+    """The automatic answer: return levels and risk measures, with 95% intervals.
 
+    With --by, or several files, it prints a CSV row for each.
+    """
     common.check_writable(report)
-    if period is not None and not data.years:
-        raise ts.InputError("--period needs the length of the record. Add --years.")
-    questions = {
-        "period": period,
-        "p": p,
-        "c": c,
-        "retention": retention,
-        "limit": limit,
-        "base": base,
-    }
-    view = checked(ApplicationsView, {name: v for name, v in questions.items() if v is not None})
-    tuning = tuning_by_method([method], tuning)[method]
-    answer = ts.analyse(data, seed=seed, method=method, k=k, base=base, **tuning)
+    common.check_writable(output)
+    questions = Questions(
+        period=Questions.period if period is None else period,
+        p=p,
+        c=c,
+        retention=retention,
+        limit=limit,
+    )
+    choice = {"seed": seed, "method": method, "k": k, "base": checks.one_of("base", base, BASES)}
+    request = Request(
+        arguments=choice | settings | tuning_by_method([method], tuning)[method],
+        questions=questions,
+        needs_years=period is not None,
+    )
+    if by is None and len(files) == 1:
+        _one_series(load(files[0], recipe_fields), request, as_json, output, report)
+        return
+    if report:
+        raise InputError("--report is for one series. Choose one with --filter-value.")
+    workers = available_cores() if workers is None else checks.whole("--workers", workers, 1)
+    groups = groups_of(files, by, recipe_fields)
+    results = work_through(groups, partial(as_document if as_json else as_row, request), workers)
+    _write_many(groups, results, by, as_json, output)
 
-    shown = present(view, data, answer)
 
+def _json(content: Any) -> str:
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def _one_series(
+    data: Data, request: Request, as_json: bool, output: Path | None, report: Path | None
+) -> None:
+    try:
+        answer = request.answer(data)
+    except InputError:
+        warn(data.cautions)  # which may be why
+        raise
+    cautions = ranked([*data.cautions, *answer.cautions])
     if as_json:
-        put = Questions(view.period, p, c, retention, limit)
-        asked: dict[str, Any] = {
-            key: {"question": one.title, "unit": one.unit, **one.found.to_dict()}
-            for key, one in ask(answer, data, put).items()
-            if not isinstance(one.found, str)
-        }
-        about = {"name": data.name, "column": data.column}
-        typer.echo(
-            json.dumps(
-                answer.to_dict() | {"data": about, "asked": asked}, indent=2, allow_nan=False
-            )
+        common.write(_json(request.document(answer, data)), output)
+    else:
+        lines = [answer_text(present(answer, data, request.questions))]
+        # An answer that is saved keeps its warnings. On a terminal they show once, at the end.
+        if output or not sys.stdout.isatty():
+            lines += [f"Warning: {with_fix(caution)}" for caution in ranked(answer.cautions)]
+        common.say("\n".join(lines), output)
+    warn(cautions)
+    if report:
+        base = request.arguments["base"]
+        common.write(report_of(answer, data, request.questions, base), report)
+        typer.echo(f"Wrote {report}", err=True)
+
+
+def _write_many(
+    groups: list[Group],
+    results: list[dict[str, Any]],
+    by: str | None,
+    as_json: bool,
+    output: Path | None,
+) -> None:
+    if as_json:
+        named = [{"file": g.file, "group": g.label} for g in groups]
+        common.write(
+            _json([name | result for name, result in zip(named, results, strict=True)]), output
         )
     else:
-        lines = []
-        for reading in shown.readings.values():
-            interval = f" ({reading.interval})" if reading.interval else ""
-            lines.append(f"{reading.title}: {reading.value} {reading.unit}".rstrip() + interval)
-            lines += [f"    {reading.note}"] * bool(reading.note)
-        lines += [
-            "",
-            answer.reason,
-            answer.interval_note,
-            *(f"Warning: {w}" for w in answer.warnings),
+        last = ["cautions", "notes", "error"]
+        names = [*dict.fromkeys(name for row in results for name in row if name not in last), *last]
+        grouped = [] if by is None else [f"by {by}" if by in ("file", *names) else by]
+        rows = [
+            [group.file, *([] if by is None else [group.label]), *map(result.get, names)]
+            for group, result in zip(groups, results, strict=True)
         ]
-        common.write("\n".join(lines) + "\n", None)
-
-    if report:
-        from tailsight.figures.applications import xi_figure
-        from tailsight.figures.report import render_report
-        from tailsight.views.calls import fit_paths
-
-        curves = xi_figure(view, fit_paths(view, data), shown.mark)
-        common.write(render_report(data, shown, [curves]), report)
-        typer.echo(f"Wrote {report}", err=True)
+        text = csv_text([["file", *grouped, *names], *rows])
+        # Without the byte-order mark, Excel garbles ξ.
+        common.write(text.encode("utf-8-sig" if output else "utf-8"), output)
+    failed = sum("error" in result for result in results)
+    if failed == len(results):
+        raise InputError(f"No series could be analysed. The first: {results[0]['error']}")
+    if failed:
+        typer.echo(f"{failed:,} of {len(results):,} failed: see their errors.", err=True)

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from rich import progress
+from rich.console import Console
 
 from estimators.errors import InputError
 from estimators.methods import METHODS
@@ -44,11 +46,32 @@ def write(content: str | bytes, path: Path | None) -> None:
     data = content.encode() if isinstance(content, str) else content
     if path is None:
         sys.stdout.buffer.write(data)
+        sys.stdout.flush()
         return
     try:
         path.write_bytes(data)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def say(text: str, path: Path | None) -> None:
+    """Text for people, which a console gets in its own encoding."""
+    if path is None:
+        print(text, flush=True)
+    else:
+        write(text + "\n", path)
+
+
+def progress_bars(counting: bool = False) -> progress.Progress:
+    """On standard error. A bar's name may be a user's text."""
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn() if counting else progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+        console=Console(stderr=True),
+        redirect_stdout=False,
+    )
 
 
 def check_writable(path: Path | None) -> None:

@@ -4,8 +4,6 @@ from typing import Annotated, Any
 
 import pandas as pd
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 import tailsight as ts
 from simulation.laws import FAMILIES
@@ -30,6 +28,9 @@ def simulate(
     replicates: Annotated[int, typer.Option(help="How many samples.")] = 1000,
     seed: Annotated[int, typer.Option(help="Fixes the samples.")] = 1,
     p: Annotated[float, typer.Option("--p", help="The true tail probability to estimate.")] = 0.003,
+    censoring: Annotated[
+        float, typer.Option(help="The share of values that independent limits censor.")
+    ] = 0.0,
     methods: common.Methods = None,
     base: common.Base = "gpd",
     workers: Annotated[
@@ -48,7 +49,7 @@ def simulate(
     chosen_law = ts.law(law, **_parameters(parameter or []))
     tunings = tuning_by_method(methods or ["ml"], tuning)
     frames = []
-    with Progress(console=Console(stderr=True), redirect_stdout=False) as bars:
+    with common.progress_bars() as bars:
         for method, its_tuning in tunings.items():
             bar = bars.add_task(method, total=1)
 
@@ -56,8 +57,9 @@ def simulate(
                 bars.update(bar, completed=share)  # type: ignore[arg-type]
 
             study = ts.simulate(
-                chosen_law, n, replicates, seed, method, base, p=p, workers=workers,
-                scheduler=scheduler, cache=cache, progress=advance, **its_tuning,
+                chosen_law, n=n, replicates=replicates, seed=seed, method=method, base=base, p=p,
+                censoring=censoring, workers=workers, scheduler=scheduler, cache=cache,
+                progress=advance, **its_tuning,
             )  # fmt: skip
             advance(1)
             frames.append(study.to_frame().assign(method=method))

@@ -1,0 +1,103 @@
+"""From FILE and the recipe's options to data, with a word on what was read."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import typer
+
+from estimators.cautions import Caution
+from estimators.errors import InputError
+from tailsight.cli.common import progress_bars
+from tailsight.cli.model_options import with_fields, with_fix
+from tailsight.data import CaseStudy, Data, Recipe, Table, catalogue, load_table, prepare
+from tailsight.data.loading import read_source
+from tailsight.data.progress import reporting_to
+from tailsight.data.recipe import fields_of
+
+FILE_HELP = "A data file, - for standard input, or a case study."
+_LONG_FILE_BYTES = 2_000_000
+
+with_recipe = with_fields(
+    "recipe_fields",
+    Recipe,
+    {
+        "Reading": fields_of("file", "column"),
+        "Preparing": fields_of("filter"),
+        "Censored and unreported values": fields_of("incomplete"),
+        "A historical period": fields_of("history"),
+        "Inflation, exposure and a covariate": fields_of("adjust"),
+    },
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opened:
+    """A file's table, from which one series or many can be taken."""
+
+    table: Table
+    recipe: Recipe
+    case_study: CaseStudy | None
+    shows_progress: bool
+
+    def series(self, **changes: Any) -> Data:
+        recipe = self.recipe.updated(**changes)
+        return (self.case_study.prepare if self.case_study else prepare)(self.table, recipe)
+
+    def filtered(self) -> "Opened":
+        """With the recipe's filter applied to the table, which leaves room for another."""
+        column, value = self.recipe.filter_column, self.recipe.filter_value
+        if not column or value is None:
+            return self
+        raise InputError("Give --by or --filter-column, but not both.")
+
+
+@contextmanager
+def _progress_shown(doing: str, wanted: bool) -> Iterator[None]:
+    if not wanted:
+        yield
+        return
+    with progress_bars() as bars:
+        bar = bars.add_task(doing, total=1)
+        with reporting_to(lambda share: bars.update(bar, completed=share)):
+            yield
+        bars.update(bar, completed=1)
+
+
+def open_file(file: str, recipe_fields: dict[str, Any], quiet: bool = False) -> Opened:
+    case_study = None if os.path.isfile(file) else catalogue().get(file)
+    recipe = (case_study.recipe if case_study else Recipe()).updated(**recipe_fields)
+    if case_study:
+        if not case_study.is_available() and case_study.remote:
+            typer.echo(f"Downloading {case_study.remote.address()}", err=True)
+        case_study.download()
+        content, name = case_study.content()
+    elif file == "-":
+        content, name = read_source(sys.stdin.buffer)[0], "standard input"
+    else:
+        content, name = read_source(file)
+    shows_progress = len(content) > _LONG_FILE_BYTES and not quiet
+    with _progress_shown(f"Reading {name}", shows_progress):
+        table = load_table(content, name, recipe)
+    return Opened(table=table, recipe=recipe, case_study=case_study, shows_progress=shows_progress)
+
+
+def load(file: str, recipe_fields: dict[str, Any]) -> Data:
+    """One series. What was read and done goes to standard error."""
+    opened = open_file(file, recipe_fields)
+    with _progress_shown("Preparing the values", opened.shows_progress):
+        data = opened.series()
+    lines = [data.summary(), *(f"  {note}" for note in data.notes)]
+    lines += [f"  {step.description}: {step.before:,} to {step.after:,}" for step in data.steps]
+    if data.extremal_index is not None:
+        lines.append(f"  Extremal index: {data.extremal_index:.3f}")
+    typer.echo("\n".join(lines), err=True)
+    return data
+
+
+def warn(cautions: Iterable[Caution]) -> None:
+    for caution in cautions:
+        typer.echo(f"Warning: {with_fix(caution)}", err=True)
