@@ -26,7 +26,7 @@ presets: $(VENV)/.run
 	$(BIN)/python -m simulation.presets
 
 api: $(VENV)/.run
-	$(BIN)/python -m docs.make_api
+	$(BIN)/python -m scripts.api_reference
 
 node_modules/.package-lock.json: package.json package-lock.json
 	@command -v npm >/dev/null || { echo "Linting the page's scripts needs Node.js and npm."; exit 1; }

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tailsight as ts
+from estimators.automatic.fitted_tail import Truncation
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.options import Axes, Questions
@@ -106,8 +107,9 @@ def test_a_trend_is_shown_then_and_now():
         assert words in text
 
 
-def test_a_tail_that_is_cut_off_shows_its_endpoint():
-    values = np.random.default_rng(0).uniform(0.01, 1, 2000) ** -0.8
-    (_, probability, _), (_, endpoint, _) = shown(ts.from_values(values))[1]["endpoint"].rows
-    assert float(probability.strip(">%")) > 50
-    assert float(endpoint) == pytest.approx(0.01**-0.8, rel=0.15)
+@pytest.mark.parametrize(("probability", "cells"), [(0.3, []), (0.998, [">99%", "355"])])
+def test_an_endpoint_is_shown_where_it_is_likely(monkeypatch, probability, cells):
+    truncation = Truncation(probability=probability, endpoint=355.418, lower=310, upper=520)
+    monkeypatch.setattr(ts.Answer, "truncation", truncation)
+    table = shown(ts.dataset("nidd-flow"))[1].get("endpoint")
+    assert [row[1] for row in (table.rows if table else ())] == cells
