@@ -1,15 +1,19 @@
 """From a sample to its answer: take out any trend, find the clusters, and fit what is left."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from estimators import checks
 from estimators.automatic import assumptions
+from estimators.automatic.at_least import at_least
 from estimators.automatic.choosing import Choice, choose_fit
 from estimators.automatic.fitted_tail import FittedTail
+from estimators.automatic.results.annual_maxima import AnnualMaxima
 from estimators.automatic.results.answer import Answer
 from estimators.automatic.results.intervals import FitIntervals, Intervals
 from estimators.automatic.results.moved import MovedIntervals, Moves
@@ -24,6 +28,7 @@ from estimators.timing.clusters import Clusters, Peaks, find_peaks
 from estimators.trends.fitted import FittedTrend
 
 _FEWEST_PEAKS = 15
+_UNEVEN = 3.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,14 +45,12 @@ class Answering:
 
     def answer(self, cautions: list[Caution], progress: Progress | None) -> Answer:
         """`cautions` are those of the data."""
-        adjusted = self.trend.adjusted() if self.trend else self.sample
+        adjusted = self._adjusted()
         if peaks := find_peaks(adjusted):
             answer = self._clustered(adjusted, peaks, progress)
         else:
             answer = self._answer(adjusted, *choose_fit(adjusted, self.choice, progress))
-        events = answer.events
-
-        trend = None
+        events, trend = answer.events, None
         if self.trend:
             trend = Trend(
                 _fitted=self.trend,
@@ -56,10 +59,9 @@ class Answering:
                 _bounds=self._bounds,
             )
             cautions = [caution for caution in cautions if caution.kind != "trend"]
-            if remark := self.trend.beyond_the_record:
-                cautions.append(Caution("beyond-record", remark))
+            cautions += _about_the_trend(self.trend)
         if self.sample.history is not None and events.adjusted_sample.history is None:
-            why = "has no dates to adjust by" if trend else "counts events, and this fit does not"
+            why = "has no dates to adjust by" if trend else "lists events, which were not fitted"
             message = f"The historical period is left out, because it {why}."
             cautions = [*cautions, Caution("history-unused", message)]
         sentences = [
@@ -74,28 +76,61 @@ class Answering:
             trend=trend,
             cautions=ranked([*cautions, *answer.cautions]),
             assumptions=tuple(sentences),
+            _find_maxima=self._maxima_finder(adjusted),
+        )
+
+    def _adjusted(self) -> Sample:
+        if self.trend is None:
+            return self.sample
+        adjusted, limit = self.trend.adjusted(), self.choice.upper_limit
+        if limit is not None and adjusted.descending[0] > limit:
+            raise InputError(
+                f"upper_limit is {limit:.10g}, but the trend carries the data to "
+                f"{adjusted.descending[0]:.6g} {self.trend.now_phrase}. Raise it, or leave it out."
+            )
+        return adjusted
+
+    def _maxima_finder(self, adjusted: Sample) -> Callable[[], AnnualMaxima | None] | None:
+        """None if the years have unlike numbers of events, and so unlike maxima."""
+        if self.trend and self.trend.changes_number:
+            return None
+        remark = (
+            "The maxima are adjusted by the trend, whose uncertainty these intervals leave out."
+        )
+        return partial(
+            AnnualMaxima.of,
+            with_cap_censored(adjusted),
+            year_start=self.year_start,
+            confidence=self.confidence,
+            bounds=self._bounds,
+            remark=remark if self.trend else "",
         )
 
     def _clustered(self, adjusted: Sample, peaks: Peaks, progress: Progress | None) -> Answer:
         # A history lists events, not days.
         values = replace(adjusted, history=None)
         fit, cautions = choose_fit(values, self.choice, progress, peaks.extremal_index)
-        answer, fitted_peaks = self._answer(values, fit, cautions), None
-        if self.count == "events":
-            if events := self._of_peaks(adjusted, peaks, fit):
-                fitted_peaks, kinds = events.sample, {caution.kind for caution in events.cautions}
-                cautions = [*events.cautions, *(c for c in cautions if c.kind not in kinds)]
-            else:
-                fewer = replace(values, years=values.years and values.years / peaks.extremal_index)
-                events = replace(self._answer(fewer, fit, cautions), sample=values)
-            answer = replace(answer, _events=events, cautions=tuple(cautions))
+        of_peaks = events = self._of_peaks(adjusted, peaks, fit)
+        if of_peaks and self.choice.is_automatic:
+            events_in_record = of_peaks.sample.implied_count * of_peaks._fit.rate_factor
+            fit = at_least(fit, of_peaks._fit, values.implied_count / events_in_record)
+        if self.count != "events":
+            events = None
+        elif of_peaks:
+            said = {caution.kind for caution in of_peaks.cautions}
+            cautions = [*of_peaks.cautions, *(c for c in cautions if c.kind not in said)]
+        else:
+            fewer = replace(values, years=values.years and values.years / peaks.extremal_index)
+            events = replace(self._answer(fewer, fit, cautions), sample=values)
         clusters = Clusters(
             run=peaks.run,
             extremal_index=peaks.extremal_index,
             per_year=adjusted.years and peaks.rows.size / adjusted.years,
-            note=assumptions.about_clusters(adjusted, peaks, fitted_peaks, self.count == "events"),
+            note=assumptions.about_clusters(
+                adjusted, peaks, counted=bool(events), fitted=bool(of_peaks)
+            ),
         )
-        return replace(answer, clusters=clusters)
+        return replace(self._answer(values, fit, cautions), _events=events, clusters=clusters)
 
     def _of_peaks(self, adjusted: Sample, peaks: Peaks, fit: FittedTail) -> Answer | None:
         """None if too few peaks are extreme for a fit. `fit` is that of all the values."""
@@ -152,10 +187,21 @@ class Answering:
             _reach=Reach.of(
                 sample, "This carries the trend beyond the record." if is_beyond else ""
             ),
-            _rate=sample.years and sample.implied_count / sample.years,
-            _year_start=self.year_start,
-            _bounds=self._bounds,
+            _rate=sample.years and fit.rate_factor * sample.implied_count / sample.years,
         )
+
+
+def _about_the_trend(trend: FittedTrend) -> list[Caution]:
+    cautions = []
+    if trend.beyond_the_record:
+        cautions.append(Caution("beyond-record", trend.beyond_the_record))
+    if trend.slopes.unevenness > _UNEVEN:
+        message = (
+            "The years stray far from a steady trend, in the size or the number of events. The "
+            "figures follow the trend, and any one year may lie well off it. Look at the series."
+        )
+        cautions.append(Caution("uneven-trend", message))
+    return cautions
 
 
 def with_cap_censored(sample: Sample) -> Sample:

@@ -74,8 +74,8 @@ def about_limit(upper_limit: float | None, sample: Sample) -> list[str]:
     return []
 
 
-def about_clusters(sample: Sample, peaks: Peaks, events: Sample | None, counted: bool) -> str:
-    """`events` are the peaks that were fitted; None if they were too few, or not `counted`."""
+def about_clusters(sample: Sample, peaks: Peaks, *, counted: bool, fitted: bool) -> str:
+    """Whether return periods are `counted` in events, and whether the peaks could be `fitted`."""
     opening = f"Extremes come in clusters (extremal index {peaks.extremal_index:.2g})."
     closing = "Figures for one observation count every value, and allow for the dependence."
     if not counted:
@@ -90,7 +90,7 @@ def about_clusters(sample: Sample, peaks: Peaks, events: Sample | None, counted:
         f"Return periods count events, each the peak of a run of {_span(sample, peaks.run)} "
         f"on either side: there are {found}."
     )
-    if events is None:
+    if not fitted:
         definition += (
             " Too few are extreme to fit alone, so the yearly number of extreme values is "
             "multiplied by the extremal index."

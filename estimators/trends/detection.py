@@ -14,10 +14,10 @@ from estimators.trends.kinds import Drift
 from estimators.trends.record import Record
 from estimators.trends.slopes import recorded_growth
 
-_FALSE_ALARMS_IN_SIZE = 0.035
+_FALSE_ALARMS_IN_SIZE = 0.04
 _FALSE_ALARMS_IN_NUMBER = 0.01
 _FEWEST_EVENTS = 20
-_NARROW = 0.15  # the spread of extremes over their level, under which they shift
+_NARROW = 0.12  # the spread of extremes over their level, under which they shift
 _LEAST_MOVE = 0.05  # in mean excesses, and so about 5% in a return period
 
 
@@ -65,7 +65,7 @@ def _is_significant(record: Record) -> bool:
     noise = few_years_factor(record) * math.sqrt(steady.size_dispersion())
     if abs(steady.size_score()) > -noise * scipy.special.ndtri(_FALSE_ALARMS_IN_SIZE / 2):
         return True
-    if (number := recorded_growth(record)) is None:
+    if (number := recorded_growth(record.larger_half())) is None:
         return False
     rate, error = number
     return bool(abs(rate) > -error * scipy.special.ndtri(_FALSE_ALARMS_IN_NUMBER / 2))

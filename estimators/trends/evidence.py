@@ -99,7 +99,10 @@ class Evidence:
             share /= share.sum()
             mean = share @ position
             variance = max(float(share @ (position - mean) ** 2), 1e-12 / longest_step**2)
-            rate += float(np.clip((observed - mean) / variance, -longest_step, longest_step))
+            step = min(max(float(observed - mean) / variance, -longest_step), longest_step)
+            rate += step
+            if abs(step) < 1e-3 * longest_step:
+                break
 
         pull = stands_for * (position[month] - mean)
         # The recorded shares are estimates too.

@@ -15,6 +15,7 @@ from estimators.trends.slopes import Slopes, recorded_growth
 
 _HIDDEN_SHARE = 0.03  # of the values, from which an undeclared threshold is allowed for
 _FEWEST_HIDDEN = 5
+_NOTABLE_GROWTH = 0.1  # over the record, in the log of the number of events
 _FARTHEST = 50.0  # the log of the largest factor by which sizes or numbers may be moved
 
 
@@ -92,6 +93,12 @@ class FittedTrend:
             "assume that the trend goes on as it was, and their intervals do not doubt that."
         )
 
+    @property
+    def changes_number(self) -> bool:
+        """Whether the number of events changes notably, apart from what their sizes bring."""
+        span = 0.0 if self.timeline is None else float(np.ptp(self.timeline.position))
+        return abs(self.slopes.number) * span > _NOTABLE_GROWTH
+
     def recorded_interval(self, confidence: float) -> Floats | None:
         """The change in the number recorded, as a fraction, and the ends of its interval."""
         if self.recorded is None:
@@ -103,8 +110,8 @@ class FittedTrend:
     def rates(self, confidence: float) -> str:
         """How fast the sizes and the number change, in a sentence."""
         per = "a year" if self.sample.covariate is None else "for each unit of the covariate"
-        ends = central(self.slopes.size_draws, confidence)[:: int(self.drift.sign)]
-        size, low, high = (self.drift.in_words(by) for by in (self.slopes.size, *ends))
+        size = self.drift.in_words(self.slopes.size)
+        low, high = self.drift.ends_in_words(central(self.slopes.size_draws, confidence))
         sentence = f"Sizes change by {size} {per} ({low} to {high})"
         recorded = self.recorded_interval(confidence)
         if recorded is None or recorded[1] < 0 < recorded[2]:

@@ -1,5 +1,6 @@
 """The two ways in which values may drift. Either adds β·z to the right function of a value."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +47,9 @@ class Drift:
         if self.kind == "shift":
             return _signed(self.sign * by, f"{float(f'{abs(by):.3g}'):,.12g}")
         return percent(float(self.change(by)))
+
+    def ends_in_words(self, ends: Iterable[float]) -> list[str]:
+        return [self.in_words(by) for by in sorted(ends, key=lambda by: self.sign * by)]
 
 
 def percent(fraction: float) -> str:

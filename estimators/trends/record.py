@@ -1,7 +1,7 @@
 """A sample reduced to what a trend is estimated from: independent events, and the time watched."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,7 @@ FEWEST_EVENTS = 15
 _MOST_EVENTS = 10_000
 _PEAK_RUN = 0.5  # months
 _PEAKS_A_YEAR = 3
-_LEAST_TOP, _MOST_TOP = 300, 2000
+_LEAST_TOP = 300
 _SLOW_COVARIATE = 0.25  # the share of its variance that may lie within years
 
 
@@ -86,6 +86,22 @@ class Record:
             timeline=timeline,
         )
 
+    def larger_half(self) -> "Record":
+        """As if only these had been recorded. Which small events are recorded often changes."""
+        rows = self.size >= np.median(self.size)
+        timeline = self.timeline
+        return replace(
+            self,
+            size=self.size[rows],
+            known=self.known[rows],
+            entry=np.maximum(self.entry[rows], np.nextafter(self.size[rows].min(), -np.inf)),
+            position=self.position[rows],
+            contrast=self.contrast[rows],
+            year=None if self.year is None else _from_zero(self.year[rows]),
+            top=min(self.top, np.count_nonzero(rows)),
+            timeline=timeline and replace(timeline, month_of_event=timeline.month_of_event[rows]),
+        )
+
 
 def positions_of(sample: Sample) -> Floats:
     positions = dated_times(sample) if sample.covariate is None else sample.covariate
@@ -131,7 +147,7 @@ def _events(sample: Sample, drift: Drift, months: Floats | None) -> tuple[Intege
     rows, ticks = np.flatnonzero(drift.linear(sample.values) > -np.inf), sample.ticks
     if ticks is None or months is None or sample.declustered or is_yearly(sample) or not rows.size:
         rows = rows[:: max(math.ceil(rows.size / _MOST_EVENTS), 1)]
-        return rows, min(max(rows.size // 2, _LEAST_TOP), _MOST_TOP)
+        return rows, max(rows.size // 2, _LEAST_TOP)
     run = round(_PEAK_RUN / months_per_step(ticks, months))
     years = np.unique(months.astype(np.int64) // 12).size
     return highest_within(sample, ticks, run, rows), _PEAKS_A_YEAR * max(years, 20)
@@ -140,7 +156,7 @@ def _events(sample: Sample, drift: Drift, months: Floats | None) -> tuple[Intege
 def _sizes(sample: Sample, drift: Drift, rows: Integers) -> tuple[Floats, Booleans, Floats]:
     size = drift.linear(_untied(sample.values[rows]))
     known = np.isfinite(size)
-    if not np.ptp(size[known]) if known.any() else True:
+    if np.unique(size[known]).size < 2:
         raise InputError("The extremes are all equal, so they show no trend. Leave out trend.")
     size = np.clip(size, size[known].min(), size[known].max())
     if sample.censored is not None:

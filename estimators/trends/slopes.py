@@ -20,6 +20,7 @@ _NODES = 15
 _ZOOMS = 3
 _FINE = 4001
 _NEGLIGIBLE = 1e-4
+_REJECTED = 3.0  # a score
 DRAWS = 399
 
 
@@ -33,6 +34,8 @@ class Slopes:
     """The mean position of the extremes. The fit there does not depend on the slopes."""
     tail_scale: float
     """The mean excess of the extremes, on the scale that the trend shifts."""
+    unevenness: float
+    """How many times wider the slopes' errors are because the years stray from a steady trend."""
 
     @classmethod
     def of(cls, record: Record) -> "Slopes":
@@ -65,6 +68,7 @@ class Slopes:
             size_draws=slopes[at],
             number_draws=is_free * (mean[at] + sd[at] * rng.standard_normal(DRAWS)),
             centre=float(record.position[chosen.order[-top:]].mean()),
+            unevenness=max(table.size_noise, table.number_noise) / few_years_factor(record),
             tail_scale=float(chosen.residual[-top:].mean() - chosen.residual[-top]),
         )
 
@@ -75,6 +79,7 @@ class _Table:
     def __init__(self, record: Record) -> None:
         self.record = record
         self.rows: dict[float, tuple[float, float, float]] = {}
+        self.best: float | None = None
         self.size_noise = self.number_noise = few_years_factor(record)
 
     def add(self, slopes: Floats) -> None:
@@ -88,17 +93,27 @@ class _Table:
 
     def allow_for_years(self, slope: float) -> None:
         evidence, widening = Evidence(self.record, slope), few_years_factor(self.record)
+        self.best = slope
         self.size_noise = widening * math.sqrt(evidence.size_dispersion())
         if self.record.timeline is not None:
             surplus = evidence.growth(self.record.timeline).yearly_surplus
             self.number_noise = widening * math.sqrt(dispersion(surplus))
+
+    def _outward(self, slopes: Floats, misfit: Floats) -> Floats:
+        """Ranks lose their power at absurd slopes, so those beyond a rejected one stay rejected."""
+        if self.best is None:
+            return misfit
+        at = np.searchsorted(slopes, self.best)
+        left, right = np.maximum.accumulate(misfit[:at][::-1]), np.maximum.accumulate(misfit[at:])
+        worst = np.append(left[::-1], right)
+        return np.where(worst > _REJECTED, worst, misfit)
 
     def posterior(self, slopes: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The density of β; and given β, the chance that γ is not 0, and then its mean and sd."""
         nodes = sorted(self.rows)
         columns = np.array([self.rows[node] for node in nodes]).T
         score, rate, error = (np.interp(slopes, nodes, column) for column in columns)
-        log_density = -0.5 * (score / self.size_noise) ** 2
+        log_density = -0.5 * (self._outward(slopes, np.abs(score)) / self.size_noise) ** 2
         if self.record.timeline is None:
             none = np.zeros(slopes.size)
             return np.exp(log_density - log_density.max()), none, none, none

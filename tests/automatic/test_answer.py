@@ -1,22 +1,22 @@
 """What every answer promises, whichever way it was chosen."""
 
 import dataclasses
+import inspect
 import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 from estimators.errors import InputError
 from estimators.estimate import estimate
-from tailsight.analysis import analyse
-from tailsight.data import Data
+from tailsight.analysis import AnswerSettings, analyse
+from tailsight.data import Data, from_values
+from tests.automatic.records import covers, parts
 
 P = np.append(np.linspace(0.99, 0.01, 150), np.geomspace(0.009, 1e-14, 150))
-
-
-def parts(figure):
-    return np.array([figure.lower, figure.value, figure.upper])
 
 
 def test_levels_rise_and_lie_within_their_intervals(answer):
@@ -90,6 +90,90 @@ def test_it_is_frozen_and_survives_json_and_pickle(answer):
     assert pickle.loads(pickle.dumps(answer)).to_dict() == answer.to_dict()
     assert f"{answer.return_level(100)}" in answer.summary()
     assert answer.k_range[0] <= answer.k <= answer.k_range[1]
+
+
+def test_a_pickle_stays_small(answer):
+    answer.compute_intervals()
+    assert len(pickle.dumps(answer)) < 600_000
+
+
+def test_an_estimate_converts_formats_and_pickles(values):
+    answer = analyse(values)
+    one, many = answer.tail_quantile(1e-5), answer.tail_quantile([0.1, 0.01])
+    assert float(one) == one.value
+    assert f"{one:,.1f}" == f"{one.value:,.1f}"
+    assert f"{one}" == str(one)
+    assert f"{many:.1f}" == "[{:.1f} {:.1f}]".format(*np.asarray(many))
+    for figure in (one, many):
+        assert pickle.loads(pickle.dumps(figure)).to_dict() == figure.to_dict()
+    assert len(pickle.dumps(one)) < 1000
+    with pytest.raises(TypeError, match="several values"):
+        float(many)
+
+
+def test_the_frame_has_a_row_for_each_figure(values):
+    answer = analyse(values, years=30)
+    frame = answer.to_frame()
+    assert frame.loc["1,000-year level"].to_dict() == answer.return_level(1000).to_dict()
+    assert all(name in answer.summary() for name in frame.index)
+
+
+def test_a_series_brings_its_dates_and_its_cautions(values):
+    series = pd.Series([*values, np.nan, 9999], pd.date_range("2000", periods=302, freq="MS"))
+    with pytest.warns(UserWarning, match="9999"):
+        answer = analyse(series)
+    assert (answer.n, answer.years) == (301, pytest.approx(301 / 12))
+    assert (answer.cautions[0].kind, answer.cautions[0].fix) == (
+        "missing-code",
+        {"drop_values": [9999]},
+    )
+    assert answer.warnings[0] == answer.cautions[0].message
+
+
+def test_each_setting_is_a_described_keyword():
+    keywords = inspect.signature(analyse).parameters
+    assert all(keywords[name].default == x for name, x in AnswerSettings().model_dump().items())
+    assert all(f" {name}: " in analyse.__doc__ for name in keywords)
+
+
+def test_figures_are_for_losses_before_deductibles_and_limits():
+    rng, law = np.random.default_rng(0), stats.lomax(3)
+    loss = law.rvs(4000, random_state=rng)
+    entry, limit = rng.choice([0, 0.5], 4000), rng.choice([2, np.inf], 4000)
+    seen = loss > entry
+    paid = np.minimum(loss, limit)[seen]
+    answer = analyse(
+        from_values(paid, limit=limit[seen], reporting_threshold=entry[seen], years=10)
+    )
+    assert answer.per_year == pytest.approx(400, rel=0.05)
+    assert covers(answer.return_level(1), law.isf(1 / 400))
+    assert covers(answer.expected_shortfall(0.95), (3 * law.isf(0.05) + 1) / 2)
+    assert covers(answer.layer_premium(2, 8, per_year=True), 200 * (3**-2 - 11**-2))
+    assert len(answer.assumptions) == 2
+    points = answer.quantile_points()
+    assert points.censored.sum() == (paid == 2).sum()
+    assert points.probability[100:] == pytest.approx(law.sf(points.level[100:]), rel=0.2)
+
+
+def test_figures_say_where_censoring_leaves_the_tail_unbounded(values):
+    cap = float(np.quantile(values, 0.95))
+    answer = analyse(from_values(np.minimum(values, cap), censored_at=cap))
+    for figure in (answer.tail_quantile(1e-3), answer.expected_shortfall(0.5)):
+        assert "do not bound the tail" in figure.note
+    assert not answer.tail_quantile(0.2).note
+    assert not answer.layer_premium(1, 0.1).note
+
+
+def test_plotting_positions_are_weibulls_or_hirsch_and_stedingers():
+    x = np.arange(1.0, 21)
+    assert analyse(x, years=20).return_points().period == pytest.approx(21 / np.arange(1, 21))
+    past = {"history_years": 80, "history_level": 19.5, "history_values": [30, 19.7, 25]}
+    answer = analyse(from_values(x, years=20, **past))
+    points = answer.return_points()
+    assert points.level[:5].tolist() == [30, 25, 20, 19.7, 19]
+    assert points.historical[:5].tolist() == [True, True, False, True, False]
+    chances = [*(0.04 * np.arange(1, 5) / 5), *(0.04 + 0.96 * np.arange(1, 20) / 20)]
+    assert 1 / points.period == pytest.approx(chances)
 
 
 def test_units_order_and_location_do_not_matter(answer, values, settings):
@@ -175,6 +259,10 @@ def test_years_and_signs_come_from_the_data(values):
         ({"level": 95}, "level"),
         ({"years": 0}, "years"),
         ({"seed": -1}, "seed"),
+        ({"count": "days"}, "count must be one of events, observations"),
+        ({"year_start": 13}, "year_start"),
+        ({"upper_limit": np.nan}, "upper_limit"),
+        ({"upper_limit": 1.0}, "upper_limit is 1, but the data reach"),
     ],
 )
 def test_bad_settings_are_named(values, arguments, message):

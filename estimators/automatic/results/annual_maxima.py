@@ -111,7 +111,13 @@ class AnnualMaxima:
 
     @classmethod
     def of(
-        cls, sample: Sample, year_start: int, confidence: float, bounds: tuple[float, float]
+        cls,
+        sample: Sample,
+        *,
+        year_start: int,
+        confidence: float,
+        bounds: tuple[float, float],
+        remark: str,
     ) -> "AnnualMaxima | None":
         """None without 15 complete years, or if most maxima are not known in full."""
         found = yearly_maxima(sample, year_start)
@@ -145,7 +151,7 @@ class AnnualMaxima:
             year_start=year_start,
             likelihood=likelihood,
             l_moments=fit(gev.by_l_moments(known) if known.size == found.count else None, False),
-            note=_note(sample, found, year_start, likelihood),
+            note=joined(_note(sample, found, year_start, likelihood), remark),
             _count=found.count,
             _is_yearly=is_yearly(sample),
         )
@@ -189,5 +195,5 @@ def _note(sample: Sample, found: YearlyMaxima, year_start: int, likelihood: GevF
     if likelihood is None:
         sentences.append("The fit by likelihood failed: it has no maximum with ξ > −1.")
     if sample.history is not None:
-        sentences.append("The historical period is left out.")
+        sentences.append("The historical period is left out of these fits.")
     return joined(*sentences)

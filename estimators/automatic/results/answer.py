@@ -1,10 +1,11 @@
 """The answer: an estimated tail, with how it was chosen and what it assumes."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from estimators.automatic.fitted_tail import FittedTail
+from estimators.automatic.fitted_tail import FittedTail, Truncation
 from estimators.automatic.results import notes, reporting
 from estimators.automatic.results.annual_maxima import AnnualMaxima
 from estimators.automatic.results.estimate import json_number
@@ -52,8 +53,7 @@ class Answer(EstimatedTail, Reportable):
     unit: str = ""
     data: Any = None
     """What was analysed, with its name and its preparation."""
-    _year_start: int = 1
-    _bounds: tuple[float, float]
+    _find_maxima: Callable[[], AnnualMaxima | None] | None = None
 
     def __repr__(self) -> str:
         return f"<Answer {self.label}: n = {self.n:,}, k = {self.k:,}, ξ = {self.xi.value:.3f}>"
@@ -133,14 +133,14 @@ class Answer(EstimatedTail, Reportable):
         return self._fit.interval_note
 
     @property
-    def truncation(self) -> Any:
+    def truncation(self) -> Truncation | None:
         """The probability that the tail is cut off, and its endpoint if so. None if not weighed."""
-        return getattr(self.events._fit, "truncation", None)
+        return self.events._fit.truncation
 
     @cached_property
     def annual_maxima(self) -> AnnualMaxima | None:
         """The GEV cross-check. None without 15 complete years whose maxima can be compared."""
-        return AnnualMaxima.of(self.adjusted_sample, self._year_start, self.level, self._bounds)
+        return self._find_maxima() if self._find_maxima else None
 
     def quantile_points(self) -> Points:
         """The values with their plotting positions, to set against `tail_quantile`."""
@@ -170,6 +170,8 @@ class Answer(EstimatedTail, Reportable):
             lines.append(notes.NEGATED)
         lines += [*self.assumptions, "", f"Estimates with {100 * self.level:g}% intervals{unit}"]
         lines += [*reporting.text_table(self._rows()), self.interval_note]
+        if (truncation := self.truncation) and truncation.is_likely:
+            lines.append(notes.about_truncation(truncation))
         if self.trend and reporting.COMPARED_PERIOD in reporting.return_periods(self):
             lines.append(self.trend.comparison(reporting.COMPARED_PERIOD))
         if self.annual_maxima:

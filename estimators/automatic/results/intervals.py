@@ -6,9 +6,12 @@ from typing import Any, Protocol
 
 from estimators.arrays import Floats
 from estimators.automatic.fitted_tail import FittedTail
+from estimators.automatic.quantiles.curves import Curves
 from estimators.automatic.quantiles.distribution import Uncertainty
 from estimators.automatic.quantiles.piecewise import Pieces
 from estimators.fitting import Progress
+
+_MOST_KEPT = 500
 
 
 class Intervals(Protocol):
@@ -27,29 +30,28 @@ class FitIntervals:
 
     fit: FittedTail
     confidence: float
-    _found: list[Uncertainty] = field(default_factory=list)
+    _curves: list[Curves] = field(default_factory=list)
 
     def __getstate__(self) -> dict[str, Any]:
-        # The curves take megabytes, and the seed gives them again. Most figures need only the band.
-        kept = {"band": self.band, "xi": self.xi} if self._found else {}
-        return vars(self) | kept | {"_found": []}
+        # A bootstrap's few curves take seconds to draw. The posterior's take megabytes to keep.
+        curves = [curves for curves in self._curves if len(curves.x) <= _MOST_KEPT]
+        return {"fit": self.fit, "confidence": self.confidence, "_curves": curves}
 
-    def compute(self, progress: Progress | None = None) -> Uncertainty:
-        if not self._found:
-            curves = self.fit.draw_curves(progress)
-            self._found.append(Uncertainty(self.fit.distribution, curves, self.confidence))
-        return self._found[0]
-
-    @cached_property
-    def xi(self) -> Floats:
-        return self.compute().xi
+    def curves(self, progress: Progress | None = None) -> Curves:
+        if not self._curves:
+            self._curves.append(self.fit.draw_curves(progress))
+        return self._curves[0]
 
     @cached_property
+    def uncertainty(self) -> Uncertainty:
+        return Uncertainty(self.fit.distribution, self.curves(), self.confidence)
+
+    @property
     def band(self) -> tuple[Pieces, Pieces]:
-        return self.compute().band
+        return self.uncertainty.band
 
     def premium(self, retention: float, limit: float) -> Floats:
-        return self.compute().premium(retention, limit)
+        return self.uncertainty.premium(retention, limit)
 
     def shortfall(self, p: float) -> Floats:
-        return self.compute().shortfall(p)
+        return self.uncertainty.shortfall(p)

@@ -13,7 +13,7 @@ import numpy as np
 
 from estimators.arrays import Floats
 from estimators.automatic.quantiles.curves import LARGEST, STEP
-from estimators.automatic.quantiles.piecewise import Pieces, local_shapes
+from estimators.automatic.quantiles.piecewise import Pieces, far_shape, local_shapes
 from estimators.automatic.results.intervals import FitIntervals
 from estimators.trends.fitted import FittedTrend, central
 
@@ -71,10 +71,10 @@ class MovedIntervals:
         ends = self._ends(pieces.level(s), own, self.moves.levels(pieces, s)).clip(*self.bounds)
         lower = np.minimum.accumulate(ends[0, ::-1])[::-1]
         upper = np.maximum.accumulate(ends[1])
-        return (
-            Pieces.through(s, lower, local_shapes(lower, STEP), self.own.xi[0]),
-            Pieces.through(s, upper, local_shapes(upper, STEP), self.own.xi[1]),
-        )
+        return self._through(s, lower), self._through(s, upper)
+
+    def _through(self, s: Floats, x: Floats) -> Pieces:
+        return Pieces.through(s, x, local_shapes(x, STEP), far_shape(x, STEP, self.bounds[1]))
 
     def _few_moves(self) -> Floats:
         moves = self.moves

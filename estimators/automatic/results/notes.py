@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.arrays import Floats
+from estimators.automatic.fitted_tail import FittedTail, Truncation
 from estimators.automatic.results.estimate import Estimate
 from estimators.sample import Sample
 
@@ -73,16 +74,27 @@ class Reach:
         infinite = ""
         if np.any(estimate.value == math.inf):
             infinite = (
-                f"The mean is infinite, because ξ is estimated at {xi:.2f}, which is 1 or more."
+                f"The mean is infinite, because the far tail has ξ = {xi:.2f}, which is 1 or more."
             )
         elif np.any(estimate.upper == math.inf):
-            infinite = "The mean may be infinite: the interval for ξ reaches 1."
+            infinite = "The mean may be infinite: in some plausible far tails ξ reaches 1."
         return joined(infinite, self.about_level(p, top, estimate))
 
 
-def about_xi(estimate: Estimate) -> str:
-    if estimate.lower > 0:
-        return "The tail is heavy."
+def about_xi(fit: FittedTail, estimate: Estimate) -> str:
     if estimate.upper < 0:
         return "The tail is bounded."
+    if fit.distribution.upper_limit < math.inf:
+        return "This is the shape of the tail before its limit ends it."
+    if fit.truncation and fit.truncation.is_likely:
+        return "This is the shape of the tail before it is cut off, as it probably is."
+    if estimate.lower > 0:
+        return "The tail is heavy."
     return "The data cannot tell a bounded tail from a heavy one."
+
+
+def about_truncation(truncation: Truncation) -> str:
+    return (
+        f"The tail is cut off with probability {truncation.probability:.0%}, and then ends near "
+        f"{truncation.endpoint:.4g} ({truncation.lower:.4g} to {truncation.upper:.4g})."
+    )

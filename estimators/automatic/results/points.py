@@ -39,7 +39,9 @@ class Points:
 
 
 def _positions(sample: Sample) -> Floats:
-    return np.append(sample.share_above[1:], 1.0) * sample.n / (sample.n + 1)
+    """Herd and Johnson's, which are rank/(n + 1) in a complete sample."""
+    passing = 1 - ~sample.censored_descending / (sample.at_risk + 1)
+    return np.cumprod(passing[::-1])[::-1]
 
 
 def _with_history(
@@ -61,13 +63,9 @@ def _with_history(
     share = (gauged_share * sample.implied_count + old.size) / count
     share = min(share, sample.n / (sample.n + 1))
 
-    below = np.zeros(0)
-    if gauged < sample.n:
-        rest = sample.n - gauged
-        within = (np.append(sample.share_above[1:], 1.0)[gauged:] - gauged_share) / (
-            1 - gauged_share
-        )
-        below = share + (1 - share) * within * rest / (rest + 1)
+    rest = _positions(sample)
+    before = rest[gauged - 1] if gauged else 0.0
+    below = share + (1 - share) * (rest[gauged:] - before) / (1 - before)
     above = share * _positions(top) if top.n else np.zeros(0)
     return (
         np.append(top.descending, sample.descending[gauged:]),

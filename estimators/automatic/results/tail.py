@@ -87,19 +87,21 @@ class EstimatedTail:
             progress: called now and then with the share done. It may raise, to stop the work.
         """
         if self._events is None:
-            self._fitted.compute(progress)
+            self._fitted.curves(progress)
         else:
-            self._fitted.compute(progress and (lambda share: progress(share / 2)))
+            self._fitted.curves(progress and (lambda share: progress(share / 2)))
             self._events.compute_intervals(progress and (lambda share: progress(0.5 + share / 2)))
 
     @property
     def xi(self) -> Estimate:
-        """The extreme value index: above 0 for a heavy tail, below for a bounded one."""
+        """The extreme value index among the largest values: above 0 for a heavy tail."""
 
         def ends() -> tuple[Floats, Floats]:
-            return self._fitted.xi[0], self._fitted.xi[1]
+            lower, upper = self._fitted.uncertainty.xi
+            return lower, upper
 
-        return Estimate(np.array(self._fitted.fit.distribution.xi), ends, notes.about_xi)
+        fit = self._fitted.fit
+        return Estimate(np.array(fit.distribution.xi), ends, partial(notes.about_xi, fit))
 
     def _level(self, p: Floats, intervals: Intervals) -> Estimate:
         s = -np.log(p)
@@ -215,7 +217,7 @@ class EstimatedTail:
             lower, upper = each(self._for_one_value.shortfall, p, ends=True)
             return lower, upper
 
-        note = partial(self._reach.about_mean, p, math.inf, distribution.xi)
+        note = partial(self._reach.about_mean, p, math.inf, distribution.far_xi)
         return Estimate(each(distribution.shortfall, p), ends, note)
 
     def layer_premium(
@@ -247,5 +249,5 @@ class EstimatedTail:
             return lower, upper
 
         reached = distribution.pieces.probability(retentions)
-        note = partial(self._reach.about_mean, reached, retentions + limits, distribution.xi)
+        note = partial(self._reach.about_mean, reached, retentions + limits, distribution.far_xi)
         return Estimate(rate * each(distribution.premium, retentions, limits), ends, note)

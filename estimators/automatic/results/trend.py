@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from estimators import checks
 from estimators.arrays import Floats
-from estimators.automatic.quantiles.piecewise import Pieces
+from estimators.automatic.quantiles.curves import STEP
+from estimators.automatic.quantiles.piecewise import Pieces, far_shape
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.intervals import FitIntervals
 from estimators.automatic.results.moved import Moves, combined
@@ -21,7 +22,6 @@ from estimators.trends.kinds import percent
 from estimators.trends.record import positions_of
 
 _MOST_POINTS = 400
-_TOLD_GROWTH = 0.05  # over the record, in the log of the number of events
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -102,20 +102,23 @@ class Trend:
     @property
     def note(self) -> str:
         """The trend in words, with what it assumes."""
-        fitted, own_growth = self._fitted, ""
-        if fitted.timeline is not None and (
-            abs(fitted.slopes.number) * np.ptp(fitted.timeline.position) > _TOLD_GROWTH
-        ):
-            own_growth = (
-                f"Apart from what their sizes bring, the number of events is taken to change by "
-                f"{percent(math.expm1(fitted.slopes.number))}."
-            )
-        return joined(
+        fitted, confidence = self._fitted, self._intervals.confidence
+        sentences = [
             f"Every figure is {fitted.now_phrase}, by a {self.kind} trend, and its interval "
             "includes the trend's uncertainty.",
-            fitted.rates(self._intervals.confidence),
-            own_growth,
-        )
+            fitted.rates(confidence),
+        ]
+        count_change = self.count_change
+        if fitted.changes_number:
+            sentences.append(
+                "Apart from what their sizes bring, the number of events is taken to change by "
+                f"{percent(math.expm1(fitted.slopes.number))}."
+            )
+        elif count_change and not count_change.lower < 0 < count_change.upper:
+            sentences.append(
+                "The change in number is put down to sizes that move past the threshold."
+            )
+        return joined(*sentences)
 
     @property
     def dated(self) -> bool:
@@ -171,14 +174,15 @@ class Trend:
     def _plausible_tails(self) -> list[tuple[Pieces, float, float]]:
         """Quantile functions, each with plausible slopes of size and number."""
         pieces, slopes = self._pieces, self._fitted.slopes
-        curves = self._intervals.compute().curves
+        curves = self._intervals.curves()
         rng, body = np.random.default_rng(0), np.arange(0.0, curves.s[0] - 0.05, 0.1)
         s, shapes = np.append(body, curves.s), np.zeros(body.size + curves.s.size - 1)
         picks = rng.integers(curves.xi.size, size=slopes.size_draws.size)
         tails = []
         for row, size, number in zip(picks, slopes.size_draws, slopes.number_draws, strict=True):
             x = np.append(np.minimum(pieces.level(body), curves.x[row, 0]), curves.x[row])
-            tails.append((Pieces.through(s, x, shapes, curves.xi[row]), size, number))
+            far = far_shape(x, STEP, self._bounds[1])
+            tails.append((Pieces.through(s, x, shapes, far), size, number))
         return tails
 
     def _compared(self, years: float, then: float | None) -> tuple[Estimate, Estimate]:
@@ -220,12 +224,11 @@ class Trend:
     def comparison(self, years: float, then: float | None = None) -> str:
         """`times_likelier` and `larger_by` in a sentence. The arguments are theirs."""
         likelier, larger = self._compared(years, then)
-        drift = self._fitted.drift
-        changes = [
-            larger.value,
-            *[larger.lower, larger.upper][:: 1 if self.kind == "scale" else int(drift.sign)],
-        ]
-        change, low, high = map(percent if self.kind == "scale" else drift.in_words, changes)
+        changes, drift = [larger.value, larger.lower, larger.upper], self._fitted.drift
+        if self.kind == "scale":
+            change, low, high = map(percent, changes)
+        else:
+            change, (low, high) = drift.in_words(changes[0]), drift.ends_in_words(changes[1:])
         times, fewest, most = map(_times, (likelier.value, likelier.lower, likelier.upper))
         return (
             f"From {self._label(self._position(then))} to {self.now_label}, the {years:,.6g}-year "
