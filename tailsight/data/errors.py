@@ -20,7 +20,7 @@ class AmbiguityError(InputError):
             f"to {choice!r} ({label})" if isinstance(choice, str) else f"({label})"
             for choice, label in options.items()
         )
-        super().__init__(f"{cause} Set {field} {remedies}.")
+        super().__init__(f"{cause} Set {field} {remedies}".rstrip() + ".")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         options = dict(zip(self.choices, self.labels, strict=True))

@@ -4,10 +4,12 @@ from estimators.errors import InputError
 
 MAX_UPLOAD_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 500_000_000
-MAX_VALUES = 2_000_000
+MAX_VALUES = 10_000_000
 MAX_COLUMNS = 2_000
-# A spreadsheet is held cell by cell, so its whole rectangle counts.
+# A spreadsheet or JSON is held cell by cell, so its whole rectangle counts.
 MAX_SHEET_CELLS = 20_000_000
+MAX_NESTING = 32
+MAX_ARCHIVE_DEPTH = 3
 
 
 def check_upload_size(size: int) -> None:
@@ -47,4 +49,19 @@ def check_cell_count(count: int) -> None:
         raise InputError(
             f"The table spans more than {MAX_SHEET_CELLS:,} cells. "
             "Copy the columns you need to a new file, or save them as CSV."
+        )
+
+
+def check_table_size(rows: int, columns: int) -> None:
+    """For a table of stored numbers, before it is built."""
+    check_value_count(rows)
+    check_column_count(columns)
+    check_unpacked_size(8 * rows * columns)
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(
+            f"The file's contents are nested more than {MAX_NESTING} levels deep. "
+            "Save the table by itself."
         )

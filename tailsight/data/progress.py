@@ -13,11 +13,23 @@ _listener: ContextVar[Progress | None] = ContextVar("listener", default=None)
 @contextmanager
 def reporting_to(progress: Progress | None) -> Iterator[None]:
     """Send the reports made inside to `progress`, or where they already go if that is None."""
-    token = _listener.set(progress or _listener.get())
+    token = _listener.set(_rising(progress) if progress else _listener.get())
     try:
         yield
     finally:
         _listener.reset(token)
+
+
+def _rising(progress: Progress) -> Progress:
+    """Some work passes over the rows more than once."""
+    highest = 0.0
+
+    def listener(share: float) -> None:
+        nonlocal highest
+        highest = max(highest, share)
+        progress(highest)
+
+    return listener
 
 
 @contextmanager

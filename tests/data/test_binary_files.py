@@ -73,7 +73,7 @@ def test_damaged_files():
 
 
 def test_small_files_that_would_fill_the_memory():
-    with pytest.raises(InputError, match="more than 2,000,000"):
+    with pytest.raises(InputError, match="more than 10,000,000"):
         read(FILES / "huge_sequence.rds")
     workbook = openpyxl.Workbook()
     workbook.active["A1"] = workbook.active["XFD1048576"] = 1
@@ -93,5 +93,5 @@ def test_unpacked_size_is_limited(monkeypatch):
 
 @pytest.mark.parametrize("separator", [b"\n", b" "])
 def test_number_of_values_is_limited(separator):
-    with pytest.raises(InputError, match="more than 2,000,000"):
-        read((b"1" + separator) * 2_002_000)
+    with pytest.raises(InputError, match="more than 10,000,000"):
+        read((b"1" + separator) * 10_002_000)

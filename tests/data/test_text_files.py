@@ -153,7 +153,7 @@ def test_spellings_of_dates(spelled):
         ("7,5\n2,25", "separator", {"none": [7.5, 2.25], ",": [7, 2]}),
         ("7 2 9\n4 5", "layout", {"list": [7, 2, 9, 4, 5]}),
         ("d,x\n01/02/2020,1\n02/01/2020,2", "date_order", {"dmy": [2, 1], "mdy": [1, 2]}),
-        ("x\n5\n>100\n7", "skip_unreadable", {True: [5, 7]}),
+        ("x\n5\n<100\n7", "skip_unreadable", {True: [5, 7]}),
         ("x\nInf\n5\n7", "skip_unreadable", {True: [5, 7]}),
         ("x\nabout 90\n5\n7", "skip_unreadable", {True: [5, 7]}),
         ("x\n$5\n€6\n$7", "skip_unreadable", {True: [5, 7]}),

@@ -1,29 +1,37 @@
-"""R's .RData and .rds files."""
+"""R's .RData and .rds files. Objects that are no tables, such as functions, are passed over."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from estimators.errors import InputError
+from tailsight.data import limits
 from tailsight.data.errors import shown
-from tailsight.data.limits import check_cell_count, check_column_count, check_value_count
-from tailsight.data.parsing.grid import CELL, STORED, Grid, as_cell, find_name
+from tailsight.data.formats.frames import as_cells
+from tailsight.data.formats.r_objects import RValue
+from tailsight.data.formats.r_times import as_times, series_times
+from tailsight.data.parsing.dates import is_spelled_date
+from tailsight.data.parsing.grid import Frame, find_name
+from tailsight.data.recipe import Recipe
 
 _WORKSPACE = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"RDB2\n", b"RDB3\n")
 _OBJECT = (b"X\n\x00\x00\x00", b"B\n\x02\x00", b"B\n\x03\x00", b"A\n2\n1", b"A\n3\n2")
+
+Named = list[tuple[str, Any]]
 
 
 def is_r_data(content: bytes) -> bool:
     return content.startswith(_WORKSPACE + _OBJECT)
 
 
-def read_r_data(content: bytes, wanted: str | None) -> Grid:
-    """The object named, or else the longest one with numbers. Its names are the first row."""
+def read_r_data(content: bytes, recipe: Recipe) -> Frame:
+    """The object named, or else the longest one with numbers."""
     try:
-        frames = dict(_frames(_convert(content), ""))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about parts of the file that are not used
+            return _chosen(dict(_tables(RValue(_parse(content)), "", 0)), recipe.sheet)
     except InputError:
         raise
     except Exception as error:  # the parser has no error type of its own
@@ -31,26 +39,10 @@ def read_r_data(content: bytes, wanted: str | None) -> Grid:
             "The R file is damaged or holds objects that cannot be read. "
             "Save a data frame or numeric vector with saveRDS(), or use write.csv()."
         ) from error
-    usable = [name for name, frame in frames.items() if frame.select_dtypes("number").size]
-    if not usable:
-        raise InputError("The R file has no numbers in it. Save a data frame or numeric vector.")
-    longest = max(usable, key=lambda name: len(frames[name]))
-    name = find_name(wanted, usable, "object") if wanted else longest
-    frame = frames[name]
-    check_value_count(len(frame))
-    check_column_count(frame.shape[1])
-    check_cell_count(frame.size)
-    columns = [map(as_cell, [str(label), *column.tolist()]) for label, column in frame.items()]
-    rows = list(map(CELL.join, zip(*columns, strict=True)))
-    chosen = len(usable) > 1 and not wanted
-    notes = [f"Read object {shown(name)}, one of {len(usable)}."] if chosen else []
-    rows[0] = rows[0].replace(STORED, "")
-    return Grid(rows, np.arange(len(rows)), notes, sheets=tuple(usable), sheet=name)
 
 
-def _convert(content: bytes) -> Any:
-    import rdata
-    from rdata.parser import DEFAULT_ALTREP_MAP
+def _parse(content: bytes) -> Any:
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
     expanded = 0
 
@@ -59,8 +51,8 @@ def _convert(content: bytes) -> Any:
         def expand_if_small(state: Any) -> Any:
             nonlocal expanded
             expanded += int(state.value[0])
-            check_value_count(int(state.value[0]))
-            check_cell_count(expanded)
+            limits.check_value_count(int(state.value[0]))
+            limits.check_cell_count(expanded)
             return expand(state)
 
         return expand_if_small
@@ -69,64 +61,72 @@ def _convert(content: bytes) -> Any:
         name: bounded(expand) if name.startswith(b"compact") else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
-    classes: dict[Any, Any] = {
-        "Date": _days,
-        "POSIXct": _instants,
-        "ts": _time_series,
-        "integer64": _integer64,
-    }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about classes that are read as their plain contents
-        parsed = rdata.parser.parse_data(content, altrep_constructor_dict=compact)
-        return rdata.conversion.convert(
-            parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8"
-        )
+    return parse_data(content, altrep_constructor_dict=compact).object
 
 
-def _floats(vector: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(vector).astype(float), np.nan)
+def _tables(value: RValue, name: str, depth: int) -> Iterator[tuple[str, RValue]]:
+    limits.check_nesting(depth)
+    if value.inherits("data.frame"):
+        if any(column.is_measured for _, column in value.items()) and value.height:
+            yield name, value
+    elif value.is_measured:
+        if value.height and len(value.shape) <= 2:
+            yield name, value
+    elif not value.inherits("POSIXlt"):
+        for at, (key, item) in enumerate(value.items(), 1):
+            if not key.startswith("."):  # such as .Random.seed
+                path = f"{name}${key}" if name and key else key or f"{name}[[{at}]]"
+                yield from _tables(item, path, depth + 1)
 
 
-def _days(vector: Any, _attributes: Mapping[str, Any]) -> np.ndarray:
-    return (_floats(vector) * 86400).astype("datetime64[s]")
+def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
+    tables = {name or "data": (name, value) for name, value in found.items()}
+    if not tables:
+        raise InputError("The R file has no numbers in it. Save a data frame or numeric vector.")
+    longest = max(tables, key=lambda name: tables[name][1].height)
+    sheet = find_name(wanted, list(tables), "object") if wanted else longest
+    name, value = tables[sheet]
+    notes = [f"Read object {shown(sheet)}, one of {len(tables)}."]
+    notes = notes if len(tables) > 1 and not wanted else []
+    limits.check_value_count(value.height)
+    if value.inherits("data.frame"):
+        named = [pair for key, column in value.items() for pair in _columns(column, key, notes)]
+    else:
+        is_series = value.inherits("ts") or not name
+        named = _columns(value, "value" if is_series else name, notes, prefixed=False)
+        if (times := series_times(value, notes)) is not None:
+            named.insert(0, ("date", times))
+    labels = value.row_names
+    if labels and is_spelled_date(labels[0] or ""):
+        named.append(("row", np.array(labels, dtype=object)))
+    named = [(label, column) for label, column in named if len(column) == value.height]
+    limits.check_table_size(value.height, len(named))
+    return Frame(
+        [label for label, _ in named],
+        [as_cells(column) for _, column in named],
+        notes=list(dict.fromkeys(notes)),
+        sheets=tuple(tables),
+        sheet=sheet,
+    )
 
 
-def _instants(vector: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    zone = str(np.ravel(attributes.get("tzone", ""))[0]) or "UTC"
-    instants = pd.DatetimeIndex(_floats(vector).astype("datetime64[s]"), tz="UTC")
-    return instants.tz_convert(zone).tz_localize(None).to_numpy()
-
-
-def _integer64(vector: Any, _attributes: Mapping[str, Any]) -> np.ndarray:
-    """Package bit64 keeps whole numbers in the bits of doubles."""
-    whole = np.asarray(vector, dtype=np.float64).view(np.int64)
-    return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
-
-
-def _time_series(vector: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
-    start, _, frequency = attributes["tsp"]
-    frame = _as_frame(vector, "value")
-    if frequency in (1, 4, 12) and start >= 1000:
-        months = np.round((start - 1970 + np.arange(len(frame)) / frequency) * 12).astype(int)
-        frame.insert(0, "date", months.astype("datetime64[M]").astype("datetime64[s]"))
-    return frame
-
-
-def _as_frame(vector: Any, name: str) -> pd.DataFrame:
-    values = _floats(getattr(vector, "values", vector))
-    if values.ndim == 1:
-        return pd.DataFrame({name: values})
-    labels = getattr(vector, "coords", {}).get(getattr(vector, "dims", (None, None))[1])
-    names = [f"V{i + 1}" for i in range(values.shape[1])] if labels is None else labels.values
-    return pd.DataFrame(values, columns=names)
-
-
-def _frames(value: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    if isinstance(value, pd.DataFrame):
-        yield name or "data", value
-    elif isinstance(value, Mapping):
-        for key, item in value.items():
-            if not str(key).startswith("."):  # such as .Random.seed
-                yield from _frames(item, f"{name}${key}" if name else str(key))
-    elif getattr(value, "ndim", 0) in (1, 2) and value.dtype.kind in "fiu":
-        yield name or "data", _as_frame(value, name or "value")
+def _columns(value: RValue, name: str, notes: list[str], prefixed: bool = True) -> Named:
+    """One column, or those of a matrix. A data frame's are `prefixed` with the matrix's name."""
+    if (times := as_times(value, notes)) is not None:
+        return [(name, times)]
+    if value.is_text:
+        return [(name, np.array(value.texts(), dtype=object))]
+    if not value.is_array or len(value.shape) > 2:
+        return []
+    values = value.array()
+    if len(value.shape) < 2:
+        return [(name, values)]
+    limits.check_column_count(value.shape[1])
+    labels = value.column_names
+    if value.shape[1] == 1 and (prefixed or (not labels and value.inherits("zoo"))):
+        return [(name, values)]  # as scale() makes
+    labels = labels or [f"V{at + 1}" for at in range(value.shape[1])]
+    return [
+        (f"{name}.{label}" if prefixed else str(label), column)
+        for label, column in zip(labels, values.reshape(value.shape[::-1]), strict=True)
+    ]

@@ -11,10 +11,11 @@ import zlib
 from estimators.errors import InputError
 from tailsight.data.limits import check_unpacked_size
 
+ZIP = b"PK\x03\x04"
 _CHUNK = 2**22
 _MAX_LAYERS = 2  # a browser or server sometimes gzips a .gz again
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ValueError)
-_DAMAGED = "The compressed file is damaged or cut off. Download or save it again."
+DAMAGED = "The compressed file is damaged or cut off. Download or save it again."
 
 
 def unpack(content: bytes) -> bytes:
@@ -38,7 +39,7 @@ def unpack(content: bytes) -> bytes:
         except InputError:
             raise
         except _DAMAGE as error:
-            raise InputError(_DAMAGED) from error
+            raise InputError(DAMAGED) from error
         content = unpacked.getvalue()
     return content
 
@@ -48,7 +49,7 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (*_DAMAGE, NotImplementedError) as error:
-        raise InputError(_DAMAGED) from error
+        raise InputError(DAMAGED) from error
     check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     return archive
 
@@ -60,7 +61,7 @@ def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
     try:
         with archive.open(name) as member:
             return b"".join(iter(lambda: member.read(_CHUNK), b""))
-    except RuntimeError as error:
+    except RuntimeError as error:  # also NotImplementedError, for strong encryption
         raise InputError("The zip file is protected by a password. Unpack it first.") from error
     except _DAMAGE as error:
-        raise InputError(_DAMAGED) from error
+        raise InputError(DAMAGED) from error

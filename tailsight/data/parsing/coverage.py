@@ -12,5 +12,3 @@ Period = tuple[np.datetime64, np.datetime64]
 class Coverage:
     record: Period | None = None
     gaps: tuple[Period, ...] = ()
-    thirty_day_months: bool = False
-    """Whether the dates are those of a climate model's 360-day calendar."""

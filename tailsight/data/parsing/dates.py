@@ -1,34 +1,20 @@
 """Dates and times as people write them."""
 
-import datetime
 import functools
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimators.arrays import Floats, Integers
+from estimators.sample import Dates
 from tailsight.data.errors import AmbiguityError, shown
-from tailsight.data.parsing.grid import STORED, by_shape, shape_of
-from tailsight.data.series import Dates
+from tailsight.data.parsing.calendars import Parts, assemble, full_years, mend, month_number
+from tailsight.data.parsing.grid import STORED
+from tailsight.data.parsing.shapes import Shaped, by_shape, shape_of
+from tailsight.data.progress import report, stage
 
-# English, French, German, Dutch, Spanish, Italian and Portuguese, without accents.
-_MONTH_NAMES = (
-    "january janvier januar januari enero gennaio janeiro",
-    "february fevrier februar februari febrero febbraio fevereiro",
-    "march mars marz mrz maart mrt marzo marco",
-    "april avril abril aprile",
-    "may mai mei mayo maggio maio",
-    "june juin juni junio giugno junho",
-    "july juillet juli julio luglio julho",
-    "august aout augustus agosto",
-    "september septembre septiembre settembre setembro",
-    "october octobre oktober octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december decembre dezember diciembre dicembre dezembro",
-)
 _CLOCK = re.compile(
     r"""(?:^|(?<=9)T|,?\s+|(?<=9999)[:_])(?P<hour>99?)[:h](?P<minute>99)
     (?::(?P<second>99)(?:[.,]9+)?)?\s*(?P<half>[ap]\.?m\.?)?
@@ -62,16 +48,6 @@ def is_spelled_date(cell: str) -> bool:
     return not bare.isdigit() and _spelling(shape_of(cell[: _LONGEST + 1])) is not None
 
 
-def _month_number(word: str) -> int | None:
-    plain = unicodedata.normalize("NFD", word.lower()).encode("ascii", "ignore").decode()
-    months = [
-        number
-        for number, names in enumerate(_MONTH_NAMES, 1)
-        if len(plain) >= 3 and any(name.startswith(plain) for name in names.split())
-    ]
-    return months[0] if len(months) == 1 else None
-
-
 @functools.lru_cache(maxsize=4096)
 def _spelling(shape: str) -> _Spelling | None:
     if len(shape) > _LONGEST or "9" not in shape:
@@ -83,6 +59,10 @@ def _spelling(shape: str) -> _Spelling | None:
         starts = range(*compact.span(3), 2)
         fields |= {name: (start, start + 2) for name, start in zip("HMS", starts, strict=False)}
         return _Spelling({"": fields}, None, None)
+    if re.fullmatch(r"9{10}:99|9{4}-99-99[T ]99Z?", shape):  # the hour without a colon before it
+        digits = [at for at, character in enumerate(shape) if character == "9"]
+        pairs = zip("mdHM", digits[4::2], strict=False)
+        return _Spelling({"": {"y": (0, 4)} | {n: (at, at + 2) for n, at in pairs}}, None, None)
     clock = _CLOCK.search(shape)
     day_part = shape[: clock.start()] if clock else shape
     if weekday := _WEEKDAY.match(day_part):
@@ -90,7 +70,7 @@ def _spelling(shape: str) -> _Spelling | None:
     if re.search(r"[^\w\s./,'-]", day_part):
         return None
     words = [w for w in re.findall(r"[^\W\d_]+", day_part) if w.lower() not in _FILLERS]
-    month = _month_number(words[0]) if len(words) == 1 else None
+    month = month_number(words[0]) if len(words) == 1 else None
     if words and month is None:
         return None
     if day_part == "9" * 8:
@@ -113,42 +93,25 @@ def _field_orders(shape: str, month_named: bool) -> dict[str, str]:
         return {"": "ym" if sizes == "4s" else "my"}
     if not re.fullmatch(r"9+([-/]|\. ?)9+\1(?:9+)\.?|9+年9+月9+日", shape):
         return {}
-    if sizes == "4ss":
+    if sizes == "4ss" or (sizes == "3ss" and "-" in shape):
         return {"": "ymd"}
     orders = {"ss4": ("dmy", "mdy"), "sss": ("dmy", "mdy", "ymd")}.get(sizes, ())
     return {order: order for order in orders}
 
 
-def full_years(years: Floats) -> Floats:
-    """Two-digit years, put in the hundred years that end with next year."""
-    latest = datetime.date.today().year + 1
-    return latest - (latest - years) % 100
-
-
-def assemble(year: Floats, month: Floats, day: Floats, seconds: Floats | float = 0.0) -> Dates:
-    """NaT where a part is missing or the day does not exist."""
-    valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
-    valid &= (seconds >= 0) & (seconds <= 86400)
-    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(int)
-    valid &= days.astype("datetime64[M]") == months
-    dates = days.astype("datetime64[s]") + np.where(valid, seconds, 0).astype(int)
-    dates[~valid] = np.datetime64("NaT")
-    return dates
-
-
 class _Digits:
     """Cells of one shape, as a matrix of characters."""
 
-    def __init__(self, cells: Sequence[str], rows: Integers) -> None:
-        text = "".join([cells[row] for row in rows.tolist()]).encode("ascii", "replace")
-        self.matrix = np.frombuffer(text, np.uint8).reshape(len(rows), -1)
+    def __init__(self, group: Shaped) -> None:
+        self.matrix = group.characters()
 
     def number(self, span: Span | None, default: float = 0) -> Floats:
         if span is None or span[0] < 0:
             return np.full(len(self.matrix), float(default))
-        digits = self.matrix[:, span[0] : span[1]] - float(ord("0"))
-        return (digits * 10.0 ** np.arange(digits.shape[1])[::-1]).sum(axis=1)
+        number = np.zeros(len(self.matrix))
+        for at in range(*span):
+            number = 10 * number + (self.matrix[:, at] - ord("0"))
+        return number
 
     def seconds(self, clock: re.Match[str]) -> Floats:
         hour, minute, second = (self.number(clock.span(n)) for n in ("hour", "minute", "second"))
@@ -160,16 +123,18 @@ class _Digits:
         hour, minute = (self.number(clock.span(n)) for n in ("zone_hour", "zone_minute"))
         return (3600 * hour + 60 * minute) * (-1 if clock["sign"] == "-" else 1)
 
-    def dates(self, spelling: _Spelling, fields: dict[str, Span]) -> Dates:
+    def parts(self, spelling: _Spelling, fields: dict[str, Span]) -> Parts:
         year = self.number(fields["y"])
-        seconds = 3600 * self.number(fields.get("H")) + 60 * self.number(fields.get("M"))
-        return assemble(
-            full_years(year) if _has_short_year(fields) else year,
-            self.number(fields.get("m"), spelling.month or 1),
-            self.number(fields.get("d"), 1),
-            self.seconds(spelling.clock)
-            if spelling.clock
-            else seconds + self.number(fields.get("S")),
+        if spelling.clock:
+            seconds = self.seconds(spelling.clock)
+        else:
+            hour, minute, second = (self.number(fields.get(name)) for name in "HMS")
+            seconds = 3600 * hour + 60 * minute + second
+        return Parts(
+            year=full_years(year) if _has_short_year(fields) else year,
+            month=self.number(fields.get("m"), spelling.month or 1),
+            day=self.number(fields.get("d"), 1),
+            seconds=seconds,
         )
 
 
@@ -180,45 +145,67 @@ def _has_short_year(fields: dict[str, Span]) -> bool:
 def parse_clock(cells: Sequence[str]) -> Floats:
     """Seconds since midnight; NaN where a cell is no time of day."""
     seconds = np.full(len(cells), np.nan)
-    for shape, rows in by_shape(cells):
-        if len(shape) <= _LONGEST and (clock := _CLOCK.match(shape)):
-            seconds[rows] = _Digits(cells, rows).seconds(clock)
+    for group in by_shape(cells):
+        if len(group.shape) <= _LONGEST and (clock := _CLOCK.match(group.shape)):
+            seconds[group.rows] = _Digits(group).seconds(clock)
     return seconds
+
+
+class _Reading:
+    """A column's dates in one order of day and month."""
+
+    def __init__(self, groups: list[tuple[_Spelling, Shaped]], order: str, count: int) -> None:
+        self.dates: Dates = np.full(count, np.datetime64("NaT"), dtype="datetime64[s]")
+        self._unreal: list[tuple[Integers, Parts]] = []
+        for spelling, group in groups:
+            report(int(group.rows[0]) / count)
+            if fields := spelling.orders.get(order) or spelling.orders.get(""):
+                parts = _Digits(group).parts(spelling, fields)
+                self.dates[group.rows] = dates = assemble(parts)
+                if (unreal := np.isnat(dates) & (parts.month <= 12)).any():
+                    self._unreal.append((group.rows[unreal], parts.take(unreal)))
+
+    def mend(self) -> list[str]:
+        if not self._unreal:
+            return []
+        rows, parts = zip(*self._unreal, strict=True)
+        joined = Parts(*map(np.concatenate, zip(*parts, strict=True)))
+        return mend(self.dates, np.concatenate(rows), joined)
 
 
 def parse_dates(
     cells: Sequence[str], order: str | None, place: Callable[[int], str]
 ) -> tuple[Dates, list[str]]:
     """A column of dates in one order of day and month, NaT where unreadable, and notes."""
-    groups = [
-        (spelling, rows, _Digits(cells, rows))
-        for shape, rows in by_shape(cells)
-        if (spelling := _spelling(shape))
-    ]
-    possible = {name for spelling, _, _ in groups for name in spelling.orders} - {""}
-    readings = {}
-    for name in [order] if order else sorted(possible) or [""]:
-        readings[name] = np.full(len(cells), np.datetime64("NaT"), dtype="datetime64[s]")
-        for spelling, rows, digits in groups:
-            if fields := spelling.orders.get(name) or spelling.orders.get(""):
-                readings[name][rows] = digits.dates(spelling, fields)
-    order = order or _evident_order(readings, cells, place)
-    dates = readings[order]
+    with stage(0, 0.4):
+        groups = [(spelling, g) for g in by_shape(cells) if (spelling := _spelling(g.shape))]
+    possible = {name for spelling, _ in groups for name in spelling.orders} - {""}
+    with stage(0.4, 1):
+        orders = [order] if order else sorted(possible) or [""]
+        readings = {name: _Reading(groups, name, len(cells)) for name in orders}
+    order = order or _evident_order({o: r.dates for o, r in readings.items()}, cells, place)
     notes = [f"Dates were read {_ORDER_WORDS[order]}."] if possible else []
-    if any(_has_short_year(next(iter(spelling.orders.values()))) for spelling, _, _ in groups):
+    if any(_has_short_year(next(iter(spelling.orders.values()))) for spelling, _ in groups):
         notes.append("Two-digit years were put in the last hundred years.")
-    zones = np.full(len(cells), np.nan)
-    for spelling, rows, digits in groups:
-        if spelling.clock and (spelling.clock["sign"] or spelling.clock[0].endswith("Z")):
-            zones[rows] = digits.zone(spelling.clock)
-    offsets, counts = np.unique(zones[~np.isnan(zones)], return_counts=True)
-    if len(offsets) > 1:
-        # Not to UTC, which would move local midnights into another day or month.
-        dates = dates - np.nan_to_num(zones - offsets[counts.argmax()]).astype(int)
-        notes.append("Times were converted to the commonest offset from UTC.")
-    elif offsets.any():
-        notes.append("Times were kept in their own offset from UTC.")
-    return dates, notes
+    notes += readings[order].mend()
+    return readings[order].dates, notes + _unify_zones(readings[order].dates, groups)
+
+
+def _unify_zones(dates: Dates, groups: list[tuple[_Spelling, Shaped]]) -> list[str]:
+    zones = [
+        (group.rows, _Digits(group).zone(clock).astype(np.int32))
+        for spelling, group in groups
+        if (clock := spelling.clock) and (clock["sign"] or clock[0].endswith("Z"))
+    ]
+    if not zones:
+        return []
+    offsets, counts = np.unique(np.concatenate([zone for _, zone in zones]), return_counts=True)
+    if len(offsets) == 1:
+        return ["Times were kept in their own offset from UTC."] if offsets.any() else []
+    # Not to UTC, which would move local midnights into another day or month.
+    for rows, zone in zones:
+        dates[rows] -= zone - offsets[counts.argmax()]
+    return ["Times were converted to the commonest offset from UTC."]
 
 
 def _evident_order(
@@ -231,16 +218,24 @@ def _evident_order(
         spans = {order: np.ptp(readings[order][~np.isnat(readings[order])]) for order in orders}
         if spans["ymd"] >= min(spans[order] for order in orders if order != "ymd"):
             orders.remove("ymd")
-    stamps = np.array([readings[order].astype(np.int64) for order in orders])
-    differing = np.flatnonzero((stamps != stamps[0]).any(axis=0))
-    if not len(differing):
+    first, *others = (readings[order].view(np.int64) for order in orders)
+    differing = [int(differs.argmax()) for other in others if (differs := first != other).any()]
+    if not differing:
         return orders[0]
-    row = int(differing[0])
-    if orders == ["dmy", "mdy"] and re.match(r"\d+\.", cells[row]):
+    row = min(differing)
+    if orders == ["dmy", "mdy"] and re.match(r"\s*\d+\.", cells[row]):
         return "dmy"  # no country writes the month first with points
+    if len(monthly := [order for order in orders if _is_monthly(readings[order])]) == 1:
+        return monthly[0]  # and not the first twelve days of every January
     raise AmbiguityError(
         f"The date {shown(cells[row])} on {place(row)} can be read in more than one way, "
         "and no other date decides it.",
         "date_order",
         {o: f"{_ORDER_WORDS[o]}: {readings[o][row].astype('datetime64[D]')}" for o in orders},
     )
+
+
+def _is_monthly(dates: Dates) -> bool:
+    days = np.unique(dates[~np.isnat(dates)].astype("datetime64[D]"))
+    waits = np.diff(days).astype(int)
+    return len(waits) > 12 and bool(waits.min() >= 28 and np.mean(waits <= 31) > 0.5)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from estimators.errors import InputError
+from tailsight.data.parsing.code_pages import likely_code_page
 from tailsight.data.parsing.grid import FULL_WIDTH
 
 _MARKS = (
@@ -17,46 +18,74 @@ _MARKS = (
 _NOT_CHARSETS = {"punycode", "idna", "unicode-escape", "raw-unicode-escape", "undefined"}
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"
 _PROBE = 2**16
+_PIECE = 2**22
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, with plain newlines and without invisible marks, and notes on what was assumed."""
-    if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"PAR1", b"\x89HDF", b"CDF\x01")):
+def decode(content: bytes, encoding: str | None) -> tuple[bytes | bytearray, list[str]]:
+    """The text as UTF-8, with plain newlines and no invisible marks, and what was assumed."""
+    if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GRIB")):
         raise _not_a_table()
     encoding = encoding or _evident_encoding(content)
     notes = []
+    text: bytes | bytearray
     if encoding:
         text = _decode_as(content, encoding)
+    elif content.isascii():
+        text = _plain_newlines(content)
     else:
         try:
-            text = content.decode()
+            text = _recoded(content, "utf-8", "strict")
         except UnicodeDecodeError:
-            encoding = _likely_code_page(content)
-            text = content.decode(encoding, errors="replace")
+            encoding = likely_code_page(content)
+            text = _recoded(content, encoding, "replace")
             notes.append(f"The text is not UTF-8 and was read as {encoding} (setting: encoding).")
-    text = text.rstrip("\x00\x1a")
-    if any(control in text for control in "\x00\x01\x02\x1f"):
+    text = text.rstrip(b"\x00\x1a") if text.endswith((b"\x00", b"\x1a")) else text
+    if any(control in text for control in b"\x00\x01\x02\x1f"):
         raise _not_a_table()
-    if not text.isascii():
-        for mark in _INVISIBLE:
-            text = text.replace(mark, "")
-        text = unicodedata.normalize("NFC", text).replace("\u2028", "\n")
-        text = text.translate(FULL_WIDTH) if re.search("[０-９]", text) else text
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
+    return text, notes
+
+
+def opening(content: bytes) -> str:
+    """The first characters, for telling a text format by."""
+    text = content[:_PROBE].decode(_evident_encoding(content) or "utf-8", errors="replace")
+    return text.lstrip("\ufeff")
+
+
+def _plain_newlines(text: bytes) -> bytes:
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _recoded(content: bytes, encoding: str, errors: str) -> bytearray:
+    """Piece by piece, since one rare character makes Python keep four bytes for each."""
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    recoded, held = bytearray(), ""
+    for at in range(0, len(content), _PIECE):
+        last = at + _PIECE >= len(content)
+        text = held + decoder.decode(content[at : at + _PIECE], last)
+        # A newline of two characters, or a letter and its accent, must stay together.
+        cut = len(text) if last else text.rfind("\n") + 1 or len(text) - 2
+        text, held = text[:cut], text[cut:]
+        if not text.isascii():
+            for mark in _INVISIBLE:
+                text = text.replace(mark, "")
+            text = unicodedata.normalize("NFC", text).replace("\u2028", "\n")
+            text = text.translate(FULL_WIDTH) if re.search("[０-９]", text) else text
+        recoded += _plain_newlines(text.encode(errors="replace"))
+    return recoded
 
 
 def _not_a_table() -> InputError:
     return InputError(
-        "The file holds binary data that are not a workbook or R data. "
-        "Save it as CSV, xlsx, ods, RData or rds."
+        "The file holds binary data in a format that cannot be read. Save it as CSV or xlsx."
     )
 
 
-def _decode_as(content: bytes, encoding: str) -> str:
+def _decode_as(content: bytes, encoding: str) -> bytearray:
     try:
         if codecs.lookup(encoding).name in _NOT_CHARSETS:
             raise LookupError(encoding)
-        return content.decode(encoding)
+        "a".encode(encoding)  # refuses codecs such as zlib, which do not make text
+        return _recoded(content, encoding, "strict")
     except LookupError:
         raise InputError(
             f"There is no text encoding {encoding!r}. Try utf-8, cp1252 or utf-16."
@@ -76,15 +105,3 @@ def _evident_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _likely_code_page(content: bytes) -> str:
-    head = content[:_PROBE]
-    runs = re.findall(rb"[\x80-\xff]+", head)
-    # Lone accents give a detector too little to go on, and Western Windows is the usual source.
-    if sum(len(run) > 2 for run in runs) <= len(runs) / 4:
-        return "cp1252"
-    import charset_normalizer
-
-    best = charset_normalizer.from_bytes(head.rpartition(b"\n")[0] or head).best()
-    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"

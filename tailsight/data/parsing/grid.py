@@ -1,36 +1,67 @@
-"""Rows of cells, the form that every file format is brought into."""
+"""The two forms that every file format is brought into: rows of cells, or named columns."""
 
 import datetime
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+import decimal
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from estimators.arrays import Integers
 from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
+from tailsight.data.parsing.coverage import Coverage
+from tailsight.data.parsing.texts import CELL, Texts
 
-# A row is one string, with this between its cells: a million rows of sixty columns then cost
-# a million objects, and only the columns in use are ever split out.
-CELL = "\x1f"
 # Put before a number that the file stored as a number, so that no decimal mark is guessed for it.
 STORED = "\x01"
+# Stands for a spreadsheet's formula whose result was not saved.
+UNCALCULATED = "=formula"
 
-_TO_SHAPE = str.maketrans("012345678", "9" * 9)
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
-_CONTROLS = str.maketrans({CELL: " ", STORED: " ", "\n": " ", "\r": " "}) | FULL_WIDTH
+_CONTROLS = str.maketrans(dict.fromkeys((CELL, STORED, "\n", "\r", "\0"), " ")) | FULL_WIDTH
+
+Cells = Texts | NDArray[Any]
+"""A column: text, or an array of numbers or of dates."""
+
+
+@dataclass(kw_only=True)
+class Found:
+    """What is known of a table besides its cells."""
+
+    notes: list[str] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    separator: str | None = None
+    """None unless the file is text."""
+    coverage: Coverage = field(default_factory=Coverage)
 
 
 @dataclass
-class Grid:
-    rows: list[str]
-    lines: Integers  # where each row is in the file, from 1
-    notes: list[str] = field(default_factory=list)
-    comments: dict[int, str] = field(default_factory=dict)  # the first ones, by line, as rows
-    separator: str | None = None  # None unless the file is text
-    sheets: tuple[str, ...] = ()
-    sheet: str | None = None
+class Grid(Found):
+    """Rows as they stand in the file, with any titles, names and totals among them."""
+
+    rows: Texts
+    lines: Integers
+    """Where each row is in the file, from 1."""
+    _: KW_ONLY
+    comments: dict[int, str] = field(default_factory=dict)
+    """The first comment lines, by their number, as rows."""
+
+
+@dataclass
+class Frame(Found):
+    """Columns of equal length, whose names the format gives."""
+
+    names: Sequence[str]
+    columns: Sequence[Cells]
+    _: KW_ONLY
+    lines: Integers | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    descriptions: Mapping[str, str] = field(default_factory=dict)
 
 
 def cells_of(row: str) -> list[str]:
@@ -43,40 +74,20 @@ def as_text(cell: str) -> str:
 
 
 def as_cell(value: object) -> str:
-    """A value from a spreadsheet or from R."""
-    if isinstance(value, float):
-        return "" if value != value else STORED + repr(value).removesuffix(".0")
+    """A value that a file or a DataFrame stores with its type."""
+    if isinstance(value, float | decimal.Decimal):
+        return "" if value != value else STORED + repr(float(value)).removesuffix(".0")
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if type(value) is int:
         return f"{STORED}{value}"
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
+    if isinstance(value, np.datetime64):
+        return "" if np.isnat(value) else str(value).removesuffix("T00:00:00")
+    if isinstance(value, np.number):
+        return as_cell(value.item())
     return str(value).translate(_CONTROLS)
-
-
-def spread_sample(items: Sequence[str], size: int = 600) -> list[str]:
-    """Items from the whole length, in order. The irregular stride avoids locking onto a cycle."""
-    if len(items) <= size:
-        return list(items)
-    positions = np.unique((np.arange(size) * 0.6180339887 % 1 * len(items)).astype(int))
-    return [items[position] for position in positions]
-
-
-def shape_of(text: str) -> str:
-    return text.translate(_TO_SHAPE)
-
-
-def by_shape(cells: Sequence[str]) -> Iterator[tuple[str, Integers]]:
-    """Group cells that differ only in their digits, so that each spelling is analysed once."""
-    if not cells:
-        return
-    shapes = shape_of("\n".join(cells)).split("\n")
-    codes, distinct = pd.factorize(np.array(shapes, dtype=object))
-    order = np.argsort(codes, kind="stable")
-    ends = np.cumsum(np.bincount(codes)).tolist()
-    for shape, start, end in zip(distinct, [0, *ends], ends, strict=False):
-        yield shape, order[start:end]
 
 
 def find_name(wanted: str, names: Sequence[str], noun: str) -> str:

@@ -4,13 +4,15 @@ import functools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimators.arrays import Booleans, Floats, Integers
+from estimators.arrays import Booleans, Floats
 from tailsight.data.errors import AmbiguityError, shown
-from tailsight.data.parsing.grid import STORED, by_shape, shape_of
+from tailsight.data.parsing.grid import STORED, UNCALCULATED
+from tailsight.data.parsing.shapes import Shaped, by_shape, shape_of
+from tailsight.data.progress import report, stage
 
 _MISSING = re.compile(
     r"""["']?(?:|-?nan|n\.?/?[ad]\.?|<na>|null|none|nil|nat|missing|unknown|\\n|[-–—.?*_/]+"""
@@ -24,13 +26,15 @@ _CURRENCY = (
 _UNIT = r"%|[mck]?m|in|ft|cfs|m[9³]/s|m/s|km/h|mph|kts?|kg|hPa|°[CF]?"
 _GAPS = " \u00a0\u202f\u2009'’"
 _SPELLING = re.compile(
-    rf"""(?:=?"|')?(?P<open>\()?(?P<sign>[-+−–])?\s*(?P<prefix>{_CURRENCY})?\s*
+    rf"""(?:=?"|')?(?P<bound>(?:>=?|≥)\s*)?(?P<open>\()?(?P<sign>[-+−–])?\s*(?P<prefix>{_CURRENCY})?\s*
     (?P<late_open>\()?(?P<late_sign>[-+−–])?
     (?P<digits>[.,]?9(?:[9.,{_GAPS}]*9)?(?:\.|,(?=-))?)(?P<exponent>[ed][-+]?9+)?
     (?P<no_cents>(?<=[.,])[-–]+)?(?P<last_sign>-)?(?P<close>\))?
-    \s*(?P<suffix>{_CURRENCY}|{_UNIT})?(?P<late_close>\))?["']?""",
+    (?:\s?(?P<multiple>(?-i:[kKMB])|bn|mn|mio\.?|mrd\.?|[mb]illions?|thousand)(?![a-z/9³]))?
+    \s*(?P<suffix>{_CURRENCY}|{_UNIT})?(?P<late_close>\))?(?P<plus>\+)?(?P<footnote>[*\#]+)?["']?""",
     re.IGNORECASE | re.VERBOSE,
 )
+_POWERS = {"k": 3, "thousand": 3, "mrd": 9, "mrd.": 9}
 _LONGEST = 60
 
 
@@ -51,7 +55,30 @@ class _Spelling:
     ambiguous: bool = False
     negative: bool = False
     unit: str = ""
-    plain: bool = False  # float() reads it as it stands
+    at_least: bool = False
+    multiple: str = ""  # such as the K of 250K
+    footnote: str = ""
+
+    @property
+    def power(self) -> int:
+        word = self.multiple.lower()
+        return _POWERS.get(word, 9 if word.startswith("b") else 6) if word else 0
+
+
+_Groups = list[tuple[_Spelling, Shaped]]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the rest of the file says about a column's numbers."""
+
+    place: Callable[[int], str]
+    """Says where a cell is, for messages."""
+    marks_in_table: Callable[[], set[str]] = set
+    marks_in_prose: Callable[[], set[str]] = set
+    separator: str | None = None
+    is_amount: bool = False
+    is_temperature: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,7 +87,7 @@ class Numbers:
 
     values: Floats
     words: Booleans  # text without digits that is no usual sign for "missing"
-    unreadable: Booleans  # might stand for a number, perhaps the largest: ">100", "1.2M", "Inf"
+    unreadable: Booleans  # might stand for a number, perhaps the largest: "about 90", "Inf"
     at_least: Booleans  # the cell gives a lower bound: ">100"
     unit: str = ""
     notes: tuple[str, ...] = ()
@@ -91,7 +118,7 @@ def evident_marks(cells: Sequence[str]) -> set[str]:
 @functools.lru_cache(maxsize=4096)
 def _spelling(shape: str) -> _Spelling | None:
     if shape.startswith(STORED):
-        return _Spelling(1, len(shape), ".,", plain=True)
+        return _Spelling(1, len(shape), ".,")
     match = _SPELLING.fullmatch(shape) if len(shape) <= _LONGEST else None
     if match is None:
         return None
@@ -113,78 +140,113 @@ def _spelling(shape: str) -> _Spelling | None:
         ambiguous=punctuated and len(marks) == 2,
         negative=bool(opened) or signs not in ([], ["+"]),
         unit=" ".join(filter(None, (match["prefix"], match["suffix"]))).replace("9", "³"),
-        plain=set(digits) <= {"9"},
+        at_least=bool(match["bound"] or match["plus"]),
+        multiple=match["multiple"] or "",
+        footnote=match["footnote"] or "",
     )
 
 
-def parse_numbers(
-    cells: Sequence[str],
-    decimal: str | None,
-    place: Callable[[int], str],
-    marks_elsewhere: Callable[[], set[str]] = set,
-    separator: str | None = None,
-) -> Numbers:
-    """Read a column under one decimal mark. `place` says where a cell is, for messages."""
+def stored_numbers(values: Floats) -> Numbers:
+    infinite, none = np.isinf(values), np.zeros(len(values), dtype=bool)
+    finite = np.where(infinite, np.nan, values) if infinite.any() else values
+    return Numbers(finite, words=none, unreadable=infinite, at_least=none)
+
+
+def parse_numbers(cells: Sequence[str], decimal: str | None, context: Context) -> Numbers:
+    """Read a column under one decimal mark."""
     values = np.full(len(cells), np.nan)
-    words, unreadable = np.zeros((2, len(cells)), dtype=bool)
-    groups = []
-    for shape, rows in by_shape(cells):
-        if spelling := _spelling(shape):
-            groups.append((spelling, rows))
-        elif not is_missing(shape):
-            suspect = any(map(str.isdigit, shape)) or re.match(r"[-+]?(inf|∞)", shape.lower())
-            (unreadable if suspect else words)[rows] = True
+    words, unreadable, at_least = np.zeros((3, len(cells)), dtype=bool)
+    groups: _Groups = []
+    with stage(0, 0.5):
+        for group in by_shape(cells):
+            if spelling := _spelling(group.shape):
+                groups.append((spelling, group))
+            elif not is_missing(group.shape):
+                (unreadable if _may_be_number(group.shape) else words)[group.rows] = True
     notes: list[str] = []
-    mark = decimal or _decimal_mark(cells, groups, place, marks_elsewhere, separator, notes)
+    groups = _with_multiples_settled(groups, context, notes)
+    mark = decimal or _decimal_mark(groups, context, notes)
     unit, accepted_units = _units(groups)
-    for spelling, rows in groups:
+    for spelling, group in groups:
+        report(0.5 + 0.5 * int(group.rows[0]) / len(cells))
         own_mark = mark if mark in spelling.marks else spelling.marks
         if (decimal and own_mark != decimal) or spelling.unit.casefold() not in accepted_units:
-            unreadable[rows] = True
+            unreadable[group.rows] = True
         else:
-            values[rows] = _convert([cells[row] for row in rows.tolist()], spelling, own_mark)
+            values[group.rows] = _convert(group, spelling, own_mark)
+            at_least[group.rows] = spelling.at_least
+    if marked := [group for spelling, group in groups if spelling.footnote]:
+        notes.append(f"Values with a footnote's mark, such as {shown(marked[0].text())}, are used.")
     unreadable |= np.isinf(values)
     values[unreadable] = np.nan
-    return Numbers(values, words, unreadable, np.zeros_like(words), unit, tuple(notes))
+    return Numbers(values, words, unreadable, at_least & ~unreadable, unit, tuple(notes))
 
 
-def _convert(cells: list[str], spelling: _Spelling, mark: str) -> Floats:
-    start, end = spelling.start, spelling.end
-    texts = [cell[start:end] for cell in cells]
-    if not spelling.plain or "d" in texts[0].lower():
-        grouping = _GAPS + ("," if mark == "." else ".")
-        to_plain = str.maketrans(mark + "dD", ".ee", grouping)
-        texts = "\n".join(texts).translate(to_plain).split("\n")
-    values = np.fromiter(map(float, texts), float, len(texts))
+def _may_be_number(shape: str) -> bool:
+    infinite = re.match(r"[-+]?(inf|∞)", shape.lower())
+    return any(map(str.isdigit, shape)) or bool(infinite) or shape == UNCALCULATED
+
+
+def _convert(group: Shaped, spelling: _Spelling, mark: str) -> Floats:
+    characters = group.characters()
+    skipped = "" if group.shape.startswith(STORED) else _GAPS + ("," if mark == "." else ".")
+    kept = [at for at in range(spelling.start, spelling.end) if group.shape[at] not in skipped]
+    text = characters[:, kept].tobytes().translate(bytes.maketrans(b",dD", b".ee"))
+    spelled = np.frombuffer(text, f"S{len(kept)}")
+    scaled_in_text = spelling.power and b"e" not in text.lower()  # 1.1 * 1000 is not 1100
+    with np.errstate(over="ignore"):
+        if scaled_in_text:
+            values = np.strings.add(spelled, b"e%d" % spelling.power).astype(float)
+        else:
+            values = spelled.astype(float) * 10.0**spelling.power
     return 0.0 - values if spelling.negative else values
 
 
-def _units(groups: list[tuple[_Spelling, Integers]]) -> tuple[str, set[str]]:
+def _with_multiples_settled(groups: _Groups, context: Context, notes: list[str]) -> _Groups:
+    """A lone M or B may be metres or a flag, and K kelvin. Then it counts as a unit."""
+    multiples = [(spelling, group) for spelling, group in groups if spelling.multiple]
+    if not multiples:
+        return groups
+    letters = {spelling.multiple.upper() for spelling, _ in multiples}
+    throughout = sum(len(group.rows) for _, group in multiples) > 0.9 * sum(
+        len(group.rows) for _, group in groups
+    )
+    if not context.is_temperature and (
+        letters - {"M", "B"}
+        or any(spelling.unit for spelling, _ in multiples)
+        or (throughout and (context.is_amount or len(letters) > 1))
+    ):
+        spelling, group = multiples[0]
+        notes.append(
+            f"Amounts such as {shown(group.text())} were multiplied out: {spelling.multiple} is "
+            f"{10**spelling.power:,}."
+        )
+        return groups
+    return [
+        (replace(spelling, multiple="", unit=spelling.multiple or spelling.unit), group)
+        for spelling, group in groups
+    ]
+
+
+def _units(groups: _Groups) -> tuple[str, set[str]]:
     """The column's unit, and those that cells may carry. Euros and dollars do not mix."""
     counts: Counter[str] = Counter()
-    for spelling, rows in groups:
-        counts[spelling.unit] += len(rows)
+    for spelling, group in groups:
+        counts[spelling.unit] += len(group.rows)
     ranked = [unit for unit, _ in counts.most_common()] or [""]
     usual = next(filter(None, ranked), "")
     # Beside bare numbers, "m" may mean millions and "%" hundredths.
-    if usual.casefold() in ("m", "%") or " " in usual:
+    if usual.casefold() in ("m", "b", "%") or " " in usual:
         return ranked[0], {ranked[0].casefold()}
     return usual, {"", usual.casefold()}
 
 
-def _decimal_mark(
-    cells: Sequence[str],
-    groups: list[tuple[_Spelling, Integers]],
-    place: Callable[[int], str],
-    marks_elsewhere: Callable[[], set[str]],
-    separator: str | None,
-    notes: list[str],
-) -> str:
+def _decimal_mark(groups: _Groups, context: Context, notes: list[str]) -> str:
     evident = {spelling.marks for spelling, _ in groups if len(spelling.marks) == 1}
-    doubtful = [(spelling, rows) for spelling, rows in groups if spelling.ambiguous]
-    for spelling, rows in doubtful:
-        zero_led = (cells[row] for row in rows.tolist() if cells[row][spelling.start] == "0")
-        evident |= evident_marks([next(zero_led, "")])
+    doubtful = [(spelling, group) for spelling, group in groups if spelling.ambiguous]
+    for spelling, group in doubtful:
+        if (zero_led := group.characters()[:, spelling.start] == ord("0")).any():
+            evident |= evident_marks([group.text(int(zero_led.argmax()))])
     if len(evident) == 1:
         if evident == {","}:
             notes.append("The comma was read as the decimal mark.")
@@ -193,28 +255,34 @@ def _decimal_mark(
         if evident:
             notes.append("Both the point and the comma occur as the decimal mark.")
         return "."
-    first = min(int(rows[0]) for _, rows in doubtful)
-    example = cells[first]
-    if not evident:
-        # 850 beside 12.500 is how thousands are written, and not how three decimals are.
-        suggests_grouping = any(
-            spelling.unit
-            or (not spelling.ambiguous and any(cells[row].strip("0") for row in rows[:50]))
-            for spelling, rows in groups
-            if not cells[rows[0]].startswith(STORED)
-        )
-        only_points = all("," not in cells[rows[0]] for _, rows in doubtful)
-        elsewhere = marks_elsewhere()
-        if len(elsewhere) == 1:
-            mark = elsewhere.pop()
-            notes.append(f"{shown(example)} was read with decimal mark '{mark}', as other columns.")
-            return mark
-        if only_points and not elsewhere and not suggests_grouping and separator != ";":
-            notes.append(f"The point in {shown(example)} was taken as decimal (setting: decimal).")
-            return "."
-    spelling = next(spelling for spelling, rows in doubtful if rows[0] == first)
+    spelling, group = min(doubtful, key=lambda pair: int(pair[1].rows[0]))
+    example = shown(group.text())
+    if not evident and (mark := _implied_mark(groups, context, example, notes)):
+        return mark
     raise AmbiguityError(
-        f"{shown(example)} on {place(first)} may have a decimal mark or a thousands mark.",
+        f"{example} on {context.place(int(group.rows[0]))} may have a decimal mark or a "
+        "thousands mark.",
         "decimal",
-        {mark: f"it is {_convert([example], spelling, mark)[0]:.10g}" for mark in ".,"},
+        {mark: f"it is {_convert(group, spelling, mark)[0]:.10g}" for mark in ".,"},
     )
+
+
+def _implied_mark(groups: _Groups, context: Context, example: str, notes: list[str]) -> str | None:
+    """The mark of a column that does not decide it by itself."""
+    elsewhere = context.marks_in_table()
+    if len(elsewhere) == 1:
+        notes.append(f"{example} was read with decimal mark '{min(elsewhere)}', as other columns.")
+        return min(elsewhere)
+    # 850 beside 12.500 is how thousands are written, and not how three decimals are.
+    suggests_grouping = any(
+        spelling.unit or (not spelling.ambiguous and (group.characters() != ord("0")).any())
+        for spelling, group in groups
+        if not group.shape.startswith(STORED)
+    )
+    only_points = all("," not in group.shape for spelling, group in groups if spelling.ambiguous)
+    if elsewhere or suggests_grouping or not only_points:
+        return None
+    if context.separator == ";" and context.marks_in_prose() != {"."}:
+        return None
+    notes.append(f"The point in {example} was taken as decimal (setting: decimal).")
+    return "."

@@ -3,11 +3,12 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.parsing.dates import is_clock, is_spelled_date
-from tailsight.data.parsing.grid import spread_sample
 from tailsight.data.parsing.numbers import is_missing, is_number
+from tailsight.data.parsing.texts import spread_sample
 
 CHARACTERS = {"tab": "\t", ";": ";", "|": "|", ",": ","}
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
@@ -28,7 +29,7 @@ def split_line(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=CHARACTERS[separator], skipinitialspace=True))
 
 
-def find_separator(lines: list[str]) -> str:
+def find_separator(lines: Sequence[str]) -> str:
     """Judged on lines from the whole file, so that prose above the table does not decide."""
     sample = [line[:_LONGEST] for line in spread_sample(lines, 200)]
     sample = [line for line in sample if re.search(r"\d", line)]
@@ -65,11 +66,11 @@ def _share_readable(rows: list[list[str]]) -> float:
         for cell in cells[:40]:
             count = sum(map(str.isdigit, cell))
             digits += count
-            readable += count * (count > 0 and is_datum(cell.strip()))
+            readable += count if count and is_datum(cell.strip()) else 0
     return readable / max(digits, 1)
 
 
-def _one_column_or_two(lines: list[str], numbers: list[str]) -> str:
+def _one_column_or_two(lines: Sequence[str], numbers: list[str]) -> str:
     """Lines such as 12,5 or 1 250 are one number or two."""
     first = next(i for i, line in enumerate(lines) if is_number(line.strip().strip('"')))
     above = lines[first - 1] if first and not is_missing(lines[first - 1].strip()) else None

@@ -5,23 +5,32 @@ A season counts as a year: forty winters are forty years, so that a return perio
 
 import numpy as np
 
-from estimators.arrays import Booleans, Floats, Integers
-from tailsight.data.preparation.schedule import DAY, Schedule, month_count
+from estimators.arrays import Booleans, Floats
+from estimators.sample import Dates
+from tailsight.data.errors import counted
+from tailsight.data.parsing.calendars import DAY
+from tailsight.data.parsing.coverage import Coverage, Period
+from tailsight.data.preparation.schedule import Schedule, month_count
+from tailsight.data.preparation.seasons import (
+    MONTH_OF_DAY,
+    day_of_year,
+    days_in,
+    season_of_events,
+    season_of_series,
+)
 from tailsight.data.recipe import Recipe
-from tailsight.data.series import Dates
 
-_MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_MONTH_OF_DAY = np.repeat(np.arange(1, 13), _MONTH_LENGTHS)
-_LAST_OF_FEBRUARY = 58
 _SHORTEST_GAP_DAYS = 90
 
 
 def in_period(dates: Dates, recipe: Recipe) -> Booleans:
     """Whether each date is in the recipe's months and years."""
-    months = month_count(dates)
-    years = months // 12 + 1970
-    kept = (years >= (recipe.year_from or 1)) & (years <= (recipe.year_to or 9999))
-    return kept & np.isin(months % 12 + 1, recipe.months) if recipe.months else kept
+    kept = np.ones(len(dates), dtype=bool)
+    if recipe.year_from:
+        kept &= dates >= np.datetime64(f"{recipe.year_from:04d}")
+    if recipe.year_to:
+        kept &= dates < np.datetime64(f"{recipe.year_to:04d}") + 1
+    return kept & np.isin(month_count(dates) % 12 + 1, recipe.months) if recipe.months else kept
 
 
 def observed_years(
@@ -29,55 +38,65 @@ def observed_years(
 ) -> tuple[float | None, list[str]]:
     """`dates` are those of all rows; `observed` marks the rows selected that have a value."""
     if not schedule.is_regular:
-        return _event_years(np.unique(dates), years_only, recipe)
+        if schedule.coverage.record:
+            return _declared_years(schedule.coverage.record, schedule.coverage, recipe)
+        return _event_years(dates[np.append(True, dates[1:] != dates[:-1])], years_only, recipe)
     notes = [f"The dates show {schedule.description}; missing values and gaps add no time."]
+    present = np.ones(len(dates), dtype=bool) if schedule.present is None else schedule.present
+    in_any_month = present & in_period(dates, recipe.updated(months=()))
     if schedule.kind == "yearly":
         # Yearly maxima from some months only are still drawn from every year.
-        every_month = in_period(dates, recipe.updated(months=()))
-        return float((observed | (every_month & ~in_period(dates, recipe))).sum()), notes
+        return float((observed | (in_any_month & ~in_period(dates, recipe))).sum()), notes
     if schedule.days is None:
-        months = month_count(dates)
-        step = int(schedule.step)
-        slots = (
-            np.unique(months % 12) if np.ptp(months) >= 23 else months[0] + np.arange(0, 12, step)
-        )
-        per_year = np.isin(slots % 12 + 1, recipe.months or range(1, 13)).sum()
-        return float(observed.sum() / max(per_year, 1)), notes
-    season = _season(dates, max(25, 2.5 * schedule.step), recipe, notes)
-    return float(schedule.days[observed].sum() / _days_in(season)), notes
+        return _monthly_years(schedule, dates[present], int(observed.sum()), recipe, notes), notes
+    days = dates.view(np.int64) // DAY
+    first, last = days[present.argmax()], days[len(days) - 1 - present[::-1].argmax()]
+    days -= first
+    calendar = np.arange(first, last + 1).astype("datetime64[D]")
+
+    def covered(rows: Booleans) -> Floats:
+        sums = np.bincount(days[rows], np.asarray(schedule.days)[rows], minlength=len(calendar))
+        return sums.astype(float)
+
+    wanted = np.isin(MONTH_OF_DAY, recipe.months or range(1, 13))
+    season = season_of_series(calendar, covered(present), schedule.step)
+    if season is None:
+        return float(schedule.days[observed].sum() / days_in(wanted)), notes
+    notes.append(
+        f"The record covers about the same {season.length} days of each year. The rest was taken "
+        "as out of season, so that one season counts as a year (setting: years)."
+    )
+    # Where only the season's ragged ends are wanted, its core still tells the number of seasons.
+    counting, rows = season.core & wanted, observed
+    if counting.sum() < 20:
+        counting, rows = season.core, in_any_month
+    return float(covered(rows)[counting[day_of_year(calendar)]].sum() / days_in(counting)), notes
 
 
-def _day_of_year(dates: Dates) -> Integers:
-    """From 0 to 364, with 29 February as the 28th."""
-    month = month_count(dates) % 12
-    day = (dates.astype("datetime64[D]") - dates.astype("datetime64[M]")).astype(np.int64)
-    starts = np.cumsum(_MONTH_LENGTHS) - _MONTH_LENGTHS
-    return starts[month] + np.minimum(day, _MONTH_LENGTHS[month] - 1)
-
-
-def _days_in(season: Booleans) -> float:
-    return float(season.sum() + 0.25 * season[_LAST_OF_FEBRUARY])
-
-
-def _season(dates: Dates, shortest_break: float, recipe: Recipe, notes: list[str]) -> Booleans:
-    """The days of the year that the record covers, within the recipe's months."""
-    season = np.ones(365, dtype=bool)
-    span = (dates[-1] - dates[0]).astype(np.int64) / DAY
-    seen = np.unique(_day_of_year(dates))
-    breaks = np.diff(seen, append=seen[0] + 365)
-    long = breaks > shortest_break
-    for last, length in zip(seen[long], breaks[long], strict=True):
-        # A break passed only once may be an outage, unless it is most of the year.
-        if span > 730 or (span > 365 and length > 120):
-            season[(last + np.arange(max(1, int(np.median(breaks))), length)) % 365] = False
-    if not season.all():
+def _monthly_years(
+    schedule: Schedule, valued: Dates, count: int, recipe: Recipe, notes: list[str]
+) -> float:
+    months, step = month_count(valued), int(schedule.step)
+    slots = np.unique(months % 12) if np.ptp(months) >= 23 else months[0] + np.arange(0, 12, step)
+    if len(slots) * step < 12:
         notes.append(
-            f"The record covers the same {season.sum()} days of each year; "
+            f"The record covers the same {counted(len(slots) * step, 'month')} of each year; "
             "one such season counts as a year."
         )
-    if recipe.months:
-        season &= np.isin(_MONTH_OF_DAY, recipe.months)
-    return season
+    return count / max(int(np.isin(slots % 12 + 1, recipe.months or range(1, 13)).sum()), 1)
+
+
+def _declared_years(
+    record: Period, coverage: Coverage, recipe: Recipe
+) -> tuple[float | None, list[str]]:
+    days = np.arange(record[0], record[1] + 1)
+    watched = in_period(days, recipe)
+    for first, last in coverage.gaps:
+        watched[days.searchsorted(first) : days.searchsorted(last, side="right")] = False
+    gaps = f", less {counted(len(coverage.gaps), 'gap')}" if coverage.gaps else ""
+    notes = [f"The time observed is as the file declares: {record[0]} to {record[1]}{gaps}."]
+    wanted = np.isin(MONTH_OF_DAY, recipe.months or range(1, 13))
+    return float(watched.sum() / days_in(wanted)) or None, notes
 
 
 def _event_years(times: Dates, years_only: bool, recipe: Recipe) -> tuple[float | None, list[str]]:
@@ -94,9 +113,14 @@ def _event_years(times: Dates, years_only: bool, recipe: Recipe) -> tuple[float 
     gaps = _unwatched(times, offsets)
     length = offsets[-1] + (offsets[-1] - np.diff(offsets)[gaps].sum()) / (len(times) - 1)
     days = times[0] + np.arange(int(np.ceil(length))) * DAY
-    # Only many events can show that part of the year is never recorded.
-    season = _season(times, 60 if len(times) >= 100 else 366, recipe, notes)
-    watched = season[_day_of_year(days)] & in_period(days, recipe)
+    season = season_of_events(times)
+    if not season.all():
+        notes.append(
+            f"The record covers the same {season.sum()} days of each year; "
+            "one such season counts as a year."
+        )
+    season &= np.isin(MONTH_OF_DAY, recipe.months or range(1, 13))
+    watched = season[day_of_year(days)] & in_period(days, recipe)
     for gap in gaps:
         watched[int(offsets[gap]) + 1 : int(offsets[gap + 1])] = False
     if gaps:
@@ -105,18 +129,18 @@ def _event_years(times: Dates, years_only: bool, recipe: Recipe) -> tuple[float 
             f"Stretches too long to have had no event were not counted ({len(gaps)}; the longest "
             f"is {start} to {end}). Set years if they were observed."
         )
-    return (float(length * watched.mean() / _days_in(season)) if watched.any() else None), notes
+    return (float(length * watched.mean() / days_in(season)) if watched.any() else None), notes
 
 
 def _unwatched(times: Dates, offsets: Floats) -> list[int]:
     """Waits far too long for chance, given the events at that time of year in the other years."""
     waits = np.diff(offsets)
-    day_of_year = _day_of_year(times)
-    per_day = np.bincount(day_of_year, minlength=365)
+    of_year = day_of_year(times)
+    per_day = np.bincount(of_year, minlength=365)
     remaining, found = offsets[-1], []
     for at in np.argsort(-waits)[: np.count_nonzero(waits >= _SHORTEST_GAP_DAYS)].tolist():
         whole_years, rest = divmod(int(waits[at]), 365)
-        part_year = per_day[(day_of_year[at] + np.arange(1, rest)) % 365].sum()
+        part_year = per_day[(of_year[at] + np.arange(1, rest)) % 365].sum()
         other_years = max((remaining - waits[at]) / 365, 1.0)
         if (whole_years * len(times) + part_year) / other_years > np.log(len(times)) + 12:
             found.append(at)

@@ -4,17 +4,22 @@ In a regular series a date without a row was not observed. In a list of events i
 and nothing happened. Return periods depend on telling the two apart.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
+from estimators.sample import Dates
+from tailsight.data.parsing.calendars import DAY, has_thirty_day_months, model_seconds
 from tailsight.data.parsing.coverage import Coverage
-from tailsight.data.series import Dates
+from tailsight.data.parsing.texts import spread_positions
 
-DAY = 86400
+_HOUR = 3600
 _ON_SCHEDULE = 0.9  # share of consecutive rows that must be one step apart
+_ON_OWN_SCHEDULE = 0.6  # the same, for the values among rows that are on a schedule
 _MOST_YEARS = 0.7
+_STEADY_RUN = 12  # equal waits that show a schedule of their own
 _TRADING_DAYS = "a value every working day, with weekends and holidays counted as observed"
 
 
@@ -26,7 +31,9 @@ class Schedule:
     step: float = 0.0  # in months for "monthly", else in days
     days: Floats | None = None  # calendar time that each row stands for, if under a month
     on_schedule: float = 1.0
-    repeats: int = 0
+    repeats: int = 0  # rows with an earlier row's date, but for the autumn clock change
+    present: Booleans | None = None  # the rows with a value; None if all have one
+    coverage: Coverage = field(default_factory=Coverage)
 
     @property
     def is_regular(self) -> bool:
@@ -35,7 +42,7 @@ class Schedule:
 
 def month_count(dates: Dates) -> Integers:
     """Months since January 1970."""
-    return dates.astype("datetime64[M]").astype(np.int64)
+    return dates.astype("datetime64[M]").view(np.int64)
 
 
 def find_schedule(
@@ -46,72 +53,173 @@ def find_schedule(
     present: Booleans | None = None,
     coverage: Coverage | None = None,
 ) -> Schedule:
-    return replace(
-        _of_rows(dates, stations, sampling), repeats=int((dates[1:] == dates[:-1]).sum())
-    )
+    """`dates` ascend, and `present` marks those with a value.
+
+    Stacked stations are judged each against its own dates.
+    """
+    coverage = coverage or Coverage()
+    present = None if present is None or present.all() else present
+    repeated = dates[1:] == dates[:-1]
+    if stations is None and repeated.any():
+        repeated &= ~_at_clock_change(dates, repeated)
+    if coverage.record and sampling is None:  # only peaks over a threshold declare one
+        sampling = "events"
+    schedule = _of_dates(dates, stations, sampling, 0.0 if sampling else _ON_SCHEDULE)
+    if schedule.days is not None and present is not None and present.sum() > _STEADY_RUN:
+        schedule = _of_values(schedule, dates, stations, present)
+    return replace(schedule, repeats=int(repeated.sum()), present=present, coverage=coverage)
 
 
-def _of_rows(dates: Dates, stations: Integers | None, sampling: str | None) -> Schedule:
-    """`dates` ascend. Stacked stations are judged each against its own dates."""
-    seconds = dates.astype(np.int64)
-    order = np.arange(len(dates)) if stations is None else np.argsort(stations, kind="stable")
-    same = np.ones(len(dates) - 1, bool) if stations is None else np.diff(stations[order]) == 0
+def _at_clock_change(dates: Dates, repeated: Booleans) -> Booleans:
+    """The repeats of one night hour, on one weekend of a year's spring or autumn."""
+    at = np.flatnonzero(repeated)
+    found = np.zeros(len(repeated), dtype=bool)
+    waits = np.diff(dates[:1000].view(np.int64))
+    if len(at) > len(dates) / 20 or not 0 < np.median(waits) <= _HOUR:
+        return found
+    hours = dates[at].astype("datetime64[h]")
+    months, weekdays = month_count(hours), (hours.view(np.int64) // 24 + 3) % 7
+    likely = np.isin(months % 12 + 1, (2, 3, 4, 9, 10, 11)) & (weekdays >= 3)
+    likely &= (hours.view(np.int64) + 1) % 24 <= 4
+    for year in np.unique(months[likely] // 12):
+        same = likely & (months // 12 == year)
+        found[at[same]] = np.ptp(dates[at[same]]) < np.timedelta64(1, "h")
+    return found
+
+
+def _of_values(
+    rows: Schedule, dates: Dates, stations: Integers | None, present: Booleans
+) -> Schedule:
+    """A column may keep a schedule of its own, such as hourly waves in ten-minute rows."""
+    own_stations = None if stations is None else stations[present]
+    own = _of_dates(dates[present], own_stations, None, _ON_OWN_SCHEDULE)
+    coarser = own.kind != rows.kind or own.description != rows.description
+    if not own.is_regular or not (coarser or own.kind == "trading"):
+        return rows
+    latest = np.maximum(np.cumsum(present) - 1, 0)
+    description = own.description
+    if coarser:
+        description += f" in this column, though the rows have {rows.description}"
+    days = None if own.days is None else own.days[latest]
+    return replace(own, description=description, ticks=own.ticks[latest], days=days)
+
+
+def _of_dates(
+    dates: Dates, stations: Integers | None, sampling: str | None, needed: float
+) -> Schedule:
+    """Regular if this share of the rows is one step after the row before."""
+    in_model = has_thirty_day_months(dates)
+    seconds = model_seconds(dates) if in_model else dates.view(np.int64)
+    if stations is not None:
+        order = np.argsort(stations, kind="stable")
+        same = np.diff(stations[order]) == 0
 
     def gaps(ticks: Integers) -> Integers:
-        return np.diff(ticks[order])[same]
+        return np.diff(ticks) if stations is None else np.diff(ticks[order])[same]
 
     waits = gaps(seconds)
     share = 0.0
     if sampling != "events" and (waits > 0).any():
-        needed = 0.0 if sampling == "regular" else _ON_SCHEDULE
-        step = float(np.quantile(waits[waits > 0], 0.25, method="lower"))
-        near = np.abs(waits - step) <= 0.1 * step
-        months = month_count(dates)
-        if step >= 27 * DAY:
-            for first_month in range(12):
-                years = (months - first_month) // 12
-                apart = gaps(years)
-                long_enough = len(apart) >= 7 or len(np.unique(months % 12)) == 1
-                if apart.min() >= 1 and long_enough and np.mean(apart == 1) >= needed * _MOST_YEARS:
-                    return Schedule("yearly", "one value a year", years)
-            present, rank = np.unique(months % 12, return_inverse=True)
-            ticks = months // 12 * len(present) + rank
-            if np.mean(gaps(ticks) == 1) >= needed and step <= 200 * DAY and not _is_weekly(waits):
-                month_step = round(step / (30.4 * DAY))
-                return Schedule("monthly", f"a value every {_span(step)}", ticks, month_step)
-        step = float(np.median(waits[near]))
-        schedule = _fixed(dates, step)
-        share = float(np.mean(gaps(schedule.ticks) == 1 if schedule.kind == "trading" else near))
+        step = float(np.quantile(waits[waits > 0], 0.25, method="lower", overwrite_input=True))
+        if step >= 27 * DAY and (by_month := _by_calendar(dates, waits, step, gaps, needed)):
+            return by_month
+        near = (waits >= 0.9 * step) & (waits <= 1.1 * step)
+        step = float(np.median(waits[near], overwrite_input=True))
+        if not in_model and step < 1.1 * DAY and _keeps_weekdays(dates) and step > 0.9 * DAY:
+            schedule = _trading(dates)
+            share = float(np.mean(gaps(schedule.ticks) == 1))
+        else:
+            changing = _changing_steps(waits) if stations is None and not near.all() else None
+            steps = step if changing is None else changing
+            share = float(np.mean(near if changing is None else np.abs(waits / steps - 1) <= 0.1))
+            del waits, near
+            stretch = 365.25 / 360 if in_model else _stretch(dates, step)
+            schedule = _fixed(seconds, steps, stretch)
         if share >= needed:
             return schedule
-    return Schedule("events", "events", seconds // DAY, on_schedule=share)
+    return Schedule("events", "events", dates.view(np.int64) // DAY, on_schedule=share)
 
 
-def _is_weekly(waits: Integers) -> bool:
-    return bool((waits % (7 * DAY) == 0).all())
+def _by_calendar(
+    dates: Dates, waits: Integers, step: float, gaps: Callable[[Integers], Integers], needed: float
+) -> Schedule | None:
+    months = month_count(dates)
+    present, rank = np.unique(months % 12, return_inverse=True)
+    for first_month in range(12):
+        years = (months - first_month) // 12
+        apart = gaps(years)
+        long_enough = len(apart) >= 7 or len(present) == 1
+        if apart.min() >= 1 and long_enough and np.mean(apart == 1) >= needed * _MOST_YEARS:
+            return Schedule("yearly", "one value a year", years)
+    ticks = months // 12 * len(present) + rank
+    weekly = (waits % (7 * DAY) == 0).all()
+    if np.mean(gaps(ticks) == 1) >= needed and step <= 200 * DAY and not weekly:
+        month_step = round(step / (30.4 * DAY))
+        return Schedule("monthly", f"a value every {_span(step)}", ticks, month_step)
+    return None
 
 
-def _fixed(dates: Dates, step: float) -> Schedule:
-    seconds, days = dates.astype(np.int64), dates.astype("datetime64[D]")
-    weeks = (seconds[-1] - seconds[0]) / (7 * DAY)
-    weekdays_only = step < 1.1 * DAY and weeks >= 2 and np.is_busday(days).mean() > 0.99
-    stretch = 7 / 5 if weekdays_only else 1.0
-    if weekdays_only and step > 0.9 * DAY:
-        ticks = np.busday_count(days[0], days)
-        distinct, at = np.unique(ticks, return_inverse=True)
-        until_next = np.append(np.diff(distinct), 1)
-        covered = np.where(until_next <= 5, until_next, 1)  # a longer closure is a gap
-        return Schedule("trading", _TRADING_DAYS, ticks, 1.0, stretch * covered[at])
-    if step < DAY / 4 and weeks >= 2:  # perhaps only office or trading hours
+def _spans_two_weeks(dates: Dates) -> bool:
+    return bool(dates[-1] - dates[0] >= np.timedelta64(14, "D"))
+
+
+def _some(dates: Dates) -> Dates:
+    """Enough of a long record to show its weekdays and hours. A stride could match their cycle."""
+    if len(dates) <= 500_000:
+        return dates
+    return dates[spread_positions(len(dates), 500_000)]
+
+
+def _keeps_weekdays(dates: Dates) -> bool:
+    on_weekdays = np.is_busday(_some(dates).astype("datetime64[D]")).mean()
+    return _spans_two_weeks(dates) and bool(on_weekdays > 0.99)
+
+
+def _trading(dates: Dates) -> Schedule:
+    days = dates.astype("datetime64[D]")
+    ticks = np.busday_count(days[0], days)
+    distinct, at = np.unique(ticks, return_inverse=True)
+    until_next = np.append(np.diff(distinct), 1)
+    covered = np.where(until_next <= 5, until_next, 1)  # a longer closure is a gap
+    return Schedule("trading", _TRADING_DAYS, ticks, 1.0, 7 / 5 * covered[at])
+
+
+def _stretch(dates: Dates, step: float) -> float:
+    """Calendar time over recorded time, where only working days or hours are recorded."""
+    stretch = 7 / 5 if step < DAY and _keeps_weekdays(dates) else 1.0
+    if step < DAY / 4 and _spans_two_weeks(dates):
         slot = max(step, 1800)
-        stretch /= min(1.0, len(np.unique(seconds % DAY // slot)) * slot / DAY)
-    ticks = np.concatenate([[0], np.cumsum(np.round(np.diff(seconds) / step))]).astype(np.int64)
-    covered_days = np.full(len(dates), stretch * step / DAY)
-    return Schedule("fixed", f"a value every {_span(step)}", ticks, step / DAY, covered_days)
+        slots = np.unique(_some(dates).view(np.int64) % DAY // slot)
+        stretch /= min(1.0, len(slots) * slot / DAY)
+    return stretch
+
+
+def _changing_steps(waits: Integers) -> Floats | None:
+    """The step in force at each wait, if it changes, as when a gauge is renewed."""
+    starts = np.flatnonzero(np.append(True, waits[1:] != waits[:-1]))
+    steady = starts[(np.diff(starts, append=len(waits)) >= _STEADY_RUN) & (waits[starts] > 0)]
+    steps = waits[steady]
+    if not len(steady) or steps.max() <= 1.1 * steps.min() or steps.max() > 16 * DAY:
+        return None
+    steady[0] = 0
+    return np.repeat(steps.astype(float), np.diff(steady, append=len(waits)))
+
+
+def _fixed(seconds: Integers, steps: float | Floats, stretch: float) -> Schedule:
+    waits = np.diff(seconds)
+    apart = waits / steps
+    ticks = np.zeros(len(seconds), np.int64)
+    np.cumsum(apart.round(out=apart), out=ticks[1:], dtype=np.int64)
+    if isinstance(steps, float):
+        days = np.broadcast_to(stretch * steps / DAY, len(seconds))
+        return Schedule("fixed", f"a value every {_span(steps)}", ticks, steps / DAY, days)
+    covered = np.append(np.where(waits > 0, np.minimum(waits, steps), steps), steps[-1])
+    description = f"a value every {_span(steps.min())} to {_span(steps.max())}, by period"
+    return Schedule("fixed", description, ticks, steps.max() / DAY, stretch * covered / DAY)
 
 
 def _span(seconds: float) -> str:
-    units = (("month", 30.4 * DAY), ("day", DAY), ("hour", 3600), ("minute", 60), ("second", 1))
+    units = (("month", 30.4 * DAY), ("day", DAY), ("hour", _HOUR), ("minute", 60), ("second", 1))
     unit, length = next((unit, length) for unit, length in units if seconds >= 0.9 * length)
     count = round(seconds / length, 0 if unit == "month" else 1)
     return unit if count == 1 else f"{count:g} {unit}s"

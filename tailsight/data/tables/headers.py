@@ -1,131 +1,176 @@
 """Telling the rows of names and units from titles above them and data below."""
 
 import re
-from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from estimators.arrays import Integers
 from estimators.errors import InputError
-from tailsight.data.errors import shown
-from tailsight.data.limits import check_column_count
-from tailsight.data.parsing.grid import CELL, Grid, as_text, cells_of, spread_sample
-from tailsight.data.parsing.numbers import is_missing, is_number
+from tailsight.data.parsing.grid import cells_of
+from tailsight.data.parsing.numbers import is_number
 from tailsight.data.parsing.separators import is_datum
+from tailsight.data.parsing.texts import Texts
+from tailsight.data.tables.pattern import YEAR, Pattern
 
-_YEAR = re.compile(r"(19|20)\d\d")
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|\d+[sdn]|[-%$€£]|[mck]?m(?:[23²³]|\^[23])?(?:/\w+)?|in(?:ch(?:es)?)?|ft|cfs|kg"
-    r"|°\w?|deg\w*|hpa|[km]?(?:eur|usd|gbp|dkk|chf)|units?|yr|mo|dy|hr|mn|utc|[ymdhsj/.: -]{6,}",
-    re.IGNORECASE,
-)
+Row = list[str]
 
-
-class Pattern:
-    """What the data rows of a grid look like."""
-
-    def __init__(self, rows: list[str]) -> None:
-        check_column_count(max(row.count(CELL) for row in spread_sample(rows)))
-        sample = [cells_of(row) for row in spread_sample(rows, 200)]
-        sample = [cells for cells in sample if any(map(is_datum, cells))]
-        if not sample:
-            raise InputError(
-                f"No numbers were found; the data begin {shown(rows[0])}. "
-                "Check that this is the right file, and its sheet, separator and encoding."
-            )
-        self.width = Counter(map(len, sample)).most_common(1)[0][0]
-        self.typed: list[int] = []  # columns of numbers or dates
-        self.full: list[int] = []  # columns that nearly always hold something
-        for column in range(max(map(len, sample))):
-            present = [c[column] for c in sample if column < len(c) and not is_missing(c[column])]
-            if sum(map(is_datum, present)) > len(present) / 2:
-                self.typed.append(column)
-            if len(present) >= 0.7 * len(sample):
-                self.full.append(column)
-        self.typed = [c for c in self.typed if c in self.full] or self.typed
-
-    def words(self, cells: list[str]) -> int:
-        """How many cells hold text where numbers or dates belong."""
-        return sum(_is_word(cells[c]) for c in self.typed if c < len(cells))
-
-    def data(self, cells: list[str]) -> int:
-        return sum(is_datum(cells[c]) for c in self.typed if c < len(cells))
-
-    def holes(self, cells: list[str]) -> int:
-        return sum(c >= len(cells) or not cells[c] for c in self.full)
-
-    def is_data(self, cells: list[str]) -> bool:
-        return self.data(cells) > len(self.typed) / 2 and not self.words(cells)
-
-    def is_names(self, cells: list[str]) -> bool:
-        lettered = [cell for cell in cells if re.search(r"[^\W\d_]|[$€£]", cell) and _is_word(cell)]
-        if self.data(cells):  # names such as 2019, 2020
-            numbers = [as_text(cell) for cell in cells if is_datum(cell)]
-            return bool(lettered) and len(numbers) > 1 and _are_years(numbers)
-        return bool(lettered) and any(not re.match(r"[<>~≈]\s*\d", cell) for cell in lettered)
+_SEARCHED_ROWS = 2000
+_LONGEST_METADATA = 100
+_DEFINITION = re.compile(r"\s[=:]\s")
 
 
-def _is_word(cell: str) -> bool:
-    return not is_missing(cell) and not is_datum(cell)
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    titles: int
+    """How many rows stand above the names, or above the data if no row has the names."""
+    start: int
+    """The first row of data."""
+    names: Row = field(default_factory=list)
+    units: Row = field(default_factory=list)
+    other_names: list[Row] = field(default_factory=list)
+    row: str | None = None
+    """The row of names as it stands, if they are in a row and not in a comment."""
 
 
-def _are_years(cells: list[str]) -> bool:
-    if not all(_YEAR.fullmatch(cell) for cell in cells):
-        return False
-    return set(np.diff([int(cell) for cell in cells])) in ({1}, {-1})
+def find_header(
+    rows: Texts, lines: Integers, comments: dict[int, str], line: int | None
+) -> tuple[Header, Pattern]:
+    """`line` is that of the names, 0 if there is none, or None to look for it."""
+    if line == 0:
+        return Header(titles=0, start=0), Pattern(rows)
+    if line:
+        given = int(np.searchsorted(lines, line))
+        if given >= len(rows) - 1 or lines[given] != line:
+            raise InputError(f"Line {line} is empty or has no data below it. Change header.")
+        pattern = Pattern(rows.take(slice(given + 1, None)))
+        return _from_row(rows, given, given + 1, pattern), pattern
+    pattern = Pattern(rows)
+    head = [cells_of(row) for row in rows[:_SEARCHED_ROWS]]
+    at, first = _find_names(head, pattern)
+    if at is None or len(head[at]) != pattern.cells or _DEFINITION.search(rows[at]):
+        above = int(lines[first - 1]) if first else 0
+        below = int(lines[min(first, len(lines) - 1)])
+        between = [row for number, row in comments.items() if above < number < below]
+        if commented := _from_comments(between, first, pattern):
+            return commented, pattern
+    if at is None:
+        titles = [i for i in range(first) if pattern.is_names(head[i])]
+        start = titles[-1] + 1 if titles else 0
+        return Header(titles=start, start=start), pattern
+    if at > 20:  # so many lines of prose may outweigh a short table
+        pattern = Pattern(rows.take(slice(at + 1, None))) if first < len(head) else pattern
+    if stacked := _from_levels(rows, head, first, pattern):
+        return stacked, pattern
+    return _from_row(rows, at, first, pattern), pattern
 
 
-def find_names(head: list[list[str]], pattern: Pattern) -> tuple[int | None, int]:
-    """The row of names, if any, and the first row of data."""
+def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header:
+    """Below the names may come units, and below those such words as "Avg"."""
+    units: Row = []
+    start = at + 1
+    while start < min(len(rows) - 1, at + _SEARCHED_ROWS):
+        cells = cells_of(rows[start])
+        more = units and start < first_data <= at + 4 and not pattern.data(cells)
+        if not pattern.is_units(cells) and not (more and pattern.is_names(cells)):
+            break
+        units, start = units or cells, start + 1
+    return Header(titles=at, start=start, names=cells_of(rows[at]), units=units, row=rows[at])
+
+
+def _from_levels(rows: Texts, head: list[Row], first: int, pattern: Pattern) -> Header | None:
+    """pandas writes a row for each level of names, and then one with only the index's name."""
+    if first < 3 or len(head[first - 1]) != 1 or pattern.width < 2:
+        return None
+    levels = head[first - 3 : first - 1]
+    if any(len(level) != pattern.cells or not pattern.is_names(level) for level in levels):
+        return None
+    if pattern.is_units(levels[1]) or not pattern.is_names(head[first - 1]):
+        return None
+    telling = [level for level in levels if len(set(level[1:])) > 1] or levels[:1]
+    names = [" ".join(cells) for cells in zip(*telling, strict=True)]
+    return Header(
+        titles=first - 3,
+        start=first,
+        names=[head[first - 1][0], *names[1:]],
+        other_names=levels,
+        row=rows[first - 3],
+    )
+
+
+def _from_comments(comments: list[str], start: int, pattern: Pattern) -> Header | None:
+    """Names and units, from the comment lines just above the data."""
+    found: list[Row] = []
+    worded = [row for row in comments if re.search(r"\w", row)]
+    for cells in map(cells_of, reversed(worded[-2:])):
+        if len(cells) not in (pattern.width, pattern.cells) or not pattern.is_names(cells):
+            break
+        if found and not pattern.is_units(found[0]):
+            break
+        found.insert(0, cells)
+    if not found:
+        return None
+    return Header(titles=start, start=start, names=found[0], units=[*found, []][1])
+
+
+def _find_names(head: list[Row], pattern: Pattern) -> tuple[int | None, int]:
+    """The row of names, if any, and the first row that is clearly data."""
     data = [pattern.is_data(cells) and not pattern.is_names(cells) for cells in head[:300]]
     data += [pattern.is_data(cells) for cells in head[300:]] if True not in data else []
     first = data.index(True) if True in data else len(head)
     candidates = [i for i in range(first) if pattern.is_names(head[i])]
-    # Lines such as "Year;2020" above the names look like data.
-    for i in range(first + 1, min(len(data) - 1, 50)):
-        if pattern.is_names(head[i]) and pattern.words(head[i]) == len(pattern.typed):
-            wide = sum(map(bool, head[i])) >= max(pattern.width, 2) and not pattern.holes(head[i])
-            named = any(sum(map(bool, head[c])) >= pattern.width for c in candidates)
-            if wide and not named and data[i + 1]:
-                return i, i + 1
-    # A title has fewer cells than the table; prose may have more.
-    covering = [i for i in candidates if 2 * pattern.holes(head[i]) <= len(pattern.full)]
+    if later := _names_below_metadata(head, data, candidates, pattern):
+        first = data.index(True, later)
+        candidates = [i for i in range(later, first) if pattern.is_names(head[i])]
+    covering = [i for i in candidates if pattern.is_covered_by(head[i])]
     if not covering:
-        return None, candidates[-1] + 1 if candidates else 0
+        return None, first
+    for at in covering[-3:]:
+        above_units = at + 1 < first and pattern.is_names(head[at + 1]) and first - at <= 3
+        complete = not pattern.holes(head[at]) and not pattern.is_units(head[at])
+        if above_units and complete and pattern.is_units(head[at + 1]):
+            return at, first
     at = min(reversed(covering), key=lambda i: pattern.holes(head[i]) > 1)
     while at - 1 in covering and pattern.holes(head[at - 1]) <= pattern.holes(head[at]):
-        doubtful = is_units(head[at], pattern) or pattern.holes(head[at])
+        doubtful = pattern.is_units(head[at]) or pattern.holes(head[at])
         if not doubtful and not _may_be_data(head[at], pattern):
             break
         at -= 1
-    return at, at + 1
+    return at, first
 
 
-def _may_be_data(cells: list[str], pattern: Pattern) -> bool:
+def _names_below_metadata(
+    head: list[Row], data: list[bool], earlier: list[int], pattern: Pattern
+) -> int | None:
+    """Lines such as "Year;2020", or a small table about the station, look like data."""
+    if True not in data:
+        return None
+    first = data.index(True)
+    named = [head[i] for i in earlier if sum(map(bool, head[i])) >= pattern.width]
+    for at in range(first + 1, min(len(data) - 1, _LONGEST_METADATA)):
+        cells = head[at]
+        if not pattern.is_names(cells) or pattern.words(cells) < len(pattern.typed):
+            continue
+        wide = sum(map(bool, cells)) >= max(pattern.width, 2) and not pattern.holes(cells)
+        followed = data[at + 1] or (pattern.is_units(head[at + 1]) and any(data[at + 2 : at + 3]))
+        # Under names of its own, only a few rows that are unlike the rest can be metadata.
+        few = 3 * sum(data[:at]) <= sum(data[at:]) and sum(data[:at]) <= 20
+        below = head[data.index(True, at)] if followed else []
+        unlike = cells not in named and _kinds(head[first]) != _kinds(below)
+        if wide and followed and (not named or (few and unlike)):
+            return at
+    return None
+
+
+def _kinds(cells: Row) -> list[tuple[bool, bool]]:
+    return [(is_number(cell), is_datum(cell)) for cell in cells]
+
+
+def _may_be_data(cells: Row, pattern: Pattern) -> bool:
     """A first row such as "Ghent, pending" or "about 300" has no number, yet is not the names."""
     words = [word for cell in cells for word in cell.lower().split()]
     numeric = len(words) <= 2 and any(
-        word.lstrip("+-") in ("inf", "infinity") or (is_number(word) and not _YEAR.fullmatch(word))
+        word.lstrip("+-") in ("inf", "infinity") or (is_number(word) and not YEAR.fullmatch(word))
         for word in words
     )
     return len(pattern.full) > len(pattern.typed) == 1 or (numeric and len(cells) == 1)
-
-
-def is_units(cells: list[str], pattern: Pattern) -> bool:
-    present = [cell for cell in cells if cell]
-    if pattern.data(cells) or not pattern.words(cells):
-        return all(re.fullmatch(r"[-=_:+ ]{3,}", cell) for cell in present)
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in present) >= len(present)
-
-
-def names_in_comments(grid: Grid, first: int, pattern: Pattern) -> tuple[list[str], list[str]]:
-    """Names and units, from comment lines just above the data."""
-    found: list[list[str]] = []
-    for line in (first - 1, first - 2):
-        cells = cells_of(grid.comments.get(int(line), ""))
-        if len(cells) != pattern.width or not pattern.is_names(cells):
-            break
-        if found and not is_units(found[0], pattern):
-            break
-        found.insert(0, cells)
-    found += [[], []]
-    return found[0], found[1]

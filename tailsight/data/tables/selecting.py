@@ -1,101 +1,167 @@
-"""Taking one column of values, with its dates, out of a table."""
+"""Taking one series of values, with its dates, out of a table."""
 
 import numpy as np
 
-from estimators.arrays import Booleans, Floats, Integers
+from estimators.arrays import Booleans, Integers
+from estimators.cautions import Caution
+from estimators.errors import InputError
+from estimators.sample import Dates
 from tailsight.data.column import Column
-from tailsight.data.errors import AmbiguityError, counted, shown
-from tailsight.data.parsing.grid import find_name
-from tailsight.data.parsing.numbers import Numbers, is_missing
+from tailsight.data.errors import AmbiguityError, counted, listed, shown
+from tailsight.data.parsing.calendars import assemble
+from tailsight.data.parsing.numbers import is_missing
 from tailsight.data.recipe import Recipe
-from tailsight.data.series import Dates, Finding, Step
-from tailsight.data.tables.roles import names_a_station
+from tailsight.data.series import Step
+from tailsight.data.tables.date_sources import is_model_year
+from tailsight.data.tables.entries import Entries
+from tailsight.data.tables.measurements import Rank
+from tailsight.data.tables.qualifying import Flagged, as_meant
+from tailsight.data.tables.roles import names_a_station, whole_numbers
+from tailsight.data.tables.skipping import account_for_skipped, find_sums
 from tailsight.data.tables.table import Table
+from tailsight.data.tables.wide import Wide, wide_dates, wide_parts
+
+_MANY_QUANTITIES = 4
 
 
 def select_column(table: Table, recipe: Recipe) -> Column:
-    name = table.value_column(recipe.column)
-    numbers = table.numbers(name, recipe.decimal)
-    column = Column(
-        numbers.values,
-        name=table.name,
-        column=name,
-        unit=table.unit(name) or numbers.unit,
-        notes=[*table.notes, *numbers.notes],
-    )
-    if not recipe.column and len(set(table.numeric_columns) - set(table.date_columns)) > 1:
-        column.notes.append(f"Column {shown(name)} was chosen among several (setting: column).")
-    valued = ~np.isnan(numbers.values)
-    selected = ~_sums(table, numbers.values, column.notes)
-    if recipe.filter_column and recipe.filter_value is not None:
-        by = find_name(recipe.filter_column, table.columns, "column")
-        before = int((selected & valued).sum())
-        selected &= table.matching(by, recipe.filter_value)
-        description = f"Keep rows where {by} is {recipe.filter_value}"
-        column.steps.append(Step(description, before, int((selected & valued).sum())))
-    _account_for_skipped(table, column, numbers, selected, recipe)
-    dates = _dates(table, column, selected & valued, recipe)
+    column = Column(np.empty(0), name=table.name, coverage=table.coverage, notes=[*table.notes])
+    entries = _choose(table, recipe, column)
+    numbers = entries.numbers(recipe.decimal)
+    selected = np.ones(len(entries), dtype=bool)
+    if not entries.wide:
+        selected = ~find_sums(table, numbers.values, column.notes)
+    element = _filter(entries, ~np.isnan(numbers.values), selected, recipe, column)
+    numbers = as_meant(entries, numbers, element or entries.name, recipe)
+    column.unit = table.unit(entries.name) or numbers.unit or table.legend.unit(element or "")
+    column.notes += numbers.notes
+    valued = ~np.isnan(numbers.values) & ~np.isin(numbers.values, recipe.drop_values)
+    order: Integers | None = None
+    if entries.wide:
+        dates, order = _unfold(entries, entries.wide, selected, valued, recipe, column)
+    column.notes += account_for_skipped(entries, numbers, selected, recipe.skip_unreadable)
+    if not entries.wide:
+        dates = _dates(table, column, selected & valued, recipe)
+    flagged = Flagged(entries, numbers.values, selected, recipe)
+    values = flagged.sound_values(column)
+    flagged.offer_history(column, dates)
+    selected &= ~flagged.historic
     if dates is not None:
         selected &= ~np.isnat(dates)
-        column.dates = dates[selected]
-        _find_stations(table, column, selected)
-    column.values, column.rows = numbers.values[selected], np.flatnonzero(selected)
+    kept = np.flatnonzero(selected) if order is None else order[selected[order]]
+    column.values, column.rows = values[kept], None if entries.wide else kept
+    if (censored := (numbers.at_least | flagged.at_least) & selected & valued).any():
+        column.censored = censored[kept]
+        column.notes.append(
+            f"Read {counted(int(censored.sum()), 'value')} as a lower bound, as the file marks, "
+            f"first {entries.example(censored)}."
+        )
+    if dates is not None:
+        column.dates = dates[kept]
+        _find_stations(entries, column, kept)
     return column
 
 
-def _sums(table: Table, values: Floats, notes: list[str]) -> Booleans:
-    """Rows that add up others: the last one, or those with a word such as "total"."""
-    sums = np.zeros(len(values), dtype=bool)
-    running = np.concatenate([[0], np.cumsum(np.nan_to_num(values))])
-    filled = np.concatenate([[0], np.cumsum(np.nan_to_num(values) != 0)])
-    last = int(np.searchsorted(filled, filled[-1])) - 1
-    labelled = set(table.possible_totals)
-    start, subtotals = 0, 0.0
-    for row in sorted(labelled | {max(last, 0)}):
-        needed = 2 if row in labelled else 6
-        block = running[row] - running[start] if filled[row] - filled[start] >= needed else np.nan
-        above = running[row] - subtotals if filled[row] >= needed else np.nan
-        below = running[-1] - running[1] if row == 0 and filled[-1] > needed else np.nan
-        if any(abs(values[row] - total) < 1e-7 * abs(total) for total in (block, above, below)):
-            sums[row], start, subtotals = True, row + 1, subtotals + values[row]
-    if sums.any():
-        notes.append(
-            f"Skipped {counted(int(sums.sum()), 'row')} holding the sum of other rows, "
-            f"from {table.place(int(sums.argmax()))}."
+def _choose(table: Table, recipe: Recipe, column: Column) -> Entries:
+    wanted = recipe.column or (None if table.element_column else recipe.element)
+    taken = (*recipe.companion_columns(), recipe.filter_column or "", recipe.date_column or "")
+    name = column.column = table.value_column(wanted, other_than=taken)
+    if not table.is_named and len(table.columns) > 1 and name not in table.wide:
+        column.notes.append("No column names were found; each column is taken as its own series.")
+    others = {c: rank for c, rank in table.ranks.items() if c != name and c not in taken}
+    if wanted or not others:
+        return Entries(table, name)
+    rank = table.ranks[name]
+    rivals = [c for c in others if others[c] <= rank]
+    quantities = [c for c in others if others[c].is_recognised]
+    is_weather = len(quantities) + 1 >= _MANY_QUANTITIES and rank != Rank.ADJUSTED_PRICE
+    if rivals or is_weather or rank >= Rank.SIDE:
+        message = (
+            f"Column {shown(name)} was read, but the table has others that may be meant: "
+            f"{listed([c for c in others if others[c] < Rank.NEVER] or list(others), 6)} "
+            "(setting: column)."
         )
-    return sums
+        column.findings.append(Caution("column", message, {"column": name}))
+    else:
+        column.notes.append(f"Column {shown(name)} was chosen among several (setting: column).")
+    return Entries(table, name)
 
 
-def _account_for_skipped(
-    table: Table, column: Column, numbers: Numbers, selected: Booleans, recipe: Recipe
-) -> None:
-    def example(rows: Booleans) -> str:
-        row = int(rows.argmax())
-        return f"{shown(table.cell(column.column, row))} on {table.place(row)}"
+def _filter(
+    entries: Entries, valued: Booleans, selected: Booleans, recipe: Recipe, column: Column
+) -> str | None:
+    """Narrow `selected` to the recipe's rows. Gives their element, if the table has elements."""
+    table = entries.table
 
-    unreadable, words = numbers.unreadable & selected, numbers.words & selected
-    missing = np.isnan(numbers.values) & selected & ~unreadable & ~words
-    if unreadable.any() and not recipe.skip_unreadable and not np.isnan(numbers.values).all():
+    def keep(by: str, value: str) -> None:
+        before = int((selected & valued).sum())
+        selected[:] &= entries.spread(table.matching(by, value))
+        after = int((selected & valued).sum())
+        column.steps.append(Step(f"Keep rows where {by} is {value}", before, after))
+
+    if table.selected is not None:
+        selected &= entries.spread(table.selected)
+    if recipe.filter_column and recipe.filter_value is not None:
+        keep(table.find(recipe.filter_column), recipe.filter_value)
+    if table.element_column is None:
+        if recipe.element and recipe.column:
+            raise InputError("This table has no column of elements. Leave element out.")
+        return None
+    if recipe.element:
+        keep(table.element_column, recipe.element)
+    labels = table.labels(table.element_column)
+    counts = np.bincount(entries.spread(labels.codes)[selected & valued])
+    found = {labels.categories[at]: count for at, count in enumerate(counts.tolist()) if count}
+    if len(found) > 1:
+        fullest = sorted(found, key=lambda element: -found[element])[:12]
         raise AmbiguityError(
-            f"{example(unreadable)} is not a finite number like the others in column "
-            f"{shown(column.column)} ({counted(int(unreadable.sum()), 'such cell')}). "
-            "It may be an extreme, so it is best corrected in the file.",
-            "skip_unreadable",
-            {True: "to go on without such rows"},
+            f"The table holds {len(found)} elements, in column {shown(table.element_column)}.",
+            "element",
+            {element: counted(found[element], "value") for element in fullest},
         )
-    for rows, noun in ((unreadable, "unreadable value"), (words, "text cell")):
-        if rows.any():
-            column.notes.append(f"Skipped {counted(int(rows.sum()), noun)}, first {example(rows)}.")
-    if missing.any():
-        column.notes.append(
-            f"Skipped {counted(int(missing.sum()), 'missing value')}, "
-            f"first on {table.place(int(missing.argmax()))}."
-        )
+    return next(iter(found), None)
+
+
+def _unfold(
+    entries: Entries,
+    wide: Wide,
+    selected: Booleans,
+    valued: Booleans,
+    recipe: Recipe,
+    column: Column,
+) -> tuple[Dates | None, Integers]:
+    """The entries' dates, and their order in time. Unselects the days that do not exist."""
+    dates, notes = wide_dates(entries.table, wide, recipe.date_order)
+    column.notes += [
+        f"The table has a column for each {wide.step}: {shown(wide.name)} were read as one series. "
+        "Name one of them to read it alone (setting: column).",
+        *notes,
+    ]
+    times = assemble(wide_parts(entries.table, wide)[0]) if dates is None else dates
+    unreal = np.isnat(times)
+    dated_row = entries.spread(~unreal.reshape(len(entries.columns), -1).all(axis=0))
+    if (lost := unreal & selected & valued).any():
+        what = f"{counted(int(lost.sum()), 'value')} without a real date"
+        what += f", first {entries.example(lost)}"
+        if (lost & ~dated_row).any() and not recipe.skip_unreadable:
+            raise AmbiguityError(
+                f"Found {what}. If that row is no summary, correct its date.",
+                "skip_unreadable",
+                {True: "to go on without such rows"},
+            )
+        column.notes.append(f"Skipped {what}.")
+    selected &= ~unreal
+    if recipe.date_column == "":
+        dates = None
+    elif dates is not None:
+        column.date_column = " + ".join(wide.dating)
+    return dates, np.argsort(times, kind="stable")
 
 
 def _dates(table: Table, column: Column, valued: Booleans, recipe: Recipe) -> Dates | None:
     name = table.date_column(recipe.date_column, column.column)
     if name is None:
+        _offer_years(table, column, recipe)
         return None
     dates, notes = table.dates(name, recipe.date_order)
     undated = np.isnat(dates) & valued
@@ -114,7 +180,8 @@ def _dates(table: Table, column: Column, valued: Booleans, recipe: Recipe) -> Da
                 "check date_order, or skip those rows (setting: skip_unreadable)."
             )
             fix = None if none_dated else {"skip_unreadable": True}
-            column.findings.append(Finding("undated", message, fix))
+            column.findings.append(Caution("undated", message, fix))
+            _offer_years(table, column, recipe)
             return None
         column.notes.append(f"Skipped {problem}.")
     column.notes += notes
@@ -122,22 +189,45 @@ def _dates(table: Table, column: Column, valued: Booleans, recipe: Recipe) -> Da
     return dates
 
 
-def _find_stations(table: Table, column: Column, selected: Booleans) -> None:
+def _offer_years(table: Table, column: Column, recipe: Recipe) -> None:
+    """A simulation may run past the year 9999, which no date can hold."""
+    for name in filter(is_model_year, table.numeric_columns):
+        if recipe.years is None and name != column.column and whole_numbers(table.samples[name]):
+            years = table.numbers(name).values
+            if (last := np.fmax.reduce(years)) > 9999:
+                span = float(last - np.fmin.reduce(years) + 1)
+                message = (
+                    f"Column {shown(name)} runs past 9999, so it gives no dates. If it counts "
+                    f"simulated years, there are {span:,.0f} (setting: years)."
+                )
+                column.findings.append(Caution("years", message, {"years": span}))
+
+
+def _find_stations(entries: Entries, column: Column, kept: Integers) -> None:
     """Look for a column that tells apart the rows which share a date."""
+    table = entries.table
     if column.dates is None or len(column.dates) < 4:
         return
-    distinct, moments = np.unique(column.dates, return_inverse=True)
-    repeated = len(distinct) < 0.99 * len(moments)
-    for name in table.grouping_columns()[:3]:
-        if name == column.column or not (repeated or names_a_station(name)):
+    names = [name for name in table.grouping_columns()[:3] if name != column.column]
+    seconds = column.dates.view(np.int64)
+    if not names or (not names_a_station(names[0]) and (seconds[1:] > seconds[:-1]).all()):
+        return
+    repeated = _distinct(seconds) < 0.99 * len(seconds)
+    for name in names:
+        if not (repeated or names_a_station(name)):
             continue
         labels = table.labels(name)
-        stations: Integers = labels.codes[selected].astype(np.int64)
+        stations: Integers = entries.spread(labels.codes)[kept].astype(np.int64)
         if stations.min() == stations.max():
             if names_a_station(name):
                 return
-        elif len(np.unique(stations * len(distinct) + moments)) >= 0.99 * len(moments):
+        elif _distinct(seconds * len(labels.categories) + stations) >= 0.99 * len(seconds):
             column.stations = stations
-            fullest = int(np.bincount(stations, ~np.isnan(column.values[selected])).argmax())
+            fullest = int(np.bincount(stations, ~np.isnan(column.values)).argmax())
             column.station_fix = {"filter_column": name, "filter_value": labels.categories[fullest]}
             return
+
+
+def _distinct(keys: Integers) -> int:
+    ordered = np.sort(keys)
+    return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))

@@ -1,193 +1,217 @@
-"""A file's table. Columns are parsed when first asked for, and then kept."""
+"""A file's table: which columns hold measurements, and which their dates."""
+
+import copy
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
-from estimators.arrays import Booleans, Floats
+from estimators.arrays import Booleans
 from estimators.errors import InputError
-from tailsight.data.errors import listed, shown
-from tailsight.data.parsing.dates import assemble, full_years, parse_clock, parse_dates
-from tailsight.data.parsing.grid import CELL, STORED, as_text, find_name, spread_sample
-from tailsight.data.parsing.numbers import Numbers, evident_marks, parse_numbers
-from tailsight.data.series import Dates
+from estimators.sample import Dates
+from tailsight.data.errors import AmbiguityError, listed
 from tailsight.data.tables import roles
-from tailsight.data.tables.structure import Body
+from tailsight.data.tables.body import Body
+from tailsight.data.tables.columns import Columns
+from tailsight.data.tables.date_sources import DateSource, find_date_sources, single_source
+from tailsight.data.tables.dating import read_dates
+from tailsight.data.tables.measurements import Rank, rank_column, rank_name
+from tailsight.data.tables.wide import find_wide
 
-_EXCEL_EPOCH_DAYS = 25569  # Excel's serial number of 1970-01-01
+_ELEMENT_NAMES = ("element", "elem", "param", "parameter", "variable", "datatype", "obstype")
+_ANY_QUANTITY = ("value", "datavalue", "val", "obsvalue", "valeur", "wert", "valor", "result")
+_MOST_CANDIDATES = 40
+_CELLS_FOR_RANGES = 100_000_000
 
 
-class Table:
-    """`date_columns` may hold combined names, such as "year + month + day"."""
+@dataclass(frozen=True)
+class Candidate:
+    """A column, or a wide table's series, that may be the measurement."""
 
-    def __init__(
-        self,
-        name: str,
-        body: Body,
-        separator: str | None = None,
-        sheets: tuple[str, ...] = (),
-        sheet: str | None = None,
-    ) -> None:
-        self.name, self.sheets, self.sheet, self.separator = name, sheets, sheet, separator
-        self.columns, self.notes = body.names, body.notes
-        self.possible_totals = body.possible_totals
-        self._body = body
-        self._numbers: dict[tuple[str, str | None], Numbers] = {}
+    name: str
+    least: float
+    greatest: float
+    unit: str
+
+    @property
+    def extent(self) -> str:
+        return f"{self.least:.7g} to {self.greatest:.7g} {self.unit}".rstrip()
+
+
+class Table(Columns):
+    """`date_columns` may hold combined names, such as "year + month + day".
+
+    `wide` holds the series that are spread over many columns, by names such as "Jan to Dec".
+    """
+
+    def __init__(self, name: str, body: Body, *, may_be_wide: bool = True) -> None:
+        super().__init__(body)
+        self.name, self.notes, self.possible_totals = (
+            name,
+            tuple(body.found.notes),
+            body.possible_totals,
+        )
+        self.sheets, self.sheet, self.coverage = (
+            body.found.sheets,
+            body.found.sheet,
+            body.found.coverage,
+        )
+        self.selected: Booleans | None = None
+        sources = find_date_sources(self)
+        self._sources = {source.name: source for source in sources}
+        self.date_columns = tuple(self._sources)
+        self.wide = {wide.name: wide for wide in find_wide(self, sources) if may_be_wide}
         self._dates: dict[tuple[str, str | None], tuple[Dates, list[str]]] = {}
-        self._labels: dict[str, pd.Categorical] = {}
-        rows = [row.split(CELL) for row in spread_sample(body.rows, 300)]
-        self._samples = {c: [row[i].strip() for row in rows] for i, c in enumerate(self.columns)}
-        self._forms = {c: roles.date_form(c, cells) for c, cells in self._samples.items()}
-        self._date_sources = self._find_dates()
-        self.date_columns = tuple(self._date_sources)
-        self.numeric_columns = tuple(c for c in self.columns if roles.is_numeric(self._samples[c]))
+        self._candidates: dict[str, Candidate | None] = {}
+        self._dating = {column for source in sources for column in source.columns.values()}
+        self._dating |= {column for wide in self.wide.values() for column in wide.dating}
 
-    def __len__(self) -> int:
-        return len(self._body.rows)
+    def within(self, rows: Booleans) -> "Table":
+        """The same table, of which only these rows are prepared. Parsed columns are shared."""
+        part = copy.copy(self)
+        part.selected = rows if self.selected is None else rows & self.selected
+        return part
 
-    def preview(self, rows: int = 10) -> list[list[str]]:
-        """The first rows as the file spells them, one cell for each of `columns`."""
-        width = len(self.columns)
-        return [
-            [as_text(c)[:200] for c in row.split(CELL)[:width]] for row in self._body.rows[:rows]
-        ]
+    @cached_property
+    def ranks(self) -> dict[str, Rank]:
+        """The columns and series of numbers that are not dates, the likeliest measurement first."""
+        spread = {column for wide in self.wide.values() for column in wide.columns}
+        ranks = {
+            column: rank_column(self, column)
+            for column in self.numeric_columns
+            if column not in self._dating and column not in spread
+        }
+        filled = {column: len(roles.present(self.samples[column])) for column in ranks}
+        for rank in set(ranks.values()) - {Rank.SIDE, Rank.NEVER}:
+            equals = [column for column in ranks if ranks[column] == rank]
+            fullest = max(filled[column] for column in equals)
+            for column in equals:
+                filled[column] = filled[column] >= 0.6 * fullest
+        ranks = dict(sorted(ranks.items(), key=lambda item: (item[1], not filled[item[0]])))
+        series = {name: min(rank_name(wide.stem), Rank.GENERAL) for name, wide in self.wide.items()}
+        return series | {c: max(r, Rank.SIDE) if series else r for c, r in ranks.items()}
 
-    def distinct(self, column: str, limit: int = 200) -> list[str]:
-        """The column's first `limit` different entries, in the order of the file."""
-        return [label for label in self.labels(column).categories[: limit + 1] if label][:limit]
+    def candidates(self) -> tuple[Candidate, ...]:
+        """The plausible measurements with their ranges, the likeliest first.
 
-    def place(self, row: int) -> str:
-        return f"{'line' if self.separator else 'row'} {self._body.lines[row]}"
+        A range takes reading the whole column, so a very large table gives only the first few.
+        """
+        names = [name for name, rank in self.ranks.items() if rank < Rank.NEVER] or list(self.ranks)
+        affordable = _CELLS_FOR_RANGES // (len(self) * (len(self.columns) + 10))
+        found = map(self._candidate, names[: min(max(affordable, 3), _MOST_CANDIDATES)])
+        return tuple(filter(None, found))
 
-    def cell(self, column: str, row: int) -> str:
-        cells = self._body.rows[row].split(CELL)
-        parts = self._date_sources.get(column, [column])
-        return " ".join(as_text(cells[self.columns.index(part)]) for part in parts)
+    def _candidate(self, name: str) -> Candidate | None:
+        if name not in self._candidates:
+            extremes = []
+            for column in self.wide[name].columns if name in self.wide else [name]:
+                try:
+                    numbers = self._numbers.get((column, None)) or self.parse(column)
+                except AmbiguityError:
+                    numbers = self.parse(column, ".")
+                values = self.declared(column, numbers).values
+                extremes += [np.fmin.reduce(values), np.fmax.reduce(values)]
+            least, greatest = float(np.fmin.reduce(extremes)), float(np.fmax.reduce(extremes))
+            candidate = Candidate(name, least, greatest, self.unit(name) or numbers.unit)
+            self._candidates[name] = None if np.isnan(least) else candidate
+        return self._candidates[name]
 
-    def value_column(self, wanted: str | None) -> str:
-        """The column named, or else the one most like a measurement."""
+    def value_column(self, wanted: str | None, *, other_than: Collection[str] = ()) -> str:
+        """The column named, or else the one most like a measurement. Asks if none is."""
         if wanted:
-            return find_name(wanted, self.columns, "column")
-        dating = {part for parts in self._date_sources.values() for part in parts}
-        candidates = [c for c in self.numeric_columns if c not in dating]
-        if not candidates:
+            return self.find(wanted, tuple(self.wide))
+        taken = {name.casefold() for name in other_than}
+        ranks = {name: rank for name, rank in self.ranks.items() if name.casefold() not in taken}
+        if not ranks:
             raise InputError(
                 f"None of the columns ({listed(self.columns)}) holds numbers to analyse. "
                 "Choose a column, or check the sheet, separator and header."
             )
-        return min(candidates, key=lambda c: roles.value_rank(c, self._samples[c]))
+        best, rank = next(iter(ranks.items()))
+        equals = [name for name in ranks if ranks[name] == rank]
+        if rank.is_recognised or len(equals) <= (1 if rank == Rank.NEVER else 2):
+            return best
+        offered = [candidate for candidate in self.candidates() if candidate.name in ranks]
+        raise AmbiguityError(
+            "The table has several columns of numbers, and their names do not tell which column "
+            "is the measurement.",
+            "column",
+            {candidate.name: candidate.extent for candidate in offered[:12]},
+        )
+
+    def unit(self, column: str) -> str:
+        unit = self.stated_unit(
+            next(iter(self.wide[column].columns)) if column in self.wide else column
+        )
+        alone = sum(rank < Rank.SIDE for rank in self.ranks.values()) == 1
+        return unit or (self.legend.only_unit if alone and column == next(iter(self.ranks)) else "")
+
+    @cached_property
+    def element_column(self) -> str | None:
+        """In a table with one place for all quantities, the column that says which a row holds."""
+        plain = {"".join(roles.words(column)): column for column in self.columns}
+        if not self.wide and not any(name in plain for name in _ANY_QUANTITY):
+            return None
+        return next((plain[name] for name in _ELEMENT_NAMES if name in plain), None)
+
+    @property
+    def elements(self) -> tuple[str, ...]:
+        """The choices for the recipe's `element`."""
+        return tuple(self.distinct(self.element_column)) if self.element_column else ()
 
     def date_column(self, wanted: str | None, value_column: str) -> str | None:
-        if wanted is not None:
-            names = [*self.date_columns, *(c for c in self.columns if c not in self.date_columns)]
-            return find_name(wanted, names, "date column") if wanted else None
-        return next(
-            (c for c, parts in self._date_sources.items() if value_column not in parts), None
+        if wanted is None:
+            fitting = (
+                n for n, s in self._sources.items() if value_column not in s.columns.values()
+            )
+            return next(fitting, None)
+        if not wanted:
+            return None
+        return (
+            wanted
+            if self._combined(wanted)
+            else self.find(wanted, self.date_columns, "date column")
         )
+
+    def dates(self, column: str, order: str | None = None) -> tuple[Dates, list[str]]:
+        """NaT where a row has no readable date, and notes on what was assumed."""
+        if (column, order) not in self._dates:
+            self._dates[column, order] = read_dates(self, self._source(column), order)
+        return self._dates[column, order]
+
+    def has_years_only(self, date_column: str) -> bool:
+        return self._source(date_column).form == "year"
+
+    def cell(self, column: str, row: int) -> str:
+        parts = [column] if column in self.columns else self._source(column).columns.values()
+        return " ".join(super(Table, self).cell(part, row) for part in parts)
 
     def grouping_columns(self) -> list[str]:
         """Columns with few different entries, those most like a station first."""
-        dating = {part for parts in self._date_sources.values() for part in parts}
+        spread = {column for wide in self.wide.values() for column in wide.columns}
         found = [
             column
-            for column, cells in self._samples.items()
-            if column not in dating and not roles.names_a_period(column)
+            for column, cells in self.samples.items()
+            if column not in self._dating | spread and not roles.names_a_period(column)
             if 1 < len(set(cells)) <= len(cells) / 2 and all(cells)
         ]
         return sorted(
             found, key=lambda c: (not roles.names_a_station(c), c in self.numeric_columns)
         )
 
-    def unit(self, column: str) -> str:
-        return self._body.units[self.columns.index(column)] or roles.unit_in_name(column)
+    def _source(self, name: str) -> DateSource:
+        return (
+            self._combined(name)
+            or single_source(self, name)
+            or DateSource("spelled", {"date": name})
+        )
 
-    def labels(self, column: str) -> pd.Categorical:
-        column = find_name(column, self.columns, "column")
-        if column not in self._labels:
-            texts = [cell.removeprefix(STORED) for cell in self._cells(column)]
-            codes, labels = pd.factorize(np.array(texts, dtype=object))
-            self._labels[column] = pd.Categorical.from_codes(codes, pd.Index(labels, dtype=object))
-        return self._labels[column]
-
-    def matching(self, column: str, value: str) -> Booleans:
-        """Rows with this entry, whatever its letter case or leading zeros."""
-        labels, wanted = self.labels(column), _comparable(value)
-        matches = np.array([_comparable(label) == wanted for label in labels.categories])
-        if not matches.any():
-            raise InputError(
-                f"No row has {shown(value)} in column {shown(column)}. "
-                f"Choose from {listed(self.distinct(column, 1000))}."
-            )
-        return matches[labels.codes]
-
-    def numbers(self, column: str, decimal: str | None = None) -> Numbers:
-        def marks_elsewhere() -> set[str]:
-            others = (c for c in self.numeric_columns if c != column)
-            return evident_marks([cell for c in others for cell in self._samples[c]])
-
-        if (column, decimal) not in self._numbers:
-            self._numbers[column, decimal] = parse_numbers(
-                self._cells(column), decimal, self.place, marks_elsewhere, self.separator
-            )
-        return self._numbers[column, decimal]
-
-    def dates(self, column: str, order: str | None = None) -> tuple[Dates, list[str]]:
-        """NaT where a row has no readable date, and notes on what was assumed."""
-        if (column, order) not in self._dates:
-            self._dates[column, order] = self._parse_dates(column, order)
-        return self._dates[column, order]
-
-    def has_years_only(self, date_column: str) -> bool:
-        return self._forms.get(date_column) == "year"
-
-    def _cells(self, column: str) -> list[str]:
-        at = self.columns.index(column)
-        return [row.split(CELL, at + 1)[at].strip() for row in self._body.rows]
-
-    def _find_dates(self) -> dict[str, list[str]]:
-        """The columns behind each source of dates: the fullest first, and bare years last."""
-        dated = [c for c in self.columns if self._forms[c]]
-        dated.sort(key=lambda c: self._samples[c].count("") > len(self._samples[c]) / 2)
-        sources = [[c] for c in dated if self._forms[c] != "year"]
-        clocks = [c for c in self.columns if roles.is_time_of_day(self._samples[c])]
-        if sources and clocks and ":" not in self._samples[sources[0][0]][0]:
-            sources.insert(0, [sources[0][0], clocks[0]])
-        sources.append(roles.date_parts(self._samples))
-        sources += [[c] for c in dated if self._forms[c] == "year" and all(self._samples[c])]
-        return {" + ".join(parts): parts for parts in sources if parts}
-
-    def _parse_dates(self, column: str, order: str | None) -> tuple[Dates, list[str]]:
-        first, *rest = self._date_sources.get(column, [column])
-        form = self._forms[first]
-        if form == "year" or (rest and form is None):
-            return self._dates_from_parts([self.numbers(c).values for c in (first, *rest)])
-        if form in ("serial", "unix"):
-            dates, notes = _counted_dates(self.numbers(first).values, form)
-        else:
-            order = order or roles.order_in_name(f"{first} {self.unit(first)}")
-            dates, notes = parse_dates(self._cells(first), order, self.place)
-        if rest:
-            dates = dates + np.nan_to_num(parse_clock(self._cells(rest[0]))).astype(int)
-        return dates, notes
-
-    def _dates_from_parts(self, parts: list[Floats]) -> tuple[Dates, list[str]]:
-        ones, zeros = np.ones(len(self)), np.zeros(len(self))
-        year, month, day, hour, minute = parts + [ones, ones, ones, zeros, zeros][len(parts) :]
-        short = year < 100
-        notes = ["Two-digit years were put in the last hundred years."] if short.any() else []
-        year = np.where(short, full_years(year), year)
-        return assemble(year, month, day, 3600 * hour + 60 * minute), notes
-
-
-def _counted_dates(counts: Floats, form: str) -> tuple[Dates, list[str]]:
-    if form == "serial":
-        seconds, meaning = (counts - _EXCEL_EPOCH_DAYS) * 86400, "Excel's serial day numbers"
-    else:
-        seconds, meaning = np.where(counts > 1e11, counts / 1000, counts), "Unix time, in UTC"
-    seconds = np.where(np.abs(seconds) < 1e10, np.round(seconds), np.nan)
-    return seconds.astype("datetime64[s]"), [f"Dates were read as {meaning}."]
-
-
-def _comparable(label: str) -> str:
-    text = " ".join(label.casefold().split())
-    whole = text.removesuffix(".0")
-    return whole.lstrip("0") or "0" if whole.isdigit() else text
+    def _combined(self, name: str) -> DateSource | None:
+        """A source by its name, which may leave out its finest parts."""
+        for source in self._sources.values():
+            while len(source.columns) > 2 and source.name != name:
+                source = source.without_last()
+            if source.name == name:
+                return source
+        return None

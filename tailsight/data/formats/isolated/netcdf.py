@@ -1,0 +1,51 @@
+"""A NetCDF file's variables."""
+
+import math
+from typing import Any
+
+import netCDF4
+import numpy as np
+import numpy.ma
+
+# HDF5 lets a variable take its values from any file on the reader's machine.
+MAY_OPEN_FILES = False
+
+_SMALL = 500_000
+_ALL_SMALL = 10_000_000
+
+
+def read(content: bytes, wanted: dict[str, tuple[Any, ...]] | None) -> dict[str, Any]:
+    """The parts wanted. Without a wish, each variable's description, with its values if few."""
+    variables = netCDF4.Dataset("upload.nc", memory=content).variables
+    if wanted is not None:
+        return {name: _values(variables[name], index) for name, index in wanted.items()}
+    described, room = {}, _ALL_SMALL
+    for name, variable in variables.items():
+        if variable.dtype is not str and not isinstance(variable.datatype, np.dtype):
+            continue
+        is_text = variable.dtype is str or variable.dtype.kind == "S"
+        axes = slice(-1 if is_text and variable.dtype is not str else None)  # the last is letters
+        size = math.prod(variable.shape)
+        small = size <= min(_SMALL, room)
+        room -= size if small else 0
+        described[name] = {
+            "dimensions": variable.dimensions[axes],
+            "shape": variable.shape[axes],
+            "attributes": {key: variable.getncattr(key) for key in variable.ncattrs()},
+            "is_text": is_text,
+            "values": _values(variable, (...,)) if small else None,
+        }
+    return described
+
+
+def _values(variable: Any, index: tuple[Any, ...]) -> Any:
+    variable.set_auto_chartostring(False)
+    values = numpy.ma.asarray(variable[index])
+    if values.dtype.kind == "S":
+        letters = np.atleast_1d(values.filled(b""))
+        words = [b"".join(word) for word in letters.reshape(-1, letters.shape[-1]).tolist()]
+        texts = [word.decode(errors="replace") for word in words]
+        return np.array(texts, dtype=object).reshape(letters.shape[:-1])
+    if values.dtype.kind in "OU":
+        return values.data.astype(object)
+    return numpy.ma.filled(values if values.dtype.kind == "f" else values.astype(float), np.nan)

@@ -1,0 +1,171 @@
+"""From years, months and days to dates, also where the real calendar has no such day."""
+
+import datetime
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.arrays import Booleans, Floats, Integers
+from estimators.sample import Dates
+from tailsight.data.errors import counted
+
+DAY = 86400
+
+# English, French, German, Dutch, Spanish, Italian, Portuguese and Swedish, without accents.
+_MONTH_NAMES = (
+    "january janvier januar januari enero gennaio janeiro",
+    "february fevrier februar februari febrero febbraio fevereiro",
+    "march mars marz mrz maart mrt marzo marco",
+    "april avril abril aprile",
+    "may mai mei mayo maggio maio maj",
+    "june juin juni junio giugno junho",
+    "july juillet juli julio luglio julho",
+    "august aout augustus agosto augusti",
+    "september septembre septiembre settembre setembro",
+    "october octobre oktober octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december decembre dezember diciembre dicembre dezembro",
+)
+_STRAY_SHARE = 0.01
+_BLOCK = 2**17
+
+
+class Parts(NamedTuple):
+    """A month or day of 0 is unknown. NaN is unreadable."""
+
+    year: Floats
+    month: Floats
+    day: Floats
+    seconds: Floats
+
+    def take(self, rows: Booleans | Integers | slice) -> "Parts":
+        return Parts(*(part[rows] for part in self))
+
+
+def month_number(word: str) -> int | None:
+    plain = unicodedata.normalize("NFD", word.lower()).encode("ascii", "ignore").decode()
+    months = [
+        number
+        for number, names in enumerate(_MONTH_NAMES, 1)
+        if len(plain) >= 3 and any(name.startswith(plain) for name in names.split())
+    ]
+    return months[0] if len(months) == 1 else None
+
+
+def full_years(years: Floats) -> Floats:
+    """Two-digit years, put in the hundred years that end with next year."""
+    latest = datetime.date.today().year + 1
+    return latest - (latest - years) % 100
+
+
+def assemble(parts: Parts) -> Dates:
+    """NaT where a part is missing or the day does not exist."""
+    dates = np.empty(len(parts.year), "datetime64[s]")
+    for start in range(0, len(dates), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        dates[block] = _assemble(*(part.astype(float) for part in parts.take(block)))
+    return dates
+
+
+def _assemble(year: Floats, month: Floats, day: Floats, seconds: Floats) -> Dates:
+    valid = (year >= 0) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    valid &= (seconds >= 0) & (seconds <= DAY)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int)
+    first = months.min(initial=0)
+    # NumPy's calendar is slow, so it is asked once for each month.
+    starts = np.arange(first, months.max(initial=0) + 2).astype("M8[M]").astype("M8[D]").astype(int)
+    valid &= day <= np.diff(starts)[months - first]
+    moments = (starts[months - first] + np.where(valid, day - 1, 0)) * DAY + seconds
+    return np.where(valid, moments, np.nan).astype("datetime64[s]")
+
+
+def assemble_and_mend(parts: Parts) -> tuple[Dates, list[str]]:
+    dates = assemble(parts)
+    unreal = np.flatnonzero(np.isnat(dates))
+    return dates, mend(dates, unreal, parts.take(unreal)) if len(unreal) else []
+
+
+def mend(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
+    """Fill in, where that is safe, the `rows` whose `parts` are no real date. Gives notes."""
+    return [*_mend_unknown(dates, rows, parts), *_mend_overlong(dates, rows, parts)]
+
+
+def _mend_unknown(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
+    no_month = (parts.month == 0) & (parts.day == 0) & (parts.year > 0)
+    no_day = (parts.month > 0) & (parts.day == 0) & (parts.year > 0)
+    middles = assemble(
+        parts._replace(month=np.where(no_month, 7, parts.month), day=np.where(no_month, 1.0, 15))
+    )
+    notes = []
+    for unknown, unit, period in ((no_month, "M8[Y]", "year"), (no_day, "M8[M]", "month")):
+        unknown = unknown & ~np.isnat(middles)
+        if unknown.any() and not _summarise(middles[unknown].astype(unit), dates):
+            dates[rows[unknown]] = middles[unknown]
+            count = counted(int(unknown.sum()), "date")
+            notes.append(f"Put {count} known only to the {period} in the middle of that {period}.")
+    return notes
+
+
+def _summarise(periods: Dates, dates: Dates) -> bool:
+    """Whether rows dated by period stand one to a period among finer rows, as totals do."""
+    finer = np.unique(dates[~np.isnat(dates)].astype(periods.dtype))
+    once_each = len(np.unique(periods)) == len(periods)
+    return bool(once_each and len(finer) and np.isin(finer, periods).mean() > 0.8)
+
+
+def _mend_overlong(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
+    starts = assemble(parts._replace(day=np.ones(len(rows)), seconds=np.zeros(len(rows))))
+    overlong = (parts.day >= 29) & (parts.day <= 31) & (parts.seconds <= DAY) & ~np.isnat(starts)
+    if not overlong.any():
+        return []
+    rows, parts, starts = rows[overlong], parts.take(overlong), starts[overlong]
+    days = dates.astype("M8[D]")
+    has_31st = (parts.day == 31).any() or (days - dates.astype("M8[M]") == 30).any()
+    if not has_31st and (parts.day == 30).any() and len(dates) >= 12:
+        ending = days == _last_day(dates)
+        ending &= dates.astype("M8[M]").astype(np.int64) % 12 == 1
+        since = (dates[ending] - dates[ending].astype("M8[M]")).astype(np.int64)
+        dates[ending] = _squeezed(dates[ending].astype("M8[M]"), since)
+        dates[rows] = _squeezed(starts, ((parts.day - 1) * DAY + parts.seconds).astype(np.int64))
+        return [
+            "The dates follow a model's calendar of twelve 30-day months. "
+            "The days that February lacks share its last day."
+        ]
+    if len(rows) > _STRAY_SHARE * len(dates):
+        return []
+    dates[rows] = _last_day(starts) + parts.seconds.astype("m8[s]")
+    return [f"Moved {counted(len(rows), 'date')} such as 30 February to the month's last day."]
+
+
+def _last_day(dates: Dates) -> Dates:
+    return (dates.astype("M8[M]") + 1).astype("M8[D]") - 1
+
+
+def _squeezed(februaries: Dates, seconds_into_month: Integers) -> Dates:
+    last = _last_day(februaries)
+    before = (last - februaries.astype("M8[D]")).astype(np.int64)
+    return last.astype("M8[s]") + (seconds_into_month - before * DAY) // (30 - before)
+
+
+def has_thirty_day_months(ascending: Dates) -> bool:
+    """Whether these are the daily or finer dates that `mend` makes of a 360-day calendar."""
+    first, last = ascending[[0, -1]].astype("M8[Y]")
+    januaries = np.arange(first, last + 1).astype("M8[M]")
+
+    def rows_on(days: Dates) -> int:
+        starts, ends = (ascending.searchsorted((days + n).astype("M8[s]")) for n in (0, 1))
+        return int((ends - starts).sum())
+
+    february_end = _last_day(januaries + 1)
+    crowded = rows_on(february_end) >= 2 * rows_on(february_end - 1) > 0
+    return crowded and not any(rows_on(_last_day(januaries + n)) for n in (0, 2, 4, 6, 7, 9, 11))
+
+
+def model_seconds(dates: Dates) -> Integers:
+    """The time of such dates in their own calendar."""
+    months = dates.astype("M8[M]")
+    since = (dates - months).astype(np.int64)
+    before = (_last_day(dates) - months).astype(np.int64)
+    squeezed = np.maximum(since - before * DAY, 0)
+    return months.astype(np.int64) * 30 * DAY + since + squeezed * np.maximum(29 - before, 0)

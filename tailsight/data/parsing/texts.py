@@ -1,0 +1,153 @@
+"""Millions of lines, rows or cells, without an object for each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimators.arrays import Booleans, Integers
+
+# A row is one text, with this between its cells.
+CELL = "\x1f"
+
+Bytes = NDArray[np.uint8]
+
+_BLOCK_BYTES = 2**21
+_LONGEST_INDENT = 40
+
+
+class Texts(Sequence[str]):
+    """Spans of one buffer of UTF-8, in ascending order. None holds a newline."""
+
+    def __init__(self, buffer: bytes | bytearray, starts: NDArray[Any], ends: NDArray[Any]) -> None:
+        self.buffer, self.starts, self.ends = buffer, starts, ends
+
+    @classmethod
+    def split(cls, buffer: bytes | bytearray) -> "Texts":
+        """The lines of a buffer."""
+        characters = np.frombuffer(buffer, np.uint8)
+        index = np.int32 if len(buffer) < 2**31 - 2**22 else np.int64
+        breaks = [
+            (np.flatnonzero(characters[at : at + _BLOCK_BYTES] == ord("\n")) + at).astype(index)
+            for at in range(0, len(buffer), _BLOCK_BYTES)
+        ]
+        edges = np.concatenate([np.array([-1], index), *breaks, np.array([len(buffer)], index)])
+        return cls(buffer, edges[:-1] + 1, edges[1:])
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Texts":
+        if isinstance(texts, Texts):
+            return texts
+        buffer = bytearray()
+        for text in texts:
+            buffer += text.encode(errors="replace")
+            buffer += b"\n"
+        return cls.split(buffer).take(slice(-1))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @overload
+    def __getitem__(self, at: int) -> str: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[str]: ...
+    def __getitem__(self, at: int | slice) -> str | list[str]:
+        if isinstance(at, slice):
+            return list(self.take(at))
+        return self.buffer[self.starts[at] : self.ends[at]].decode()
+
+    def __iter__(self) -> Iterator[str]:
+        for _, block in self.blocks():
+            yield from block.joined().decode().split("\n")
+
+    @property
+    def characters(self) -> Bytes:
+        return np.frombuffer(self.buffer, np.uint8)
+
+    @property
+    def lengths(self) -> Integers:
+        """In bytes."""
+        return self.ends - self.starts
+
+    def take(self, which: slice | Booleans | Integers) -> "Texts":
+        return Texts(self.buffer, self.starts[which], self.ends[which])
+
+    def blocks(self) -> Iterator[tuple[int, "Texts"]]:
+        """Parts that are small enough to work on at once, each with the place of its first text."""
+        first = 0
+        while first < len(self):
+            limit = self.starts[first] + self.starts.dtype.type(_BLOCK_BYTES)
+            end = max(first + 1, int(self.starts.searchsorted(limit)))
+            yield first, self.take(slice(first, end))
+            first = end
+
+    def joined(self) -> bytes:
+        """With a newline between each two."""
+        whole = bytes(memoryview(self.buffer)[self.starts[0] : self.ends[-1]])
+        between = self.ends[:-1]
+        if (between + 1 == self.starts[1:]).all() and (self.characters[between] == ord("\n")).all():
+            return whole
+        starts, ends = ((edges - self.starts[0]).tolist() for edges in (self.starts, self.ends))
+        return b"\n".join([whole[start:end] for start, end in zip(starts, ends, strict=True)])
+
+    def first_marks(self) -> Bytes:
+        """The first byte of each that is not blank, or 0 if there is none."""
+        marks = np.zeros(len(self), np.uint8)
+        for first, block in self.blocks():
+            rows, at = np.arange(len(block)), block.starts
+            for _ in range(_LONGEST_INDENT):
+                inside = at < block.ends[rows]
+                rows, at = rows[inside], at[inside]
+                found = self.characters[at]
+                blank = found <= ord(" ")
+                marks[first + rows] = np.where(blank, 0, found)
+                rows, at = rows[blank], at[blank] + 1
+            for row in rows.tolist():
+                marks[first + row] = (block[row].strip().encode() or b"\0")[0]
+        return marks
+
+    def cell_counts(self) -> Integers:
+        counts: NDArray[Any] = np.empty(len(self), np.int32)
+        for first, block in self.blocks():
+            breaks = block._cell_breaks()
+            inside = breaks.searchsorted(block.ends) - breaks.searchsorted(block.starts)
+            counts[first : first + len(block)] = inside + 1
+        return counts
+
+    def column(self, at: int, *, to_the_end: bool = False) -> "Texts":
+        """Each row's cell number `at`, from 0, as it stands. It is empty if the row is short."""
+        starts, ends = self.starts.copy(), self.ends.copy()
+        for first, block in self.blocks():
+            breaks, part = block._cell_breaks(), slice(first, first + len(block))
+            after = breaks.searchsorted(block.starts) + at
+            if at:
+                starts[part] = np.minimum(breaks.take(after - 1, mode="clip") + 1, block.ends)
+            if not to_the_end:
+                ends[part] = np.minimum(breaks.take(after, mode="clip"), block.ends)
+        return Texts(self.buffer, starts, ends)
+
+    def mentioning(self, stems: Sequence[str]) -> Iterator[int]:
+        """The places of the texts that hold one of these lower-case stems, in any case."""
+        for first, block in self.blocks():
+            lowered = block.joined().lower()
+            if present := [stem for stem in map(str.encode, stems) if stem in lowered]:
+                for at, text in enumerate(lowered.split(b"\n"), first):
+                    if any(stem in text for stem in present):
+                        yield at
+
+    def _cell_breaks(self) -> Integers:
+        """Where the cells of these rows are parted, and then the end of the last."""
+        start, end = int(self.starts[0]), int(self.ends[-1])
+        return np.append(np.flatnonzero(self.characters[start:end] == ord(CELL)) + start, end)
+
+
+def spread_positions(count: int, size: int) -> Integers:
+    """From the whole length, in order. The irregular stride avoids locking onto a cycle."""
+    if count <= size:
+        return np.arange(count)
+    return np.unique((np.arange(size) * 0.6180339887 % 1 * count).astype(int))
+
+
+def spread_sample(items: Sequence[str], size: int = 600) -> list[str]:
+    return [items[position] for position in spread_positions(len(items), size).tolist()]

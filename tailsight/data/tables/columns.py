@@ -1,0 +1,160 @@
+"""A table's columns. Each is parsed when first asked for, and then kept."""
+
+import re
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimators.arrays import Booleans
+from estimators.errors import InputError
+from tailsight.data.errors import listed, shown
+from tailsight.data.parsing.grid import STORED, Cells, as_cell, as_text, find_name
+from tailsight.data.parsing.numbers import (
+    Context,
+    Numbers,
+    evident_marks,
+    parse_numbers,
+    stored_numbers,
+)
+from tailsight.data.parsing.shapes import as_categories
+from tailsight.data.parsing.texts import Texts, spread_positions
+from tailsight.data.tables import roles
+from tailsight.data.tables.body import Body
+from tailsight.data.tables.legends import Legend
+
+_SAMPLED_ROWS = 300
+_FIRST_ROWS = 60
+
+
+class Columns:
+    def __init__(self, body: Body) -> None:
+        self._body = body
+        self.columns, self.is_named = body.names, body.is_named
+        self.separator = body.found.separator
+        self.legend = Legend(body.names, body.prose, body.descriptions)
+        self.samples = self._cells_in(spread_positions(len(self), _SAMPLED_ROWS).tolist())
+        """Cells from the whole length of each column."""
+        self.numeric_columns = tuple(c for c in self.columns if roles.is_numeric(self.samples[c]))
+        self._numbers: dict[tuple[str, str | None], Numbers] = {}
+        self._labels: dict[str, pd.Categorical] = {}
+
+    def __len__(self) -> int:
+        return len(self._body.lines)
+
+    @cached_property
+    def first_cells(self) -> dict[str, list[str]]:
+        return self._cells_in(list(range(min(len(self), _FIRST_ROWS))))
+
+    def _cells_in(self, rows: list[int]) -> dict[str, list[str]]:
+        columns = zip(*map(self._body.row, rows), strict=True)
+        return dict(zip(self.columns, map(list, columns), strict=True))
+
+    def preview(self, rows: int = 10) -> list[list[str]]:
+        """The first rows as the file spells them, one cell for each of `columns`."""
+        first = map(self._body.row, range(min(rows, len(self))))
+        return [[as_text(cell)[:200] for cell in cells] for cells in first]
+
+    def distinct(self, column: str, limit: int = 200) -> list[str]:
+        """The column's first `limit` different entries, in the order of the file."""
+        return [label for label in self.labels(column).categories[: limit + 1] if label][:limit]
+
+    def place(self, row: int) -> str:
+        return f"{'line' if self.separator else 'row'} {self._body.lines[row]}"
+
+    def cell(self, column: str, row: int) -> str:
+        return as_text(self._body.row(row)[self.columns.index(column)])
+
+    def cells(self, column: str) -> Cells:
+        return self._body.column(self.columns.index(column))
+
+    def texts(self, column: str) -> Texts:
+        cells = self.cells(column)
+        return cells if isinstance(cells, Texts) else Texts.of(map(as_cell, cells))
+
+    def find(self, wanted: str, others: tuple[str, ...] = (), noun: str = "column") -> str:
+        """The column meant, also by its position or by another row of the header."""
+        names = (*others, *(c for c in self.columns if c not in others))
+        numbered = re.fullmatch(r"column ([1-9][0-9]{0,3})", wanted)
+        at = int(numbered[1]) - 1 if numbered else self._body.aliases.get(wanted)
+        if wanted not in names and at is not None and at < len(self.columns):
+            return self.columns[at]
+        return find_name(wanted, names, noun)
+
+    def stated_unit(self, column: str) -> str:
+        in_header = self._body.units[self.columns.index(column)]
+        return in_header or roles.unit_in_name(column) or self.legend.unit(column)
+
+    def labels(self, column: str) -> pd.Categorical:
+        column = self.find(column)
+        if column not in self._labels:
+            cells = self.cells(column)
+            if isinstance(cells, Texts):
+                spelled = as_categories(cells)
+                codes, distinct = spelled.codes, spelled.categories.tolist()
+            else:
+                codes, values = pd.factorize(cells, use_na_sentinel=False)
+                distinct = list(map(as_cell, values))
+            merged, labels = pd.factorize(np.array([d.removeprefix(STORED) for d in distinct], "O"))
+            self._labels[column] = pd.Categorical.from_codes(
+                merged[codes], pd.Index(labels, dtype=object)
+            )
+        return self._labels[column]
+
+    def matching(self, column: str, value: str) -> Booleans:
+        """Rows with this entry, whatever its letter case or leading zeros."""
+        labels, wanted = self.labels(column), _comparable(value)
+        matches = np.array([_comparable(label) == wanted for label in labels.categories])
+        if not matches.any():
+            raise InputError(
+                f"No row has {shown(value)} in column {shown(column)}. "
+                f"Choose from {listed(self.distinct(column, 1000))}."
+            )
+        return matches[labels.codes]
+
+    def numbers(self, column: str, decimal: str | None = None) -> Numbers:
+        """The codes that the file or its agency declares to be missing are NaN."""
+        if (column, decimal) not in self._numbers:
+            self._numbers[column, decimal] = self.declared(column, self.parse(column, decimal))
+        return self._numbers[column, decimal]
+
+    def parse(self, column: str, decimal: str | None = None) -> Numbers:
+        """The numbers as written. They are not kept."""
+        cells = self.cells(column)
+        if not isinstance(cells, Texts) and cells.dtype.kind != "M":
+            return stored_numbers(cells.astype(float))
+        about = f"{column} {self.legend.description(column)}"
+        context = Context(
+            place=self.place,
+            marks_in_table=lambda: self._marks_beside(column),
+            marks_in_prose=self.legend.decimal_marks,
+            separator=self.separator,
+            is_amount=roles.names_an_amount(about),
+            is_temperature=roles.names_a_temperature(about),
+        )
+        return parse_numbers(
+            cells if isinstance(cells, Texts) else self.texts(column), decimal, context
+        )
+
+    def declared(self, column: str, numbers: Numbers) -> Numbers:
+        """Without the missing codes."""
+        codes = [c for c in self.legend.missing_codes(column) if (numbers.values == c).any()]
+        if not codes:
+            return numbers
+        named = " and ".join(f"{code:.12g}" for code in codes)
+        return replace(
+            numbers,
+            values=np.where(np.isin(numbers.values, codes), np.nan, numbers.values),
+            notes=(*numbers.notes, f"In this file {named} means missing, and was taken so."),
+        )
+
+    def _marks_beside(self, column: str) -> set[str]:
+        others = (c for c in self.numeric_columns if c != column)
+        return evident_marks([cell for c in others for cell in self.samples[c]])
+
+
+def _comparable(label: str) -> str:
+    text = " ".join(label.casefold().split())
+    whole = text.removesuffix(".0")
+    return whole.lstrip("0") or "0" if whole.isdigit() else text

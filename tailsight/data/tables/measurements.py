@@ -1,0 +1,138 @@
+"""How likely a column is to be the one that was measured."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from tailsight.data.tables.columns import Columns
+from tailsight.data.tables.roles import (
+    DATE_PARTS,
+    MONEY,
+    RAIN,
+    RAIN_STEMS,
+    STATION,
+    TEMPERATURE,
+    mentions,
+    present,
+    whole_numbers,
+    without_unit,
+    words,
+)
+from tailsight.data.words import vocabulary
+
+
+class Rank(IntEnum):
+    ADJUSTED_PRICE = 0
+    USUAL = 1
+    """Losses, rain and flow: what most files are fetched for."""
+    GENERAL = 2
+    OTHER_QUANTITY = 3
+    UNKNOWN = 4
+    SIDE = 5
+    """A limit, an error, a duration: beside the measurement, or made from it."""
+    NEVER = 6
+    """A direction, a coordinate, a code, a time or a forecast."""
+
+    @property
+    def is_recognised(self) -> bool:
+        return self < Rank.UNKNOWN
+
+
+_MEASURES = {
+    Rank.ADJUSTED_PRICE: (vocabulary("adj"), ()),
+    Rank.USUAL: (
+        MONEY | RAIN | vocabulary("flow discharge debit va close streamflow runoff vazao caudal"),
+        (*RAIN_STEMS, "abfluss", "durchfluss", "afvoer", "vattenforing", "portata", "sinistre"),
+    ),
+    Rank.GENERAL: (
+        vocabulary(
+            "claim claims value values peak level height wave speed spd wspd price verified"
+        ),
+        (),
+    ),
+    Rank.OTHER_QUANTITY: (
+        TEMPERATURE
+        | vocabulary(
+            "mag magnitude wind gust gst wvht hs swh surge stage snow snowfall observed obs valeur "
+            "wert waarde valor deaths fatalities return returns concentration load demand area cota"
+        ),
+        ("temperatur", "lufttemp", "windgeschw", "vindhast", "wasserstand", "pegel", "hauteur"),
+    ),
+}
+# Whatever else the name says: "wind direction", "cause of damage", "predicted level".
+_NEVER = vocabulary(
+    "direction dir wdir drct richtung windrichtung windrichting riktning vindriktning direccion "
+    "direcao bearing azimuth heading lat latitude lon lng longitude easting northing breite laenge "
+    "latitud longitud flag flags qflag mflag sflag qc quality qual kvalitet qualite qualitaet "
+    "attributes fips zip postcode cause indicator predicted prediction predictions forecast "
+    "astronomical uurvak hhmm"
+)
+# Only as the last word, or with no word for a measurement: "claim no", but not "site rainfall".
+_LABELS = STATION | vocabulary(
+    "id no nr num number numero idx row rownames unnamed key code cd ref policy alt alti altitude "
+    "elevation elev time tm hour week quarter status type class category zone version param sym "
+    "qn souid source county state region district codigo long member realization expver"
+)
+_SIDE = vocabulary(
+    "limit limits deductible excess retention premium exposure coverage error err sigma std "
+    "uncertainty duration count cpi index preliminary period days probability threshold"
+)
+_PERIODS = DATE_PARTS["year"] | vocabulary("month day hour")
+_DIRECTION_UNITS = vocabulary("degt degn degree degrees deg ° degrees_true")
+
+
+def rank_column(table: Columns, column: str) -> Rank:
+    cells = table.samples[column]
+    if (len(cells) > 2 and len(set(present(cells))) == 1) or column == "#":
+        return Rank.NEVER
+    rank = rank_name(column)
+    for about in (table.legend.convention(column), table.legend.description(column)):
+        if rank == Rank.UNKNOWN and about:
+            # A description goes on to name what the column belongs to.
+            rank = rank_name(" ".join(words(about)[:5]), is_description=True)
+    if table.legend.convention(column) in ("code", "hour", "direction"):
+        return Rank.NEVER
+    if rank == Rank.UNKNOWN and table.stated_unit(column).lower() in _DIRECTION_UNITS:
+        return Rank.NEVER
+    numbers = whole_numbers(cells)
+    return max(rank, _least_rank_of(numbers, column, rank)) if numbers else rank
+
+
+def rank_name(name: str, is_description: bool = False) -> Rank:
+    name = without_unit(name)
+    own = words(name)
+    rank = next((r for r, known in _MEASURES.items() if mentions(name, *known)), Rank.UNKNOWN)
+    telling = own[:1] if is_description else own[-1:] if rank.is_recognised else own
+    if mentions(name, _NEVER) or not _LABELS.isdisjoint(telling) or "division" in own:
+        return Rank.NEVER
+    if mentions(name, _SIDE, ("duur", "dauer", "duree")) and own != ["adj", "close"]:
+        return Rank.SIDE
+    return rank
+
+
+def _least_rank_of(numbers: list[int], name: str, by_name: Rank) -> Rank:
+    """What whole numbers rule out, whatever they are called."""
+    if mentions(" ".join(words(name)[-1:]), _PERIODS) or mentions(name, _PERIODS - {"an"}):
+        in_years = min(numbers) >= 1800 and max(numbers) <= 2100
+        return Rank.UNKNOWN if by_name.is_recognised and not in_years else Rank.NEVER
+    if len(numbers) <= 2:
+        return by_name
+    steps = np.diff(numbers)
+    if numbers[0] <= 1 and (steps > 0).all():
+        return Rank.NEVER  # numbers the rows, even if it is called "claim"
+    if len(numbers) >= 50 and max(numbers) < 10 and min(numbers) > 0 and len(set(numbers)) <= 5:
+        return Rank.SIDE
+    if by_name.is_recognised:
+        return by_name
+    counts_rows = (steps > 0).all() and steps.max() <= 5 * steps.mean()
+    same_length = len({len(str(number)) for number in numbers}) == 1 and numbers[0] > 9999
+    in_years = min(numbers) >= 1800 and max(numbers) <= 2100
+    return Rank.SIDE if counts_rows or same_length or in_years or _is_compass(numbers) else by_name
+
+
+def _is_compass(numbers: list[int]) -> bool:
+    """From north round to north, and no further."""
+    angles = [number for number in numbers if number not in (990, 999)]
+    return (
+        len(angles) >= 50 and 350 <= max(angles) <= 360 and float(np.quantile(angles, 0.75)) > 180
+    )

@@ -1,0 +1,74 @@
+"""The cells that give no value: sums, text and blanks. Each is accounted for."""
+
+import numpy as np
+
+from estimators.arrays import Booleans, Floats
+from tailsight.data.errors import AmbiguityError, counted, shown
+from tailsight.data.parsing.grid import UNCALCULATED
+from tailsight.data.parsing.numbers import Numbers
+from tailsight.data.tables.entries import Entries
+from tailsight.data.tables.table import Table
+
+
+def find_sums(table: Table, values: Floats, notes: list[str]) -> Booleans:
+    """Rows that add up others: the last one, or those with a word such as "total"."""
+    sums = np.zeros(len(values), dtype=bool)
+    running = np.concatenate([[0], np.cumsum(np.nan_to_num(values))])
+    filled = np.concatenate([[0], np.cumsum(np.nan_to_num(values) != 0)])
+    last = int(np.searchsorted(filled, filled[-1])) - 1
+    labelled = set(table.possible_totals)
+    start, subtotals = 0, 0.0
+    for row in sorted(labelled | {max(last, 0)}):
+        needed = 2 if row in labelled else 6
+        block = running[row] - running[start] if filled[row] - filled[start] >= needed else np.nan
+        above = running[row] - subtotals if filled[row] >= needed else np.nan
+        below = running[-1] - running[1] if row == 0 and filled[-1] > needed else np.nan
+        if any(abs(values[row] - total) < 1e-7 * abs(total) for total in (block, above, below)):
+            sums[row], start, subtotals = True, row + 1, subtotals + values[row]
+    if sums.any():
+        notes.append(
+            f"Skipped {counted(int(sums.sum()), 'row')} holding the sum of other rows, "
+            f"from {table.place(int(sums.argmax()))}."
+        )
+    return sums
+
+
+def account_for_skipped(
+    entries: Entries, numbers: Numbers, selected: Booleans, skip_unreadable: bool
+) -> list[str]:
+    """Notes on the selected entries without a value. Refuses those that may hide an extreme."""
+    unreadable, words = numbers.unreadable & selected, numbers.words & selected
+    missing = np.isnan(numbers.values) & selected & ~unreadable & ~words
+    if unreadable.any() and not skip_unreadable:
+        _refuse(entries, unreadable, has_values=not np.isnan(numbers.values).all())
+    notes = [
+        f"Skipped {counted(int(among.sum()), noun)}, first {entries.example(among)}."
+        for among, noun in ((unreadable, "unreadable value"), (words, "text cell"))
+        if among.any()
+    ]
+    if missing.any():
+        notes.append(
+            f"Skipped {counted(int(missing.sum()), 'missing value')}, "
+            f"first on {entries.place(int(missing.argmax()))}."
+        )
+    return notes
+
+
+def _refuse(entries: Entries, unreadable: Booleans, has_values: bool) -> None:
+    first, count = int(unreadable.argmax()), int(unreadable.sum())
+    if entries.cell(first) == UNCALCULATED:
+        formulas = int((entries.spelled(UNCALCULATED) & unreadable).sum())
+        cause = (
+            f"Column {shown(entries.name)} has {counted(formulas, 'formula')} whose result is not "
+            f"stored in the workbook, first on {entries.place(first)}. Open the workbook in Excel "
+            "or LibreOffice, recalculate it and save it."
+        )
+    elif has_values:
+        cause = (
+            f"{entries.example(unreadable)} is not a finite number like the others in column "
+            f"{shown(entries.name)} ({counted(count, 'such cell')}). "
+            "It may be an extreme, so it is best corrected in the file."
+        )
+    else:
+        return
+    raise AmbiguityError(cause, "skip_unreadable", {True: "to go on without such rows"})
