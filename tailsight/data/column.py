@@ -26,6 +26,8 @@ class Column:
     station_fix: dict[str, str] | None = None
     name: str = ""
     column: str = ""
+    description: str = ""
+    """What the file's legend says of the column."""
     date_column: str | None = None
     unit: str = ""
     notes: list[str] = field(default_factory=list)

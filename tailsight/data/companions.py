@@ -12,7 +12,6 @@ from estimators.errors import InputError
 from tailsight.data.column import Column
 from tailsight.data.errors import counted, shown
 from tailsight.data.flags import read_flags, yes_means_exact
-from tailsight.data.parsing.grid import find_name
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.table import Table
 
@@ -54,7 +53,7 @@ def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
     companions = Companions(place=lambda at: table.place(int(rows[at])))
     valued = ~np.isnan(column.values)
     for role, given in wanted.items():
-        name = companions.names[role] = find_name(given, table.columns, "column")
+        name = companions.names[role] = table.find(given)
         if name == column.column:
             raise InputError(
                 f"Column {shown(name)} cannot be both the values and {role}_column. "

@@ -123,6 +123,7 @@ def prepare(table: Table, recipe: Recipe | None = None) -> Data:
     """Choose the column and apply the recipe's steps, without parsing the file again."""
     recipe = recipe or Recipe()
     column = select_column(table, recipe)
+    column.description = table.legend.description(column.column)
     beside = companions.from_table(table, column, recipe)
     column.findings += unused_columns(table, column, recipe)
     return prepare_column(column, recipe, beside)

@@ -14,7 +14,6 @@ from tailsight.data.errors import listed, shown
 from tailsight.data.formats.unpacking import unpack
 from tailsight.data.keyword_help import describes_recipe
 from tailsight.data.loading import load_table
-from tailsight.data.parsing.grid import find_name
 from tailsight.data.reading import prepare
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data, DataKind
@@ -108,9 +107,7 @@ class CaseStudy:
             field: getattr(self.recipe, field) for field in _FACTS if getattr(recipe, field) is None
         }
         column = recipe.column or self.recipe.column
-        is_own = (
-            column is not None and find_name(column, table.columns, "column") == self.recipe.column
-        )
+        is_own = column is not None and table.find(column) == self.recipe.column
         if recipe.censored_column is None and is_own and not recipe.to_losses:
             facts["censored_column"] = self.flags
         elif self.flags and recipe.censored_column is None:

@@ -3,25 +3,26 @@
 import numpy as np
 
 from estimators.arrays import Floats
+from tailsight.data.column import Column
 from tailsight.data.preparation.record import Record
 from tailsight.data.series import DataKind
+from tailsight.data.tables.roles import MONEY, RAIN, TEMPERATURE
 from tailsight.data.words import vocabulary, words_of
 
-_MONEY = vocabulary(
-    "claim claims loss losses amount amounts cost costs paid payment payments incurred severity "
-    "indemnity alae damage damages ultimate reserve montant sinistre sinistres schaden betrag "
+_MONEY = MONEY | vocabulary(
+    "claim claims amounts payment payments indemnity alae ultimate reserve sinistre sinistres "
     "usd eur gbp chf dkk dkm sek nok jpy cad aud"
 )
-_NATURAL_AMOUNTS = vocabulary(
-    "rain rainfall precip precipitation prcp rr rsk pluie niederschlag neerslag lluvia snow "
-    "snowfall flow flows streamflow discharge debit abfluss caudal runoff flood floods river cfs "
-    "cumecs va wind gust gusts wspd gst spd awnd wave waves wvht hs swh pm ozone"
+_OF_ANYTHING = vocabulary("amount amounts size")
+_NATURAL_AMOUNTS = RAIN | vocabulary(
+    "niederschlag neerslag lluvia snow snowfall flow flows streamflow discharge debit abfluss "
+    "caudal runoff flood floods river cfs cumecs wind gust gusts wspd gst spd awnd wave waves "
+    "wvht hs swh pm ozone"
 )
-# Their zero is a convention, or they are changes.
-_NATURAL_LEVELS = vocabulary(
-    "temp temperature temperatures temperatur tmax tmin tavg tmean tx tn tm tg txx tnn sst atmp "
-    "wtmp dewp celsius fahrenheit degc degf stage surge tide sea sealevel water gage gauge pegel "
-    "mag magnitude"
+# Their zero is a convention.
+_NATURAL_LEVELS = TEMPERATURE | vocabulary(
+    "temperatures temperatur tm tg txx tnn wtmp dewp celsius fahrenheit degc degf stage surge tide "
+    "sea sealevel water gage gauge pegel mag magnitude"
 )
 _SIGNED = _NATURAL_LEVELS | vocabulary(
     "level levels elevation anomaly anomalies return returns change diff difference residual "
@@ -33,15 +34,20 @@ _CURRENCY_SIGNS = "$€£¥₹"
 _SKEWED = 1.3  # upper over lower half of the central 80%, as for an amount that 0 holds up
 
 
+def _names(column: Column) -> list[frozenset[str]]:
+    """The words of all that names the values, the most telling first."""
+    texts = (f"{column.column} {column.unit}", column.description, column.name)
+    return [words_of(text) for text in texts]
+
+
 def kind_of_data(record: Record) -> DataKind:
     column, recipe = record.column, record.recipe
     if recipe.to_losses or any(sign in column.unit for sign in _CURRENCY_SIGNS):
         return "claims"
-    # The column's own name outweighs its file's.
-    for words in (words_of(f"{column.column} {column.unit}"), words_of(column.name)):
+    for words in _names(column):
         natural = not (_NATURAL_AMOUNTS | _NATURAL_LEVELS).isdisjoint(words)
         money = words & _MONEY
-        if money - {"amount", "amounts"} or (money and not natural):
+        if money - _OF_ANYTHING or (money and not natural):
             return "claims"
         if natural or column.unit.casefold() in _NATURAL_UNITS or "°" in column.unit:
             return "nature"
@@ -56,7 +62,7 @@ def is_never_negative(record: Record) -> bool:
     values, column = record.values, record.column
     if record.recipe.to_losses or values.min() < 0 or "°" in column.unit:
         return False
-    for words in (words_of(f"{column.column} {column.unit}"), words_of(column.name)):
+    for words in _names(column):
         amount = bool(words & (_MONEY | _NATURAL_AMOUNTS))
         if words & (_SIGNED - {"water", "sea", "gage", "gauge", "rate"} if amount else _SIGNED):
             return False
