@@ -88,10 +88,12 @@ class Likelihood:
         while not np.isfinite(self._log(start)) and start[1] < 20:
             start[1] += 1
         simplex = start + 0.2 * np.vstack([np.zeros(3), np.eye(3)])
+
+        def misfit(point: Floats, /, *_: Any) -> float:
+            return -float(self._log(point))
+
         options: Any = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-7, "maxfev": 1500}
-        best = scipy.optimize.minimize(
-            lambda point: -float(self._log(point)), start, method="Nelder-Mead", options=options
-        )
+        best = scipy.optimize.minimize(misfit, start, method="Nelder-Mead", options=options)
         is_interior = best.x[2] > _LEAST_XI + 0.01 and best.x[1] > -8
         return self._parameters(best.x) if best.success and is_interior else None
 

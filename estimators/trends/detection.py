@@ -16,6 +16,7 @@ from estimators.trends.slopes import recorded_growth
 
 _FALSE_ALARMS_IN_SIZE = 0.04
 _FALSE_ALARMS_IN_NUMBER = 0.01
+_AGREEMENT = 1.0  # standard errors
 _FEWEST_EVENTS = 20
 _NARROW = 0.12  # the spread of extremes over their level, under which they shift
 _LEAST_MOVE = 0.05  # in mean excesses, and so about 5% in a return period
@@ -61,11 +62,19 @@ def _suitable_kind(sample: Sample) -> str:
 
 
 def _is_significant(record: Record) -> bool:
-    steady = Evidence(record, 0.0)
-    noise = few_years_factor(record) * math.sqrt(steady.size_dispersion())
-    if abs(steady.size_score()) > -noise * scipy.special.ndtri(_FALSE_ALARMS_IN_SIZE / 2):
+    in_size = _size_score(record)
+    has_size_trend = abs(in_size) > -scipy.special.ndtri(_FALSE_ALARMS_IN_SIZE / 2)
+    extremes = record.extremes()
+    if (growth := recorded_growth(extremes)) is None:
+        return bool(has_size_trend)
+    in_number = growth[0] / growth[1]
+    if abs(in_number) > -scipy.special.ndtri(_FALSE_ALARMS_IN_NUMBER / 2):
         return True
-    if (number := recorded_growth(record.larger_half())) is None:
-        return False
-    rate, error = number
-    return bool(abs(rate) > -error * scipy.special.ndtri(_FALSE_ALARMS_IN_NUMBER / 2))
+    # Sizes also seem to change if small events came to be recorded, but the large ones then do not.
+    among_extremes = (in_number + _size_score(extremes)) / math.sqrt(2)
+    return bool(has_size_trend and math.copysign(1, in_size) * among_extremes > _AGREEMENT)
+
+
+def _size_score(record: Record) -> float:
+    steady = Evidence(record, 0.0)
+    return steady.size_score() / (few_years_factor(record) * math.sqrt(steady.size_dispersion()))

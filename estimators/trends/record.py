@@ -24,6 +24,7 @@ FEWEST_EVENTS = 15
 _MOST_EVENTS = 10_000
 _PEAK_RUN = 0.5  # months
 _PEAKS_A_YEAR = 3
+_HAIR = 1e-9  # of the range: a value at its threshold counts as above it, whatever the rounding
 _LEAST_TOP = 300
 _SLOW_COVARIATE = 0.25  # the share of its variance that may lie within years
 
@@ -86,19 +87,18 @@ class Record:
             timeline=timeline,
         )
 
-    def larger_half(self) -> "Record":
+    def extremes(self) -> "Record":
         """As if only these had been recorded. Which small events are recorded often changes."""
-        rows = self.size >= np.median(self.size)
+        rows = self.size >= np.sort(self.size)[-self.top]
         timeline = self.timeline
         return replace(
             self,
             size=self.size[rows],
             known=self.known[rows],
-            entry=np.maximum(self.entry[rows], np.nextafter(self.size[rows].min(), -np.inf)),
+            entry=np.maximum(self.entry[rows], self.size[rows].min() - _HAIR * np.ptp(self.size)),
             position=self.position[rows],
             contrast=self.contrast[rows],
             year=None if self.year is None else _from_zero(self.year[rows]),
-            top=min(self.top, np.count_nonzero(rows)),
             timeline=timeline and replace(timeline, month_of_event=timeline.month_of_event[rows]),
         )
 
@@ -166,7 +166,7 @@ def _sizes(sample: Sample, drift: Drift, rows: Integers) -> tuple[Floats, Boolea
     entry = np.full(rows.size, -np.inf if is_unbroken(sample) else size.min())
     if sample.reporting_threshold is not None:
         entry = np.maximum(entry, drift.linear(sample.reporting_threshold[rows]))
-    return size, known, np.minimum(entry, size) - 1e-9 * np.ptp(size)
+    return size, known, np.minimum(entry, size) - _HAIR * np.ptp(size)
 
 
 def _untied(values: Floats) -> Floats:

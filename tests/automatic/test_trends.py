@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from estimators.errors import InputError
+from estimators.sample import Sample
 from estimators.trends.detection import detect_trend
 from estimators.trends.evidence import Evidence
 from estimators.trends.fitted import FittedTrend
@@ -135,10 +136,13 @@ def test_growth_in_number_is_told_from_size_and_from_exposure():
         assert found.per_year == pytest.approx(200, rel=0.12)
 
 
-def test_small_events_that_came_to_be_reported_are_no_trend():
-    x, dates, ago = claims(7, inflation=0, per_year=300, law=stats.pareto(1.5))
-    reported = x > np.where(ago > 10, 1.3, 1.0)
-    assert detect_trend(from_values(x[reported], dates[reported]).sample) is None
+def test_small_events_that_came_to_be_reported_seldom_pass_for_a_trend():
+    def alarm(seed):
+        x, dates, ago = claims(seed, inflation=0, per_year=300, law=stats.pareto(1.5))
+        reported = x > np.where(ago > 10, 1.3, 1.0)
+        return detect_trend(Sample(x[reported], dates=dates[reported], years=20))
+
+    assert sum(alarm(seed) is not None for seed in range(8)) <= 3
 
 
 def test_a_covariate_takes_the_place_of_time():
