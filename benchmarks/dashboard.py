@@ -1,15 +1,26 @@
-"""What a visitor waits for, in Chromium. The browser shares the cores with the server."""
+"""What a visitor waits for, in Chromium. The browser shares the cores with the server.
 
+`python -m benchmarks.dashboard` measures only the second start and the long upload.
+"""
+
+import contextlib
+import functools
 import os
 import statistics
 import tempfile
 import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
 
 from benchmarks.measuring import duration, in_scipy_loops, sample, seconds, table
+from estimators.estimate import warm_up
 from tests.browser.page import Dashboard
 from tests.harness import Visitor, chromium, eventually, find_chromium, serving
 
 XI, RMSE = "applications-plot-xi", "simulations-plot-xi_error"
+FIRST = "applications-plot-return_level"
 DANISH = "?v=1&tab=applications&source=danish-fire&a=0.5&rho=-1&rho_tilde=-1&k_star=1000&m=50"
 
 # From the visitor's next key or click to the frame after the method's curve has changed.
@@ -75,6 +86,46 @@ def server_start():
         return time.perf_counter() - start
 
 
+def year_of_minutes():
+    """525,600 readings of a gauge, to the millimetre."""
+    rng = np.random.default_rng(0)
+    times = pd.date_range("2025-01-01", periods=525_600, freq="min")
+    level = pd.Series(rng.standard_t(4, times.size)).ewm(alpha=0.05).mean()
+    frame = pd.DataFrame({"time": times, "level": np.exp(1 + level).round(3)})
+    return frame.to_csv(index=False).encode()
+
+
+def until_at_rest(app, act, address):
+    start = time.perf_counter()
+    act()
+    app.expect_address(address)
+    app.page.evaluate("() => new Promise((idle) => requestIdleCallback(idle))")
+    return time.perf_counter() - start
+
+
+def long_upload(app):
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "minutes.csv")
+        file.write_bytes(year_of_minutes())
+        app.open("?v=1&tab=applications&source=upload")
+        choose = functools.partial(app.page.set_input_files, "input[type=file]", file)
+        yield (
+            "525,600 rows, upload to a page at rest",
+            until_at_rest(app, choose, "upload="),
+            "10 s",
+        )
+    for pane in "answer", "estimators":
+        click = functools.partial(app.page.click, f"#applications-show-{pane}")
+        yield f"… then its {pane}", until_at_rest(app, click, f"show={pane}"), ""
+
+
+def second_start(browser):
+    starts = [first_plot(browser, "", FIRST) for _ in range(3)]
+    yield "A second start, to the first plot", statistics.median(starts), "3 s"
+    answering = statistics.median(server_start() for _ in range(3))
+    yield "… of which until the server answers", answering, ""
+
+
 def applications(app):
     app.open(DANISH)
     for slider, name, method, target in [
@@ -90,7 +141,8 @@ def applications(app):
             target,
         )
 
-    view, visitor = {"source": "danish-fire", "band": True}, Visitor(app.server)
+    view = {"source": "danish-fire", "show": "estimators", "band": True}
+    visitor = Visitor(app.server)
     visitor.settle("applications", view)
     yield (
         "One figure as PDF",
@@ -101,11 +153,10 @@ def applications(app):
     app.open("?v=1&tab=applications&source=upload")
     content = "\n".join(f"{25_000 * x:.2f}" for x in sample(75_789)).encode()
     yield (
-        "Upload of 75,789 claims to first curves",
-        wait_after(app, lambda: app.upload("c.csv", content), XI, "ml"),
+        "Upload of 75,789 claims to the answer",
+        until_at_rest(app, lambda: app.upload("c.csv", content), "upload="),
         "5 s",
     )
-    app.settle()
 
 
 def simulations(app):
@@ -123,35 +174,47 @@ def simulations(app):
     yield "A cached setting", typical(app, back, RMSE, "transformed"), "0.5 s"
 
 
-def measurements(browser):
-    starts = [first_plot(browser, "", XI) for _ in range(3)]
-    yield "A second start, to the first plot", statistics.median(starts), "3 s"
-    yield (
-        "… of which until the server answers",
-        statistics.median(server_start() for _ in range(3)),
-        "",
-    )
-    for name, query, plot in ("a preset", "?v=1&tab=simulations", RMSE), ("the first fit", "", XI):
+@contextlib.contextmanager
+def dashboard(browser):
+    with serving(os.environ["TAILSIGHT_CACHE_DIR"]) as server:
+        eventually(lambda: server.health()["kernels_ready"])
+        yield Dashboard(browser.new_page(viewport={"width": 1400, "height": 900}), server)
+
+
+def headline_waits(browser):
+    yield from second_start(browser)
+    with dashboard(browser) as app:
+        yield from long_upload(app)
+
+
+def all_waits(browser):
+    yield from headline_waits(browser)
+    first_plots = ("a preset", "?v=1&tab=simulations", RMSE), ("the first fit", "", FIRST)
+    for name, query, plot in first_plots:
         with tempfile.TemporaryDirectory() as empty:
             yield (
                 f"The very first start, to {name}",
                 first_plot(browser, query, plot, NUMBA_CACHE_DIR=empty),
                 "",
             )
-    with serving(os.environ["TAILSIGHT_CACHE_DIR"]) as server:
-        app = Dashboard(browser.new_page(viewport={"width": 1400, "height": 900}), server)
+    with dashboard(browser) as app:
         yield from applications(app)
         yield from simulations(app)
 
 
-def main():
+def main(waits=all_waits):
     if not find_chromium():
         print("\nNo Chromium, so the dashboard is not measured.")
         return
     in_scipy_loops(1)  # timed now, while nothing else runs
     with chromium() as browser:
         rows = (
-            (name, duration(t), target, in_scipy_loops(t))
-            for name, t, target in measurements(browser)
+            (name, duration(t), target, in_scipy_loops(t)) for name, t, target in waits(browser)
         )
         table(["Wait", "Time", "Target", "SciPy loops"], rows)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as os.environ["TAILSIGHT_CACHE_DIR"]:
+        warm_up()  # so that no start has to compile
+        main(headline_waits)

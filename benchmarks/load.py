@@ -21,7 +21,7 @@ THINKING_SECONDS = (0.5, 1.5)
 def views_of(visitor, number):
     """A visitor's own upload and a preset, each with the curve that it must give."""
     x = sample(500, seed=number)
-    own = visitor.upload("\n".join(map(str, x)).encode())["view"] | {"a": 0.5}
+    own = visitor.upload("\n".join(map(str, x)).encode())["view"] | {"a": 0.5, "show": "estimators"}
     figure = list(PRESETS)[number % len(PRESETS)]
     study = shipped_study(PRESETS[figure].design(Estimator("ml", PRESETS[figure].base)), 1000)
     return [

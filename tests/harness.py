@@ -122,10 +122,13 @@ class Visitor:
 
     def download(self, tab, view, what, file_type):
         asked = {"request": self.request(tab, view), "what": what, "type": file_type}
-        file = self.call("download-request", ["download", "downloaded"], asked)["response"]
-        return base64.b64decode(file["download"]["data"]["content"]), file["download"]["data"][
-            "filename"
-        ]
+
+        def made():
+            reply = self.call("download-request", ["download", "downloaded"], asked)["response"]
+            return not reply["downloaded"]["data"].get("pending") and reply["download"]["data"]
+
+        file = eventually(made)
+        return base64.b64decode(file["content"]), file["filename"]
 
 
 def figures_in(props):

@@ -15,15 +15,17 @@ from tailsight.dashboard import callbacks, plotly_core, portability, routes
 from tailsight.dashboard.controls import Form, action
 from tailsight.dashboard.tabs.applications import drawing as applications
 from tailsight.dashboard.tabs.applications import layout as applications_layout
-from tailsight.dashboard.tabs.applications.data_controls import NO_DATES
+from tailsight.dashboard.tabs.applications.fields import NO_DATES
 from tailsight.dashboard.tabs.methods import page as methods
 from tailsight.dashboard.tabs.simulations import drawing as simulations
 from tailsight.dashboard.tabs.simulations import layout as simulations_layout
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
+from tailsight.data.limits import MAX_UNPACKED_BYTES
 from tailsight.locations import bundled
 from tailsight.process import share_memory_between_threads
 from tailsight.version import __version__
-from tailsight.views.settings import ApplicationsView, SimulationsView
+from tailsight.views.links import TABS
+from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
 
 _STORES = ("address", "restored", "request", "reply", "download-request", "downloaded")
 _BLUES = [
@@ -64,15 +66,11 @@ def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any
     def cleared(*fields: str) -> dict[str, None]:
         return dict.fromkeys(fields)
 
-    def ranges(kind: Any) -> list[str]:
-        return [
-            f
-            for f in kind.model_fields
-            if f.endswith(("_from", "_to")) and not f.startswith("year")
-        ]
+    def ranges(kind: type[CurvesView]) -> list[str]:
+        return [f"{axis}_{end}" for axis in kind.ranged() for end in ("from", "to")]
 
     in_the_datas_units = cleared(
-        "c", "retention", "limit", "pp_xi", "pp_sigma", *ranges(ApplicationsView)
+        "c", "retention", "limit", "pp_xi", "pp_sigma", "upper_limit", *ranges(ApplicationsView)
     )
     laws = {
         name: cleared("parameter2", *ranges(SimulationsView))
@@ -89,33 +87,46 @@ def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any
             "applications": dump(ApplicationsView.opening()),
             "simulations": dump(SimulationsView.opening()),
         },
-        "studies": {key: dump(ApplicationsView.opening(key)) for key in catalogue()},
+        "caseStudies": {key: dump(ApplicationsView.opening(key)) for key in catalogue()},
         "laws": laws,
         # Settings that lose their meaning when another one changes.
         "resets": {
             "sheet": cleared("column", "date_column", "filter_column", "filter_value", "header"),
             "filter_column": cleared("filter_value"),
-            **dict.fromkeys(("column", "lower_tail", "to_losses"), in_the_datas_units),
+            "trend": cleared("as_of", "at"),
+            "as_of": cleared("at"),
+            "at": cleared("as_of"),
+            "covariate_column": cleared("at"),
+            **dict.fromkeys(("column", "element", "lower_tail", "to_losses"), in_the_datas_units),
         },
+        "panes": list(applications_layout.PANES),
         "noDates": NO_DATES,
         "upload": {
             "url": f"{prefix}upload",
             "limit": MAX_UPLOAD_BYTES,
+            "unpackedLimit": MAX_UNPACKED_BYTES,
             "tooLarge": routes.TOO_LARGE,
         },
     }
 
 
-def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
-    pages = {
-        "applications": applications_layout.layout(forms[0]),
-        "simulations": simulations_layout.layout(forms[1]),
-        "methods": methods.layout(),
+def _pages() -> tuple[dict[str, Any], list[Form]]:
+    """The content of each tab and pane, by the name of its panel, and their forms."""
+    panes, forms = applications_layout.panes()
+    forms.append(Form(simulations.TAB))
+    tabs = {
+        applications.TAB: applications_layout.layout(),
+        simulations.TAB: simulations_layout.layout(forms[-1]),
+        methods.TAB: methods.layout(),
     }
+    return tabs | panes, forms
+
+
+def _layout(prefix: str, pages: dict[str, Any], forms: list[Form]) -> Any:
     header = html.Header(
         [
             html.H1([html.Img(src=f"{prefix}assets/icon.svg", alt=""), "Tailsight"]),
-            dmc.TabsList([dmc.TabsTab(name.title(), value=name) for name in pages]),
+            dmc.TabsList([dmc.TabsTab(name.title(), value=name) for name in TABS]),
             html.Span(f"Bias-reduced tail estimation · {__version__}", className="tagline"),
         ],
         className="masthead",
@@ -128,7 +139,7 @@ def _layout(prefix: str, forms: tuple[Form, Form]) -> Any:
         hidden=True,
     )
     # A tab's content goes in when it is first opened, and stays, so as to keep its state.
-    panels = [dmc.TabsPanel(html.Div(id=f"{name}-panel"), value=name) for name in pages]
+    panels = [dmc.TabsPanel(html.Div(id=f"{name}-panel"), value=name) for name in TABS]
     tabs = dmc.Tabs(
         [header, notice, *panels],
         id="tabs",
@@ -174,8 +185,8 @@ def create_app() -> Dash:
             f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("*.js"))
         ],
     )
-    forms = Form(applications.TAB), Form(simulations.TAB)
-    app.layout = _layout(prefix, forms)
+    pages, forms = _pages()
+    app.layout = _layout(prefix, pages, forms)
     callbacks.register(app, forms)
     routes.add_routes(server, app.csp_hashes())
     if prefix != "/":

@@ -54,16 +54,19 @@ def draw(given: Any) -> dict[str, Any]:
 
 
 def download(given: Any) -> tuple[Any, dict[str, Any]]:
-    """The file, and a notice if there is none."""
+    """The file, or why there is none: a notice, or that the page should ask again."""
     try:
         asked = DownloadRequest.model_validate(given)
         make_scene = _SCENES[asked.request.tab]
     except (ValidationError, KeyError):
         raise PreventUpdate from None
     try:
-        content, name = downloads.export(make_scene, asked.request, asked.what, asked.type)
+        file = downloads.export(make_scene, asked.request, asked.what, asked.type)
     except InputError as error:
         return no_update, {"notice": str(error), "serial": asked.request.serial}
+    if file is None:
+        return no_update, {"pending": True, "serial": asked.request.serial}
+    content, name = file
     media_type = downloads.MEDIA_TYPES[name.rpartition(".")[2]]
     return dcc.send_bytes(content, name, media_type), {"serial": asked.request.serial}
 

@@ -39,7 +39,7 @@ def changes(scene: Scene, request: Request) -> dict[str, Any]:
         else:
             scene.set(f"plot-{key}-title", children=plot.title)
             scene.set(f"plot-{key}-note", children=plot.note)
-        digest = _GRAPH * (not isinstance(plot, str)) + _digest(plot)
+        digest = _digest(plot) if isinstance(plot, str) else _GRAPH + _digest(plot)
         if known.get(names[key]) != digest:
             sent[names[key]] = digest
             updates.update([plot_props(names[key], plot, key in mounted)])

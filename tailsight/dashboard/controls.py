@@ -27,25 +27,44 @@ def section(title: str, *children: Any) -> html.Section:
     return html.Section([html.H2(title), *children], className="group")
 
 
+def fold(title: str, *children: Any, **props: Any) -> html.Details:
+    """A group of controls that stays closed until it is wanted."""
+    content = html.Div(list(children), className="group")
+    return html.Details([html.Summary(title), content], className="fold", **props)
+
+
+def menu(label: Any, *items: Any, look: str = "button") -> html.Details:
+    """It closes on a choice, on Escape and on a click elsewhere."""
+    popup = html.Div(list(items), className="popup")
+    return html.Details([html.Summary(label, className=look), popup], className="menu")
+
+
 def side_by_side(*children: Any) -> html.Div:
     return html.Div(list(children), className="side-by-side")
 
 
 class Form:
-    """Makes one tab's controls, and records which field each one sets."""
+    """Makes the controls of a tab, or of one of its panes, and records which field each sets."""
 
-    def __init__(self, tab: str) -> None:
-        self.tab = tab
+    def __init__(self, tab: str, pane: str | None = None, repeats: Sequence[str] = ()) -> None:
+        """`repeats` are fields that have their first control in another pane."""
+        self.tab, self.pane, self._repeats = tab, pane, repeats
         self.bindings: list[dict[str, Any]] = []
 
     def id(self, name: str) -> str:
-        return f"{self.tab}-{name}"
+        return f"{self.tab}-{self.pane}-{name}" if name in self._repeats else f"{self.tab}-{name}"
 
     def _bind(self, field: str, kind: str, initial: Any) -> dict[str, Any]:
         """The id and first value of a control."""
         name = self.id(f"{field}-automatic" if kind == "automatic" else field)
         prop = "checked" if isinstance(initial, bool) else "value"
-        about = {"tab": self.tab, "field": field, "kind": kind, "initial": initial}
+        about = {
+            "tab": self.tab,
+            "pane": self.pane,
+            "field": field,
+            "kind": kind,
+            "initial": initial,
+        }
         self.bindings.append({"id": name, "prop": prop, **about})
         return {"id": name, prop: initial}
 
@@ -61,8 +80,13 @@ class Form:
 
     def number(self, field: str, label: str, help_text: str = "", **props: Any) -> dmc.TextInput:
         """A text box, so that 1e-4 can be typed and 1,5 is refused rather than read as 15."""
+        return self.text(field, label, help_text, kind="number", **props)
+
+    def text(
+        self, field: str, label: str, help_text: str, kind: str = "text", **props: Any
+    ) -> dmc.TextInput:
         return dmc.TextInput(
-            **self._bind(field, "number", ""),
+            **self._bind(field, kind, ""),
             debounce=500,
             autoComplete="off",
             **self._described(field, label, help_text),
@@ -116,6 +140,7 @@ class Form:
         return dmc.TagsInput(
             **self._bind(field, "list", []),
             splitChars=[" ", ";"],
+            allowDuplicates=True,  # two floods can be as high as each other
             **self._described(field, label, help_text),
         )
 
@@ -150,7 +175,7 @@ class Form:
         if automatic:
             named: dict[str, Any] = {"aria-label": f"{label}: minimum variance"}
             bound = self._bind(field, "automatic", True)
-            head.append(dmc.Switch(label="minimum variance", size="xs", **bound, **named))
+            head.append(dmc.Switch(label="min. variance", size="xs", **bound, **named))
         slider = dmc.Slider(
             **self._bind(field, "slider", marks[len(marks) // 2] if marks else low),
             min=low,

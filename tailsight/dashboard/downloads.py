@@ -2,14 +2,12 @@
 
 import dataclasses
 import re
-import time
 from collections.abc import Callable
 
 from estimators.errors import InputError
 from tailsight.dashboard.scene import Request, Scene
 from tailsight.figures.as_table import to_csv
 
-_PATIENCE_SECONDS = 20
 MEDIA_TYPES = {
     "pdf": "application/pdf",
     "svg": "image/svg+xml",
@@ -27,18 +25,16 @@ def file_name(subject: str, what: str, file_type: str) -> str:
 
 def export(
     make_scene: Callable[[Request], Scene], request: Request, what: str, file_type: str
-) -> tuple[bytes, str]:
-    """`what` is a plot's key, "all" or "report". Returns the content and its name."""
+) -> tuple[bytes, str] | None:
+    """`what` is a plot's key, "all" or "report". Returns the content and its name, or None while
+    plots are being computed: those of other panes, or all of them if another worker drew the page.
+    """
+    scene = make_scene(request.model_copy(update={"whole": what in ("all", "report")}))
+    if scene.pending:
+        return None
     # matplotlib is slow to import, and most visits download nothing.
     from tailsight.figures import on_paper, report
 
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-    # Another worker may have drawn the page, so this one may have to compute it first.
-    while (scene := make_scene(request)).pending:
-        if time.monotonic() > deadline:
-            raise InputError(
-                "The plots are still being computed. Download them when they are done."
-            )
     if scene.sheet is None:
         raise InputError("There is nothing to download with these settings.")
 

@@ -1,10 +1,11 @@
 """The parts of a tab that hold results: cards for plots, and the bar above them."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from dash import dcc, html
 
-from tailsight.dashboard.controls import Form, action
+from tailsight.dashboard.controls import Form, action, menu, side_by_side
 from tailsight.dashboard.downloads import MEDIA_TYPES
 from tailsight.figures.description import Figure
 from tailsight.figures.on_screen import to_plotly
@@ -15,40 +16,37 @@ _CONFIG: Any = {
     "showSendToCloud": False,
     "showTips": False,
     "doubleClick": False,
-    "doubleClickDelay": 500,  # as desktops allow; plotly's 300 ms misses a slower hand
 }
 
 
 def plot_card(
-    form: Form, key: str, *extra: Any, look: str = "", adjustable: bool = False
+    form: Form, key: str, *extra: Any, look: str = "", adjustable: bool = False, **props: Any
 ) -> html.Section:
     name = form.id(f"plot-{key}")
-    downloads = [
-        action(
-            kind.upper(),
-            "download",
-            {"what": key, "type": kind},
-            "small",
-            title=f"Download as {kind.upper()}",
-        )
-        for kind in MEDIA_TYPES
+    items: list[Any] = [
+        html.H4("Download"),
+        html.Div(
+            [action(kind.upper(), "download", {"what": key, "type": kind}) for kind in MEDIA_TYPES],
+            className="side-by-side",
+        ),
     ]
-    foot: list[Any] = [html.P(id=f"{name}-note", className="help")]
     if adjustable:
         ends = [
-            form.number(f"{key}_{end}", label, placeholder="auto")
-            for end, label in (("from", "Vertical range"), ("to", "to"))
+            form.number(f"{key}_{end}", label, placeholder="automatic")
+            for end, label in (("from", "From"), ("to", "To"))
         ]
-        foot.append(html.Div(ends, className="range"))
+        items += [html.H4("Vertical range"), side_by_side(*ends)]
+    tools = menu("Save, range" if adjustable else "Save", *items, look="button quiet")
     return html.Section(
         [
-            html.Header([html.H3(id=f"{name}-title"), html.Div(downloads, className="downloads")]),
+            html.Header([html.H3(id=f"{name}-title"), tools]),
             html.Div(id=name, className="canvas"),
-            html.Footer(foot),
+            html.P(id=f"{name}-note", className="help"),
             *extra,
         ],
         id=f"{name}-card",
         className=f"card plot {look}",
+        **props,
     )
 
 
@@ -77,40 +75,51 @@ def progress_bar(form: Form, *buttons: Any) -> html.Div:
     )
 
 
-def toolbar() -> html.Div:
-    buttons = [
-        action("All plots (PDF)", "download", {"what": "all", "type": "pdf"}),
-        action("All numbers (CSV)", "download", {"what": "all", "type": "csv"}),
-        action("Show as Python", "reveal", "python"),
-        action("Copy link", "copy"),
-    ]
-    return html.Div(buttons, className="toolbar")
+def export_menu(*first: Any) -> html.Details:
+    return menu(
+        "Export",
+        *first,
+        action("All plots (PDF)", "download", {"what": "all", "type": "pdf"}, "item"),
+        action("All numbers (CSV)", "download", {"what": "all", "type": "csv"}, "item"),
+        action("Show as Python", "reveal", "python", "item"),
+        action("Copy link", "copy", look="item"),
+    )
 
 
-def python_card(form: Form) -> html.Details:
-    return html.Details(
+def python_card(form: Form) -> html.Section:
+    buttons = [action("Copy code", "copy", form.id("snippet")), action("Close", "toggle", "python")]
+    return html.Section(
         [
-            html.Summary("This view as Python"),
+            html.Header([html.H3("This view as Python"), html.Div(buttons, className="toolbar")]),
             html.Pre(html.Code(id=form.id("snippet")), tabIndex=0),
-            action("Copy code", "copy", form.id("snippet")),
         ],
         id=form.id("python"),
         className="card",
+        hidden=True,
     )
 
 
-def tab_page(form: Form, first: list[Any], controls: list[Any], results: list[Any]) -> html.Div:
-    """On a narrow screen the controls after the `first` fold away, so that results come early."""
-    folding = html.Details(
-        [html.Summary("Settings"), *controls],
-        id=form.id("settings"),
-        open=True,
-        className="settings",
-    )
-    return html.Div(
-        [html.Aside([*first, folding]), html.Main(results, tabIndex=-1)], className="workspace"
-    )
+def controls_and_results(controls: list[Any], results: list[Any]) -> list[Any]:
+    """On a narrow screen the controls fold away, so that results come early."""
+    folding = html.Details([html.Summary("Settings"), *controls], open=True, className="settings")
+    return [html.Aside(folding), html.Main(results, tabIndex=-1)]
 
 
-def pair(*cards: Any) -> html.Div:
-    return html.Div(list(cards), className="pair")
+def tab_page(form: Form, bar: list[Any], above: list[Any], *content: Any) -> html.Div:
+    """The bar stays in sight. Problems, and what else is `above`, come before any result."""
+    notices = html.Div(
+        [html.Div(id=form.id("problems")), *above, python_card(form)], className="above"
+    )
+    workspace = html.Div([notices, *content], className="workspace")
+    return html.Div([html.Div(bar, className="bar"), workspace])
+
+
+def pairs(*cards: Any, look: str = "") -> html.Div:
+    return html.Div(list(cards), className=f"pairs {look}")
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> html.Table:
+    """Each row is named by its first cell."""
+    body = [html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)]) for name, *cells in rows]
+    head = html.Thead(html.Tr(list(map(html.Th, header))))
+    return html.Table([head, html.Tbody(body)], className="numbers")

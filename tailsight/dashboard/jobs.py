@@ -55,8 +55,12 @@ class Job(Generic[T]):
     def report(self, share: float) -> None:
         """Note progress. Raises, to end the work, if nobody is waiting for it."""
         self.share = share
-        if not self.wanted:
-            raise _Abandoned
+        # Work that held the interpreter for long has kept its own page from asking again.
+        deadline = time.monotonic() + LEASE_SECONDS / 5
+        while not self.wanted:
+            if not self.leases or time.monotonic() > deadline:
+                raise _Abandoned
+            time.sleep(0.02)
 
 
 def yield_to_requests(niceness: int) -> None:

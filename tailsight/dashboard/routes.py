@@ -16,8 +16,8 @@ from tailsight.version import __version__
 from tailsight.views.settings import OWN_DATA, ApplicationsView
 
 TOO_LARGE = (
-    f"The file is larger than {MAX_UPLOAD_BYTES // 10**6} MB. Compress it with gzip, keep only the "
-    "columns you need, or use the command line."
+    f"The file is larger than {MAX_UPLOAD_BYTES // 10**6} MB, which is all that can be sent, "
+    "compressed or not. Keep only the columns you need, or use the command line."
 )
 SCRIPTS = Path(__file__).with_name("scripts")
 _LARGEST_CALLBACK_BYTES = 200_000
@@ -36,10 +36,10 @@ def _upload() -> tuple[dict[str, Any], int]:
         return {"error": TOO_LARGE}, 413
     except InputError as error:
         return {"error": str(error)}, 400
-    view = ApplicationsView(source=OWN_DATA)
-    if study := recognise(content):
-        view = ApplicationsView.opening(study.key)
-        if study.adopt(content):
+    view = ApplicationsView(source=OWN_DATA, show="data")
+    if case_study := recognise(content):
+        view = ApplicationsView.opening(case_study.key)
+        if case_study.adopt(content):
             return {"view": view.model_dump(mode="json")}, 200
     return {"view": view.model_dump(mode="json") | {"upload": key}}, 200
 

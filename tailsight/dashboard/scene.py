@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field
 
 from tailsight.dashboard.jobs import Job
 from tailsight.data import Data
-from tailsight.figures.answer import Answered
 from tailsight.figures.description import Figure, Sheet
+from tailsight.figures.presentation import Answered
 from tailsight.views.settings import CurvesView
 
 Short = Annotated[str, Field(max_length=100)]
@@ -29,6 +29,8 @@ class Request(BaseModel):
     """Not 0 while the visitor wants a case study downloaded. A new number is a new attempt."""
     polling: bool = False
     """Whether nothing has changed since the last request."""
+    whole: bool = False
+    """Whether every pane is wanted, as for a download, and not only the one that is shown."""
     gradual: bool = False
     """Whether new graphs may come a few at a time."""
 
@@ -47,6 +49,11 @@ class Scene:
 
     def set(self, name: str, **props: Any) -> None:
         self.props.setdefault(f"{self.tab}-{name}", {}).update(props)
+
+    def show_optional_plots(self, keys: Iterable[str]) -> None:
+        """Their cards are there only for data that have them."""
+        for key in keys:
+            self.set(f"plot-{key}-card", hidden=key not in self.plots)
 
     def show_progress(self, jobs: Iterable[Job[Any]], text: str, share: float) -> None:
         reasons = [job.waiting_for for job in jobs if job.pending and job.waiting_for]

@@ -10,8 +10,10 @@ from estimators.estimate import estimate
 from estimators.methods import METHODS, Estimator
 from estimators.minimum_variance import SMALLEST_K
 from estimators.path import TailPath
+from estimators.sample import Sample
 from estimators.working_sample import k_grid
 from simulation.design import Design
+from tailsight.analysis import AnswerSettings
 from tailsight.data import Data
 from tailsight.views.settings import ApplicationsView, SimulationsView
 
@@ -20,7 +22,7 @@ EVERY_K_UP_TO = 1000
 _DEFAULT_K_MAX = 20_000
 
 
-def largest_k(view: ApplicationsView, data: Data, base: str | None = None) -> int:
+def largest_k(view: ApplicationsView, data: Data | Sample, base: str | None = None) -> int:
     """Where the curves end: as asked, or where the threshold reaches the least usable value."""
     values = data.values[data.values > 0] if (base or view.base) == "pareto" else data.values
     if view.k_max is not None or values.size < 2:
@@ -28,7 +30,7 @@ def largest_k(view: ApplicationsView, data: Data, base: str | None = None) -> in
     return max(1, min(_DEFAULT_K_MAX, int(np.count_nonzero(values > values.min()))))
 
 
-def estimate_arguments(view: ApplicationsView, data: Data, method: str) -> dict[str, Any]:
+def estimate_arguments(view: ApplicationsView, data: Data | Sample, method: str) -> dict[str, Any]:
     """All but `k`, for which see `plotted_k`."""
     arguments = {"method": method, "base": view.base, **view.tuning(method)}
     high = largest_k(view, data)
@@ -37,11 +39,11 @@ def estimate_arguments(view: ApplicationsView, data: Data, method: str) -> dict[
     return arguments
 
 
-def plotted_k(view: ApplicationsView, data: Data, base: str | None = None) -> Integers:
+def plotted_k(view: ApplicationsView, data: Data | Sample, base: str | None = None) -> Integers:
     return k_grid(largest_k(view, data, base), EVERY_K_UP_TO)
 
 
-def fit_paths(view: ApplicationsView, data: Data) -> list[TailPath]:
+def fit_paths(view: ApplicationsView, data: Data | Sample) -> list[TailPath]:
     k = plotted_k(view, data)
     return [estimate(data, k=k, **estimate_arguments(view, data, m)) for m in view.methods]
 
@@ -52,17 +54,7 @@ def hill_arguments(view: ApplicationsView) -> list[dict[str, Any]]:
     return [{"method": "ml", "base": "pareto"}, *extended]
 
 
-def level_c(view: ApplicationsView, data: Data) -> float:
-    return float(data.values.max()) if view.c is None else view.c
-
-
-def retention(view: ApplicationsView, data: Data) -> float:
-    if view.retention is not None:
-        return view.retention
-    return float(f"{np.quantile(data.values, 0.99):.3g}")
-
-
-def pp_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
+def pp_arguments(view: ApplicationsView, data: Data | Sample) -> dict[str, Any]:
     """Unless it is given, θ₀ is the ML fit to half of the plotted k."""
     xi, sigma = view.pp_xi, view.pp_sigma
     if xi is None or (sigma is None and view.base == "gpd"):
@@ -77,8 +69,11 @@ def pp_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
     return {"xi0": xi, **scale, "a": view.pp_a, "base": view.base}
 
 
-def analyse_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
+def analyse_arguments(view: ApplicationsView, data: Data | Sample) -> dict[str, Any]:
     arguments: dict[str, Any] = {"seed": view.seed}
+    arguments |= {
+        name: getattr(view, name) for name in AnswerSettings.model_fields if view.is_set(name)
+    }
     if view.answer_method in METHODS:
         arguments |= estimate_arguments(view, data, view.answer_method)
     elif view.answer_method != "auto":
@@ -90,7 +85,12 @@ def designs(view: SimulationsView) -> dict[str, Design]:
     law = view.chosen_law()
     return {
         method: Design(
-            law, view.n, view.seed, Estimator(method, view.base, **view.tuning(method)), view.p
+            law=law,
+            n=view.n,
+            seed=view.seed,
+            estimator=Estimator(method, view.base, **view.tuning(method)),
+            p=view.p,
+            censoring=view.censoring,
         )
         for method in view.methods
     }

@@ -1,12 +1,15 @@
 """Views as query strings: `v=1`, the tab, and each setting that differs from its default."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, get_origin
 from urllib.parse import parse_qsl, urlencode
 
 from pydantic import ValidationError
 
-from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
+from tailsight.analysis import AnswerSettings
+from tailsight.data import Recipe
+from tailsight.figures.options import Questions
+from tailsight.views.settings import OWN_DATA, ApplicationsView, CurvesView, Pane, SimulationsView
 
 FORMAT_VERSION = "1"
 VIEWS: dict[str, type[ApplicationsView] | type[SimulationsView]] = {
@@ -14,7 +17,13 @@ VIEWS: dict[str, type[ApplicationsView] | type[SimulationsView]] = {
     "simulations": SimulationsView,
 }
 TABS = (*VIEWS, "methods")
-_LONGEST_LINK = 8000
+_LONGEST_LINK = 64_000
+_SLIDERS = {"a", "rho", "rho_tilde", "k_star", "m", "xi0", "smooth"}
+_OF_THE_ANSWER = {
+    *AnswerSettings.model_fields,
+    *(question.name for question in fields(Questions)),
+    *("answer_method", "answer_k", "seed", "all_figures", "years"),
+}
 
 
 @dataclass(frozen=True)
@@ -29,9 +38,9 @@ class Link:
 def encode(tab: str, view: CurvesView | None) -> str:
     changed = view.model_dump(exclude_defaults=True) if view else {}
     # What is being looked at comes first, and is always spelled out.
-    lead = {name: getattr(view, name) for name in ("source", "law") if hasattr(view, name)}
+    lead = {name: getattr(view, name) for name in ("source", "show", "law") if hasattr(view, name)}
     settings = {name: _text(value) for name, value in (lead | changed).items()}
-    return "?" + urlencode({"v": FORMAT_VERSION, "tab": tab, **settings}, safe=",")
+    return "?" + urlencode({"v": FORMAT_VERSION, "tab": tab, **settings}, safe=",:")
 
 
 def _text(value: Any) -> str:
@@ -42,9 +51,32 @@ def _text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def _pane_concerned(view: ApplicationsView) -> Pane:
+    """For a link that names no pane. What a case study opens with was not the sender's choice."""
+    given = view.model_fields_set - {"source", "upload"}
+    usual = ApplicationsView.usual(view.source)
+    chosen = {name for name in given if getattr(view, name) != getattr(usual, name)}
+    if given & _SLIDERS or chosen - _OF_THE_ANSWER - set(Recipe.model_fields):
+        return "estimators"
+    if chosen & _OF_THE_ANSWER:
+        return "answer"
+    return "data" if chosen or (view.source == OWN_DATA and not view.upload) else "answer"
+
+
+def _left_open(view: ApplicationsView) -> dict[str, Any]:
+    """A link that only names a case study gets its data as they open, such as with ties spread."""
+    if view.model_fields_set != {"source"}:
+        return {}
+    usual = ApplicationsView.usual(view.source)
+    names = *Recipe.model_fields, *AnswerSettings.model_fields
+    return {name: getattr(usual, name) for name in names}
+
+
 def decode(query: str) -> Link:
     """Never fails: what cannot be understood takes its default, and the notice says what."""
-    given: dict[str, Any] = dict(parse_qsl(query.removeprefix("?")[:_LONGEST_LINK], True))
+    if len(query) > _LONGEST_LINK:  # cut short, it might lose a setting without a word
+        return Link(notice="This link is too long, so the opening view is shown instead.")
+    given: dict[str, Any] = dict(parse_qsl(query.removeprefix("?"), True))
     if not given:
         return Link()
     version, tab = given.pop("v", None), given.pop("tab", None)
@@ -73,6 +105,8 @@ def decode(query: str) -> Link:
                 )
             dropped += sorted(names)
             given = {name: value for name, value in given.items() if name not in names}
+    if isinstance(view, ApplicationsView) and "show" not in given:
+        view = view.model_copy(update=_left_open(view) | {"show": _pane_concerned(view)})
     if not dropped:
         return Link(tab, view)
     listed = ", ".join(name[:30] for name in dropped[:8])

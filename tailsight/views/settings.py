@@ -8,8 +8,11 @@ from estimators import checks
 from estimators.errors import InputError
 from estimators.methods import METHODS, SMALLEST_K_STAR
 from simulation import laws
+from simulation.design import MOST_CENSORING
 from simulation.presets import PRESETS
+from tailsight.analysis import AnswerSettings
 from tailsight.data import MAX_VALUES, Recipe, catalogue
+from tailsight.figures.options import Axes, Questions
 
 OWN_DATA = "upload"
 LARGEST_M_ON_SERVER = 1000
@@ -22,6 +25,7 @@ Count = Annotated[int, Field(ge=1, le=MAX_VALUES)]
 Level = Annotated[float, Field(ge=-1e200, le=1e200)]
 Probability = Annotated[float, Field(ge=1e-12, lt=1)]
 Seed = Annotated[int, Field(ge=0, le=2**53)]
+Pane = Literal["data", "answer", "estimators"]
 
 
 class CurvesView(BaseModel):
@@ -79,13 +83,25 @@ class CurvesView(BaseModel):
     def limits(self, plot: str) -> tuple[float | None, float | None]:
         return getattr(self, f"{plot}_from"), getattr(self, f"{plot}_to")
 
+    @classmethod
+    def ranged(cls) -> list[str]:
+        """The axes whose ends can be set: "k", and plots by their keys."""
+        ends = [name for name in cls.model_fields if name not in Recipe.model_fields]
+        return [name.removesuffix("_from") for name in ends if name.endswith("_from")]
 
-class ApplicationsView(CurvesView, Recipe):
+    @property
+    def axes(self) -> Axes:
+        limits = {axis: self.limits(axis) for axis in self.ranged()}
+        return Axes(smooth=self.smooth, log_k=self.log_k, band=self.band, limits=limits)
+
+
+class ApplicationsView(CurvesView, Recipe, AnswerSettings):
     """`source` is a case study or OWN_DATA. With both a study and an `upload`, the visitor has
     supplied that study's file."""
 
     source: str = "danish-fire"
     upload: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")
+    show: Pane = "answer"
     k_max: int | None = Field(default=None, ge=5, le=LARGEST_K_ON_SERVER)
     c: Level | None = None
     hill_rhos: tuple[Rho, ...] = Field(default=(-0.25, -0.5, -1.0), max_length=6)
@@ -100,6 +116,7 @@ class ApplicationsView(CurvesView, Recipe):
     p: Probability = 0.005
     retention: Level | None = None
     limit: Level | None = Field(default=None, gt=0)
+    all_figures: bool = False
 
     xi_from: Level | None = None
     xi_to: Level | None = None
@@ -119,11 +136,25 @@ class ApplicationsView(CurvesView, Recipe):
     def recipe(self) -> Recipe:
         return Recipe(**{name: getattr(self, name) for name in Recipe.model_fields})
 
+    @property
+    def questions(self) -> Questions:
+        return Questions(
+            period=self.period, p=self.p, c=self.c, retention=self.retention, limit=self.limit
+        )
+
+    def is_set(self, field: str) -> bool:
+        return bool(getattr(self, field) != type(self).model_fields[field].default)
+
+    @classmethod
+    def usual(cls, source: str) -> Self:
+        """The settings of these data before the visitor has chosen any."""
+        return cls(source=source) if source == OWN_DATA else cls.opening(source)
+
     @classmethod
     def opening(cls, source: str = "danish-fire") -> Self:
         """A case study as it opens."""
-        study = catalogue()[source]
-        return cls(source=source, **study.recipe.model_dump(), **study.view)
+        case_study = catalogue()[source]
+        return cls(source=source, **(case_study.recipe.model_dump() | case_study.view))
 
 
 class SimulationsView(CurvesView):
@@ -136,6 +167,7 @@ class SimulationsView(CurvesView):
     replicates: int = Field(default=1000, ge=1, le=10**12)
     seed: Seed = 1
     p: Probability = 0.003
+    censoring: float = Field(default=0, ge=0, le=MOST_CENSORING)
     summary: Literal["rmse", "mse", "median"] = "rmse"
 
     xi_bias_from: Level | None = None

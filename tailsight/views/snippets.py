@@ -3,6 +3,7 @@
 import shlex
 from typing import Any
 
+from estimators.sample import Sample
 from tailsight.data import Data, Recipe, catalogue
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
@@ -32,46 +33,71 @@ def _plot(view: CurvesView, results: str, values: str, plot: str, label: str) ->
     ]
 
 
-def applications_snippet(view: ApplicationsView, data: Data, file_name: str) -> str:
+def _reading(view: ApplicationsView, file_name: str) -> str:
     usual = Recipe() if view.upload else catalogue()[view.source].recipe
     recipe = {name: value for name, value in view.recipe if value != getattr(usual, name)}
     source = ("ts.read", repr(file_name)) if view.upload else ("ts.dataset", repr(view.source))
+    return f"data = {_call(*source, **recipe)}"
+
+
+def _answering(view: ApplicationsView, data: Data) -> list[str]:
+    questions = view.questions
+    layer = [repr(questions.layer_start(data.values))]
+    if view.limit:
+        layer.append(repr(view.limit))
     lines = [
-        *_IMPORTS,
-        f"data = {_call(*source, **recipe)}",
-        f"k = ts.k_grid({calls.largest_k(view, data)}, every_up_to={calls.EVERY_K_UP_TO})",
-        "",
+        f"answer = {_call('ts.analyse', 'data', **calls.analyse_arguments(view, data))}",
+        f"p, c = {view.p!r}, {questions.level(data.values)!r}",
+        "print(answer.xi, *answer.warnings, sep='\\n')",
+        "print(answer.tail_quantile(p), answer.tail_probability(c))",
+    ]
+    if data.years:
+        lines.append(f"print(answer.return_level({view.period!r}), answer.return_period(c))")
+    if data.kind == "claims" or view.all_figures or view.retention or view.limit:
+        premium = _call("answer.layer_premium", *layer, per_year=bool(data.years))
+        lines.append(f"print(answer.expected_shortfall(1 - p), {premium})")
+    return lines
+
+
+def _estimating(view: ApplicationsView, data: Data | Sample) -> list[str]:
+    values = "answer.adjusted_sample" if view.trend else "data"
+    lines = [
         "# A tuning value of None is chosen by minimum variance: see .tuning.",
+        f"k = ts.k_grid({calls.largest_k(view, data)}, every_up_to={calls.EVERY_K_UP_TO})",
         "paths = {",
     ]
     for method in view.methods:
         arguments = calls.estimate_arguments(view, data, method)
-        lines.append(f"    {method!r}: {_call('ts.estimate', 'data', 'k=k', **arguments)},")
+        lines.append(f"    {method!r}: {_call('ts.estimate', values, 'k=k', **arguments)},")
     lines += [
         "}",
-        f"c = {calls.level_c(view, data)!r}",
         "probabilities = {method: path.tail_probability(c) for method, path in paths.items()}",
     ]
     if view.band:
         lines.append("bands = {method: path.xi_interval(0.95) for method, path in paths.items()}")
-    lines += [
-        "",
-        f"answer = {_call('ts.analyse', 'data', **calls.analyse_arguments(view, data))}",
-        "print(answer.xi)",
-        f"print(answer.tail_quantile({view.p!r}), answer.tail_probability(c))",
-    ]
-    if data.years:
-        lines.append(f"print(answer.return_level({view.period!r}))")
-    return "\n".join(lines + _plot(view, "paths", "result.xi", "xi", "ξ")) + "\n"
+    return lines + _plot(view, "paths", "result.xi", "xi", "ξ")
+
+
+def applications_snippet(
+    view: ApplicationsView, data: Data, file_name: str, adjusted: Sample | None = None
+) -> str:
+    """All three panes, in their order. `adjusted` are the values without their trend."""
+    curves = _estimating(view, data if adjusted is None else adjusted)
+    parts = [_reading(view, file_name), "", *_answering(view, data), "", *curves]
+    return "\n".join([*_IMPORTS, *parts]) + "\n"
+
+
+def _sampling(view: SimulationsView) -> dict[str, Any]:
+    settings = {name: getattr(view, name) for name in ("n", "replicates", "seed", "p", "base")}
+    return settings | ({"censoring": view.censoring} if view.censoring else {})
 
 
 def simulations_snippet(view: SimulationsView) -> str:
     law = view.chosen_law()
-    size = {"n": view.n, "replicates": view.replicates, "seed": view.seed, "p": view.p}
     lines = [
         *_IMPORTS,
         f"law = {_call('ts.law', repr(law.name), **law.parameters)}",
-        f"common = {_call('dict', **size, base=view.base)}",
+        f"common = {_call('dict', **_sampling(view))}",
         "",
         "# A tuning value of None is chosen by minimum variance, sample by sample.",
         "studies = {",
@@ -90,7 +116,7 @@ def simulate_command(view: SimulationsView) -> str:
     words = ["tailsight", "simulate", view.law]
     for name, value in view.chosen_law().parameters.items():
         words += ["--parameter", f"{name}={value:g}"]
-    options = {name: getattr(view, name) for name in ("n", "replicates", "seed", "p", "base")}
+    options = _sampling(view)
     for method in view.methods:
         words += ["--method", method]
         options |= view.tuning(method)

@@ -30,8 +30,8 @@ def visit(browser, server):
     """Opens the dashboard for a new visitor. A script error or a request to another host fails."""
     opened = []
 
-    def start(query="", at=server, width=1400):
-        context = browser.new_context(viewport={"width": width, "height": 900})
+    def start(query="", at=server, width=1366):
+        context = browser.new_context(viewport={"width": width, "height": 768})
         opened.append(Dashboard(context.new_page(), at))
         return opened[-1].open(query)
 

@@ -10,6 +10,20 @@ PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
+def expect_figure(shown, value):
+    """The element shows this value, to as many digits as it has."""
+
+    def matches():
+        text = shown.inner_text().replace(",", "").replace("−", "-")
+        if text == "–":
+            return False
+        if "." in text:
+            return text == f"{value:.{len(text.partition('.')[2])}f}"
+        return float(text) == float(f"{value:.{max(2, len(text.strip('-0')))}g}")
+
+    eventually(matches, 60)
+
+
 class Dashboard:
     def __init__(self, page, server):
         self.page, self.server, self.faults = page, server, []
@@ -48,6 +62,29 @@ class Dashboard:
 
     def click(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+
+    def show(self, pane):
+        self.page.click(f"#applications-show-{pane}")
+        self.expect_address(f"show={pane}")
+
+    def unfold(self, title):
+        self.page.locator("summary:visible").get_by_text(title, exact=True).click()
+
+    def choose_source(self, title):
+        self.page.click("#applications-name")
+        self.click(title)
+
+    def save_button(self, plot, file_type):
+        card = self.page.locator(f"#{plot}-card")
+        card.locator(".menu > summary").click()
+        return card.get_by_role("button", name=file_type)
+
+    def export_button(self, name):
+        self.unfold("Export")
+        return self.panel.locator(".bar").get_by_role("button", name=name)
+
+    def reading(self, key):
+        return self.page.locator(f"#applications-reading-{key} strong")
 
     def choose(self, name, option):
         self.page.locator(f"#{name}").click()

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import tailsight as ts
+from tests.browser.page import expect_figure
 from tests.harness import eventually
 from tests.product.test_figures import pdf_text
 
@@ -11,7 +12,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
 XI = "applications-plot-xi"
 DANISH = "?v=1&tab=applications&source=danish-fire"
-NIDD = "?v=1&tab=applications&source=nidd-flow"
+NIDD = "?v=1&tab=applications&source=nidd-flow&show=estimators"
 
 
 def library(name, method, base="gpd", **tuning):
@@ -51,26 +52,30 @@ def test_minimum_variance_shows_its_choice_and_yields_to_the_slider(visit):
 
 def test_reload_back_and_a_damaged_link(visit):
     app = visit()
-    app.choose("applications-source", "Daily rain in south-west England")
-    app.expect_address("english-rain")
-    app.type("applications-c", 100)
+    app.show("estimators")
+    app.choose_source("Cost of bird strikes")
+    app.expect_address("bird-strikes&show=estimators")
+    app.type("applications-estimators-c", 100)
     app.expect_address("c=100")
     app.page.reload()
-    rain = ts.dataset("english-rain")
+    costs = ts.dataset("bird-strikes")
     app.expect_curve(
         "applications-plot-probability",
         "ml",
-        lambda k: ts.estimate(rain, k=k).tail_probability(100),
+        lambda k: ts.estimate(costs, k=k).tail_probability(100),
     )
-    assert app.page.input_value("#applications-c") == "100"
+    assert app.page.input_value("#applications-estimators-c") == "100"
     app.page.go_back()
     app.page.go_back()
     app.expect_curve(XI, "ml", library("danish-fire", "ml", "pareto"))
-    assert app.page.input_value("#applications-c") == ""
+    assert app.page.input_value("#applications-estimators-c") == ""
+    app.page.go_back()
+    expect(app.reading("return_level")).to_be_visible()
+    expect(app.page.locator(f"#{XI}")).to_be_hidden()
 
     app.open(NIDD + "&a=oops")
     app.expect_text("Defaults stand in for: a.")
-    app.type("applications-c", "1,5")
+    app.type("applications-estimators-c", "1,5")
     app.expect_text("The setting c cannot be '1,5'")
     eventually(lambda: app.figure(XI)["data"] == [])
 
@@ -95,21 +100,21 @@ def test_a_click_sets_theta_and_offers_to_override_the_answer(visit):
 
     offer.click()
     app.expect_address(f"answer_k={k}")
-    assert app.page.inner_text("#applications-reading-xi strong") == f"{path.xi[0]:.3g}"
+    app.show("answer")
+    expect_figure(app.reading("xi"), path.xi[0])
     app.click("Back to automatic")
     app.expect_address("answer_k", present=False)
-    assert (
-        app.page.inner_text("#applications-reading-xi strong") == f"{ts.analyse(nidd).xi.value:.3g}"
-    )
+    expect_figure(app.reading("xi"), ts.analyse(nidd).xi.value)
 
 
 def test_downloads_carry_the_settings_on_screen(visit):
     app = visit(NIDD + "&methods=ml,extended&rho_tilde=-1&band=1&years=35")
     app.slide("applications-smooth", "ArrowRight", 2)
     app.slide("applications-rho_tilde", "ArrowLeft", 5)
+    button = app.save_button(XI, "PDF")
     app.type("applications-xi_to", 7)
     app.expect_address("xi_to=7")
-    content, name = app.download(app.page.locator(f"#{XI}-card").get_by_role("button", name="PDF"))
+    content, name = app.download(button)
     assert name == "tailsight-Floods-of-the-River-Nidd-xi.pdf"
     for words in (
         "River Nidd",
@@ -120,15 +125,17 @@ def test_downloads_carry_the_settings_on_screen(visit):
         "Seed 0",
     ):
         assert words in pdf_text(content)
-    everything, _ = app.download(app.page.get_by_role("button", name="All plots (PDF)"))
+    everything, _ = app.download(app.export_button("All plots (PDF)"))
     assert pdf_text(everything).count(f"Tailsight {ts.__version__}") == 11
-    report, _ = app.download(app.page.get_by_role("button", name="Report (PDF)"))
-    assert app.page.inner_text("#applications-reading-return_level .interval") in pdf_text(report)
+    app.show("answer")
+    report = pdf_text(app.download(app.export_button("Report (PDF)"))[0])
+    assert app.page.inner_text("#applications-reading-return_level .interval") in report
+    assert "= −1.25" in report
 
 
 def test_plotly_sets_up_the_traces_that_are_drawn_and_no_others(visit):
     app = visit(NIDD + "&band=1")
-    expect(app.page.locator(".js-plotly-plot .main-svg:first-child")).to_have_count(11)
+    expect(app.page.locator(".js-plotly-plot .main-svg:first-child")).to_have_count(5)
     set_up, drawn = app.page.evaluate("""() => [
         Object.keys(Plotly.PlotSchema.get().traces),
         [...document.querySelectorAll(".js-plotly-plot")].flatMap((p) => p.data.map((t) => t.type)),

@@ -4,11 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 import tailsight as ts
+from tests.browser.page import expect_figure
 from tests.product.test_figures import pdf_text
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
-NIDD = "?v=1&tab=applications&source=nidd-flow&methods=ml"
+NIDD = "?v=1&tab=applications&source=nidd-flow&show=answer&methods=ml"
 # Well past the pause after which a text box reports its content.
 LATE_MS = 1500
 
@@ -18,8 +19,8 @@ def is_callback(response):
 
 
 def test_menus_lists_and_boxes_all_take_edits(visit):
-    app = visit("?v=1&tab=applications&source=danish-fire&methods=ml")
-    app.panel.get_by_text("Filter, thin, decluster").click()
+    app = visit("?v=1&tab=applications&source=danish-fire&show=data&methods=ml")
+    app.unfold("Filter, thin, decluster")
 
     app.choose("applications-sampling", "a time without events")
     app.expect_address("sampling=events")
@@ -44,6 +45,7 @@ def test_menus_lists_and_boxes_all_take_edits(visit):
     app.page.locator("[data-control=applications-drop_values] .mantine-Pill-remove").click()
     app.expect_address("drop_values", present=False)
 
+    app.show("estimators")
     app.page.locator("#applications-extended-label").click()
     app.expect_address("methods=ml,extended")
 
@@ -73,9 +75,9 @@ def test_a_setting_that_was_replaced_at_once_does_not_come_back(visit):
 
 
 def test_a_download_just_after_typing_has_what_was_typed(visit):
-    app = visit(NIDD)
-    button = app.page.locator("#applications-plot-probability-card").get_by_text("PDF", exact=True)
-    app.type("applications-c", 432)
+    app = visit(NIDD.replace("answer", "estimators"))
+    button = app.save_button("applications-plot-probability", "PDF")
+    app.type("applications-estimators-c", 432)
     with app.page.expect_download() as started:
         button.evaluate("(button) => { button.focus(); button.click(); }")
     assert "432" in pdf_text(started.value.path().read_bytes())
@@ -90,8 +92,7 @@ def test_a_reply_does_not_take_a_button_from_under_the_pointer(visit):
     app.page.wait_for_timeout(LATE_MS)
     app.page.mouse.up()
     app.expect_address("answer_method", present=False)
-    automatic = ts.analyse(ts.dataset("nidd-flow")).xi.value
-    expect(app.page.locator("#applications-reading-xi strong")).to_have_text(f"{automatic:.3g}")
+    expect_figure(app.reading("xi"), ts.analyse(ts.dataset("nidd-flow")).xi.value)
     expect(app.page.locator("#applications-answer_k")).to_have_value("")
 
 

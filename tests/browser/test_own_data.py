@@ -26,11 +26,12 @@ def test_upload_fix_undo_and_expiry(visit, server):
     content = ("<b>x</b>\n" + "\n".join(map(str, [*X, -999, -999, -999]))).encode()
     app.upload("=1+1 <i>.csv", content)
     app.expect_text("=1+1 <i>.csv")
-    app.click("Drop them")
+    app.click("Treat as missing")
     app.expect_address("drop_values=-999")
-    app.expect_curve(XI, "ml", ml(X))
     assert app.page.text_content("#applications-plot-series .ytitle") == "<b>x</b>"
     assert app.page.inner_text("#applications-preview th") == "<b>x</b>"
+    app.show("estimators")
+    app.expect_curve(XI, "ml", ml(X))
 
     for file in (server.cache / "uploads").rglob("*"):
         os.utime(file, (0, 0))
@@ -39,6 +40,7 @@ def test_upload_fix_undo_and_expiry(visit, server):
     app.upload("again.csv", content)
     app.expect_curve(XI, "ml", ml(X))
 
+    app.show("data")
     app.page.get_by_role("button", name="Undo missing-value codes").click()
     app.expect_address("drop_values", present=False)
     app.expect_text("203")
@@ -51,18 +53,32 @@ def test_an_ambiguous_paste_is_settled_by_a_button(visit):
     app.click("Use these data")
     choices = app.page.locator("#applications-problems button")
     choices.first.wait_for()
-    assert app.figure(XI)["data"] == []
+    assert app.figure("applications-plot-series")["data"] == []
     app.click(f"It is {X[0]}")
+    app.expect_address("decimal")
+    app.show("estimators")
     app.expect_curve("applications-plot-sigma", "ml", lambda k: ts.estimate(X, k=k).sigma)
 
 
 def test_a_file_over_the_limit_is_refused_and_nothing_is_lost(visit, tmp_path):
-    app = visit("?v=1&tab=applications&source=nidd-flow")
-    with (tmp_path / "large.csv").open("wb") as file:
-        file.truncate(60_000_000)
+    app = visit("?v=1&tab=applications&source=nidd-flow&show=estimators")
+    app.page.evaluate("Tailsight.configuration.upload.limit = 10_000")
+    (tmp_path / "large.csv").write_bytes(np.random.default_rng(0).bytes(20_000))
     app.page.set_input_files("input[type=file]", tmp_path / "large.csv")
     app.expect_text("larger than 50 MB")
     app.expect_curve(XI, "ml", ml(ts.dataset("nidd-flow")))
+
+
+def test_a_file_over_the_limit_is_sent_compressed(visit, server):
+    app = visit(START)
+    content = ("station,flow\n" + "".join(f"{'A gauge ' * 20},{x}\n" for x in X)).encode()
+    app.page.evaluate(f"Tailsight.configuration.upload.limit = {len(content) // 4}")
+    app.upload("gauge.csv", content)
+    app.expect_address("upload=")
+    assert app.page.inner_text("#applications-name") == "gauge.csv"
+    newest = max((server.cache / "uploads").glob("*/*"), key=os.path.getmtime)
+    assert gzip.decompress(newest.read_bytes().partition(b"\n")[2]) == content
+    app.expect_text(f"{X.max():g}")
 
 
 def test_offline_the_case_study_asks_for_its_file(visit, tmp_path):
@@ -80,6 +96,8 @@ def test_offline_the_case_study_asks_for_its_file(visit, tmp_path):
         app.click("Download it")
         assert study.file in app.page.inner_text("#applications-problems .error")
         app.upload("renamed.gz", content)
+        app.expect_address("upload=")
+        app.show("estimators")
         app.expect_curve(
             XI,
             "extended-bernstein",

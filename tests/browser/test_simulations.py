@@ -45,15 +45,20 @@ def test_a_preset_a_slider_and_a_linked_zoom(visit):
     )
 
     app.settle()
+    app.page.locator(f"#{RMSE} .nsewdrag").hover()
     box = app.page.locator(f"#{RMSE} .nsewdrag").bounding_box()
     app.page.mouse.move(box["x"] + 100, box["y"] + 30)
     app.page.mouse.down()
-    app.page.mouse.move(box["x"] + 300, box["y"] + 150, steps=4)
+    app.page.mouse.move(box["x"] + 300, box["y"] + 120, steps=4)
     app.page.mouse.up()
     app.expect_address("k_from")
     limits = [float(app.page.input_value(f"#simulations-k_{end}")) for end in ("from", "to")]
     eventually(lambda: app.figure("simulations-plot-p_bias")["layout"]["xaxis"]["range"] == limits)
-    app.page.mouse.dblclick(box["x"] + 200, box["y"] + 100)
+    # A busy browser gets to the second click late, and it is a double click all the same.
+    app.page.mouse.click(box["x"] + 200, box["y"] + 100)
+    app.page.wait_for_timeout(600)
+    app.page.mouse.down(click_count=2)
+    app.page.mouse.up(click_count=2)
     app.expect_address("k_from", present=False)
 
 
@@ -74,9 +79,7 @@ def test_progress_cancel_and_a_second_visitor(visit, server):
     first.settle()
     done = replicates_shown(first)
     assert 0 < done < 10_000
-    content, _ = first.download(
-        first.page.locator(f"#{RMSE}-card").get_by_role("button", name="PDF")
-    )
+    content, _ = first.download(first.save_button(RMSE, "PDF"))
     assert f"{done:,}." in pdf_text(content).partition("Unfinished")[2]
 
     def cache_is_still():

@@ -28,8 +28,35 @@ def test_a_format_1_link():
     assert link.notice is None
     assert link.view == ApplicationsView(
         source="english-rain", months=(12, 1, 2), date_column="", methods=("extended",),
-        rho_tilde=-0.5, band=True, xi_from=-0.2, column="précip",
+        rho_tilde=-0.5, band=True, xi_from=-0.2, column="précip", show="estimators",
     )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("settings", "pane"),
+    [
+        ("source=danish-fire&column=Loss&base=pareto", "answer"),
+        ("source=english-rain&column=rain_mm&years=48&k_max=3000&p=0.0001", "answer"),
+        ("source=danish-fire&column=Loss&base=pareto&floor=2", "data"),
+        ("source=danish-fire&floor=2&period=50", "answer"),
+        ("source=danish-fire&floor=2&period=50&a=0.5", "estimators"),
+        ("source=danish-fire&band=1", "estimators"),
+        ("source=mont-aigoual&rho_tilde=-1&k_star=43&m=57", "estimators"),
+        ("source=upload", "data"),
+        (f"source=upload&upload={'a' * 32}", "answer"),
+        ("source=danish-fire&a=0.5&show=data", "data"),
+    ],
+)
+def test_a_link_opens_on_the_pane_that_its_settings_concern(settings, pane):
+    assert decode(f"?v=1&tab=applications&{settings}").view.show == pane
+
+
+def test_a_link_that_only_names_a_case_study_prepares_it_as_it_opens():
+    for key in ts.catalogue():
+        opened, usual = decode(f"?v=1&tab=applications&source={key}"), ApplicationsView.opening(key)
+        assert (opened.view.recipe, opened.view.trend) == (usual.recipe, usual.trend)
+        undone = ApplicationsView(source=key)
+        assert decode(encode("applications", undone)).view == undone
 
 
 def test_every_opening_view_survives():
@@ -57,6 +84,7 @@ def test_a_damaged_setting_takes_its_default_and_is_named():
     [
         ("?v=2&tab=applications", "another version"),
         ("?tab=applications&a=0.5", "damaged"),
+        pytest.param(f"?v=1&tab=applications&column={'x' * 70_000}&floor=1", "too long", id="long"),
         ("?v=1&tab=applic", "damaged"),
         ("?v=1&tab=applications&source=../../etc&a=0.5", "damaged"),
         ("?v=1&tab=applications&floor=5&cap=1", "damaged"),

@@ -106,7 +106,8 @@ def test_limits_are_refused_at_once(server):
 def test_visitors_at_once_each_get_their_own_data(server):
     def visit(seed):
         visitor, x = Visitor(server), np.random.default_rng(seed).pareto(2, 300)
-        view = visitor.upload("\n".join(map(str, x)).encode())["view"] | {"methods": ["ml"]}
+        view = visitor.upload("\n".join(map(str, x)).encode())["view"]
+        view |= {"methods": ["ml"], "show": "estimators"}
         for _ in range(4):
             drawn = plotted(visitor.settle("applications", view), "applications-plot-xi", "ml")
             np.testing.assert_allclose(drawn, ts.estimate(x).xi, atol=1e-9)
@@ -130,8 +131,9 @@ def test_an_expired_upload_is_not_served_from_memory(server):
 @pytest.mark.parametrize("key", [key for key, study in ts.catalogue().items() if not study.remote])
 def test_every_bundled_study_opens_with_every_plot(server, key):
     view = VIEWS["applications"].opening(key).model_dump(mode="json")
-    props = Visitor(server).settle("applications", view)
-    assert len(figures_in(props)) == 11
+    props = Visitor(server).settle("applications", view, whole=True)
+    assert len(figures_in(props)) >= 11
+    assert not props["applications-problems"]["children"]
     for method in view["methods"]:
         assert np.isfinite(plotted(props, "applications-plot-xi", method)).mean() > 0.5
 
@@ -157,9 +159,6 @@ def test_a_cache_that_cannot_be_written(tmp_path):
         check_study(props, 60)
         assert "cannot write to its cache" in json.dumps(props["simulations-problems"])
         assert "could not store the file" in visitor.upload(b"1\n2\n")["error"]
-        assert curves_of(
-            figures_in(visitor.settle("applications", {"source": "nidd-flow"}))[
-                "applications-plot-xi"
-            ]
-        )
+        props = visitor.settle("applications", {"source": "nidd-flow"})
+        assert "applications-plot-return_level" in figures_in(props)
     assert broken.process.returncode == 0

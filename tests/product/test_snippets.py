@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*non-interactive", "ignore:No i
 
 
 def settled(tab, view):
-    request = Request(serial=1, visitor="snippets", tab=tab.TAB, view=view.model_dump())
+    request = Request(serial=1, visitor="snippets", tab=tab.TAB, view=view.model_dump(), whole=True)
     return eventually(lambda: not (scene := tab.scene(request)).pending and scene)
 
 
@@ -60,11 +60,21 @@ def test_applications(own_file, tmp_path, monkeypatch):
         smoothed = names["ts"].moving_average(names["probabilities"][curve.method], 5)
         np.testing.assert_array_equal(smoothed, curve.y)
     level = names["answer"].return_level(200).value
-    assert scene.answered[1].readings["return_level"].value == f"{level:.0f}"
+    assert float(scene.answered[1].readings["return_level"].value) == pytest.approx(level, rel=5e-3)
+
+
+def test_curves_and_answer_under_a_trend():
+    view = ApplicationsView(source="fremantle", methods=("ml",), trend="shift", as_of=1950)
+    scene = settled(applications, view)
+    names, (drawn,) = run_snippet(scene)
+    np.testing.assert_array_equal(drawn, scene.plots["xi"].curves[0].y)
+    assert not np.allclose(drawn, names["ts"].estimate(names["data"], k=names["k"]).xi)
+    assert names["answer"].trend.as_of == 1950
+    assert {"moving_levels", "then_and_now"} <= set(scene.plots)
 
 
 VIEW = SimulationsView(
-    law="frechet", parameter1=3, n=60, replicates=30, p=0.01, rho_tilde=-0.6, m=7
+    law="frechet", parameter1=3, n=60, replicates=30, p=0.01, rho_tilde=-0.6, m=7, censoring=0.2
 )
 
 

@@ -41,6 +41,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
   const SAME_GESTURE_MS = 1200;
   const LOST = "The server is not answering. Trying again…";
   const digests = {};
+  // The folds that opened themselves. Each does so once, so that the visitor can close it.
+  const unfolded = new Set();
   let awaited = null;
   let outdated = false;
   let watchdog = null;
@@ -52,7 +54,19 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
 
   const showState = (state) => (document.body.dataset.state = state);
 
+  const panels = () => {
+    const { tab, view } = Tailsight;
+    return view?.show ? [tab, `${tab}-${view.show}`] : [tab];
+  };
+  const panelOf = (name) => document.getElementById(`${name}-panel`);
+  const isFilled = (name) => Boolean(panelOf(name)?.firstChild);
+
   function send(polling) {
+    // Props that are set on a component before it has mounted are lost. It asks once it has.
+    if (!panels().every(isFilled)) {
+      awaited = null;
+      return;
+    }
     const request = { ...Tailsight.request(), digests: { ...digests }, polling, gradual: true };
     awaited = request.serial;
     outdated = false;
@@ -75,34 +89,49 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     else outdated = true;
   };
 
-  // Puts a tab's content in, the first time, with its controls already set. Then draws it.
+  // Puts the content of a tab and of its pane in, the first time, with the controls already set.
+  // Then draws it.
   Tailsight.enter = (tab) => {
     Tailsight.tab = tab;
     showState("busy");
     Tailsight.set("tabs", { value: tab });
-    const page = Tailsight.configuration.pages[tab];
-    if (page) {
-      delete Tailsight.configuration.pages[tab];
-      Tailsight.prefill(page);
-      Tailsight.set(`${tab}-panel`, { children: page });
-    }
-    // Props that are set on a component before it has mounted are lost.
+    const wanted = panels().join();
     const draw = () => {
-      if (Tailsight.tab !== tab) return;
-      if (!document.getElementById(`${tab}-panel`)?.firstChild) return setTimeout(draw, 5);
+      if (panels().join() !== wanted) return;
+      const empty = panels().find((name) => !isFilled(name));
+      if (empty) {
+        fill(empty);
+        return setTimeout(draw, 5);
+      }
+      // Until the reply, a pane that was out of sight may show other data.
+      panelOf(panels().at(-1)).toggleAttribute("data-stale", true);
       Tailsight.showControls();
       Tailsight.redraw();
     };
     draw();
   };
 
+  function fill(name) {
+    const { pages } = Tailsight.configuration;
+    if (!(name in pages) || !panelOf(name)) return;
+    const page = pages[name];
+    delete pages[name];
+    Tailsight.prefill(page);
+    Tailsight.set(`${name}-panel`, { children: page });
+  }
+
   // Edits under one name in quick succession, such as a drag, make one step of history.
   Tailsight.change = (patch, name = null) => {
     const now = Date.now();
     addsHistory ||= name === null || name !== gesture.name || now - gesture.time > SAME_GESTURE_MS;
     gesture = { name, time: now };
+    const moves = "show" in patch && patch.show !== Tailsight.view.show;
     if (Tailsight.view) Object.assign(Tailsight.view, patch);
-    Tailsight.showControls();
+    if (moves) {
+      scrollTo(0, 0);
+      return Tailsight.enter(Tailsight.tab);
+    }
+    if (panels().every(isFilled)) Tailsight.showControls();
     Tailsight.redraw();
   };
 
@@ -117,6 +146,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     Tailsight.replies[tab] = {};
     Tailsight.stopped = {};
     Tailsight.fetch = 0;
+    for (const id of unfolded) document.getElementById(id).open = false;
+    unfolded.clear();
     if (document.getElementById(`${tab}-offer`)?.firstChild) Tailsight.set(`${tab}-offer`, { children: [] });
   }
 
@@ -139,8 +170,14 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     failures = 0;
     if (restoring) return; // this reply's link would overwrite the new address
     if (outdated) return send(false);
-    if (reply.tab !== Tailsight.tab) return; // the new tab asks when it has mounted
+    // A new tab or pane asks when it has mounted.
+    if (reply.tab !== Tailsight.tab || !panels().every(isFilled)) return;
 
+    panelOf(panels().at(-1)).toggleAttribute("data-stale", false);
+    for (const id of reply.unfold || []) {
+      if (!unfolded.has(id)) document.getElementById(id).open = true;
+      unfolded.add(id);
+    }
     Tailsight.replies[reply.tab] = reply;
     if (reply.patch) Object.assign(Tailsight.view, reply.patch);
     Tailsight.showControls();
@@ -184,7 +221,8 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
       Tailsight.configuration = configuration;
       Tailsight.views = structuredClone(configuration.openings);
       window.addEventListener("popstate", readAddress);
-      readAddress();
+      if (location.search) readAddress();
+      else setTimeout(window.dash_clientside.tailsight.restored, 0, { tab: "applications" });
     },
 
     restored({ tab, view, notice }) {

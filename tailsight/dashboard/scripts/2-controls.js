@@ -9,8 +9,12 @@
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const pretty = (value) => String(value).replace("-", "−");
 
+  const isBox = ({ kind }) => kind === "number" || kind === "text";
+  const inSight = ({ tab, pane }) => tab === Tailsight.tab && (!pane || pane === Tailsight.view.show);
+
   function parseNumber(text) {
     const typed = text.trim().replace("−", "-");
+    if (/^[-+]?(\d+\.?\d*|\.\d+) ?%$/.test(typed)) return Number(typed.replace(/ ?%/, "e-2"));
     // Anything else goes to the server as it is, which names what is wrong with it.
     return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?$/i.test(typed) ? Number(typed) : typed;
   }
@@ -19,7 +23,9 @@
     const { tab, field, kind } = binding;
     const { defaults, noDates } = Tailsight.configuration;
     if (kind === "automatic") return value ? null : held[`${tab}-${field}`];
-    if (kind === "number") return value.trim() === "" ? defaults[tab][field] : parseNumber(value);
+    if (isBox(binding) && value.trim() === "") return defaults[tab][field];
+    if (kind === "number") return parseNumber(value);
+    if (kind === "list") return value.map((item) => item.replace(/,$/, "").replace("−", "-"));
     if (kind === "choice") return value === noDates ? "" : value;
     return value;
   }
@@ -29,22 +35,26 @@
     if (kind === "automatic") return setting === null;
     if (kind === "slider") return setting ?? chosen?.[0] ?? held[id];
     if (kind === "list") return setting.map(String);
-    if (kind === "choice") return setting === "" ? Tailsight.configuration.noDates : setting;
-    if (kind !== "number") return setting;
+    if (kind === "choice") return setting === "" ? Tailsight.configuration.noDates : (setting?.toString() ?? null);
+    if (!isBox(binding)) return setting;
     // Leave alone what is being typed, such as "0.10" or nothing at all.
     return id in held && toSetting(binding, held[id]) === setting ? held[id] : String(setting ?? "");
   }
 
-  Tailsight.showControls = (set = Tailsight.set) => {
+  Tailsight.showControls = (set = Tailsight.set, exists = () => true) => {
     function update(id, prop, value) {
-      if (same(held[id], value)) return;
+      if (same(held[id], value) || !exists(id)) return;
       held[id] = value;
       touched.delete(id);
       set(id, { [prop]: value });
     }
 
-    for (const binding of Tailsight.configuration.bindings) {
-      if (binding.tab !== Tailsight.tab) continue;
+    const { tab, view, configuration } = Tailsight;
+    for (const pane of view?.show ? configuration.panes : []) {
+      update(`${tab}-show-${pane}`, "aria-pressed", String(pane === view.show));
+      update(`${tab}-${pane}-panel`, "hidden", pane !== view.show);
+    }
+    for (const binding of configuration.bindings.filter(inSight)) {
       const { id, prop, field, kind } = binding;
       if (!(id in held)) held[id] = binding.initial;
       const setting = Tailsight.view[field];
@@ -58,20 +68,19 @@
   };
 
   function edit(binding, value) {
-    const { studies, laws, resets, defaults } = Tailsight.configuration;
-    const { field } = binding;
-    const setting = toSetting(binding, value);
-    if (field === "source") {
-      return Tailsight.open(
-        studies[setting] || Tailsight.ownData || { ...defaults.applications, source: setting },
-      );
-    }
-    const others = field === "law" ? laws[setting] : resets[field];
-    Tailsight.change({ ...others, [field]: setting }, binding.kind === "slider" ? field : null);
+    const { field, kind } = binding;
+    Tailsight.choose(field, toSetting(binding, value), kind === "slider" ? field : null);
   }
 
+  // Sets a field, and clears those that lose their meaning with it.
+  Tailsight.choose = (field, setting, gesture = null) => {
+    const { laws, resets } = Tailsight.configuration;
+    const others = field === "law" ? laws[setting] : resets[field];
+    Tailsight.change({ ...others, [field]: setting }, gesture);
+  };
+
   const bindingOf = (id) =>
-    Tailsight.configuration?.bindings.find((one) => one.id === id && one.tab === Tailsight.tab);
+    Tailsight.configuration?.bindings.find((one) => one.id === id && inSight(one));
 
   function isEdit(binding, value) {
     const { id, prop } = binding;
@@ -104,7 +113,7 @@
   // Enter, or leaving a box, does not wait for the pause: the next click may be a download.
   document.addEventListener("change", ({ target: { id, value } }) => {
     const binding = bindingOf(id);
-    if (binding?.kind !== "number" || !isEdit(binding, value)) return;
+    if (!binding || !isBox(binding) || !isEdit(binding, value)) return;
     Tailsight.set(id, { value });
     edit(binding, value);
   });
@@ -114,15 +123,19 @@
     for (const one of document.querySelectorAll("details.settings")) one.open = !narrow.matches;
   });
 
-  // Writes the view into a tab's layout before it mounts, which spares a render for each control.
+  // Writes the view into a layout before it mounts, which spares a render for each control.
   Tailsight.prefill = (page) => {
     const props = {};
     (function visit(node) {
-      if (node?.props?.id) props[node.props.id] = node.props;
-      for (const child of [node?.props?.children].flat()) if (child?.props) visit(child);
+      if (Array.isArray(node)) return node.forEach(visit);
+      if (!node?.props) return;
+      if (node.props.id) props[node.props.id] = node.props;
+      if (node.props.className === "settings") node.props.open = !narrow.matches;
+      visit(node.props.children);
     })(page);
-    const set = (id, values) => Object.assign(props[id] || {}, values);
-    Tailsight.showControls(set);
-    set(`${Tailsight.tab}-settings`, { open: !narrow.matches });
+    Tailsight.showControls(
+      (id, values) => Object.assign(props[id], values),
+      (id) => id in props,
+    );
   };
 })();

@@ -12,16 +12,33 @@
     if (!plot?.on || listening.has(plot)) return;
     listening.add(plot);
     const [tab, key] = plot.closest(".canvas").id.split("-plot-");
-    if (!plot.layout.xaxis.fixedrange) {
-      plot.on("plotly_relayout", (ranges) => zoom(key, ranges));
-      plot.on("plotly_doubleclick", () => resetZoom(key));
-    }
+    if (!plot.layout.xaxis.fixedrange) plot.on("plotly_relayout", (ranges) => zoom(key, ranges));
     if (key === "xi") plot.on("plotly_click", (click) => choosePoint(plot, click));
     if (tab === "simulations") {
       plot.on("plotly_hover", ({ points }) => markK(points[0].x));
       plot.on("plotly_unhover", () => markK(null));
     }
   });
+
+  // The browser counts clicks by when they happened. plotly counts them by when it got round to
+  // them, so on a busy machine it takes a double click for two single ones.
+  document.addEventListener(
+    "mousedown",
+    ({ target, detail }) => {
+      const plot = target.closest(".js-plotly-plot");
+      if (detail !== 2 || !plot || plot.layout.xaxis.fixedrange) return;
+      resetZoom(plot.closest(".canvas").id.split("-plot-")[1]);
+    },
+    true,
+  );
+
+  // Where the axes lie on screen. Without it, clicks and hovers only do less.
+  const frameOf = (plot) => plot.querySelector(".nsewdrag")?.getBoundingClientRect();
+
+  // How far along an axis a value lies, from 0 to 1.
+  function along({ type, range: [low, high] }, value) {
+    return ((type === "log" ? Math.log10(value) : value) - low) / (high - low);
+  }
 
   function zoom(key, ranges) {
     const patch = {};
@@ -41,8 +58,10 @@
 
   // The nearest curve sets θ₀, and is offered for the answer.
   function choosePoint(plot, { points, event }) {
-    const height = event.clientY - plot.getBoundingClientRect().top;
-    const distance = ({ y, yaxis }) => Math.abs(yaxis._offset + yaxis.d2p(y) - height);
+    const frame = frameOf(plot);
+    if (!frame || event.detail > 1) return;
+    const height = (frame.bottom - event.clientY) / frame.height;
+    const distance = ({ y }) => Math.abs(along(plot.layout.yaxis, y) - height);
     const [point] = points.filter((one) => one.data.meta).sort((a, b) => distance(a) - distance(b));
     const method = point?.data.meta;
     const scales = document.querySelector("#applications-plot-sigma .js-plotly-plot")?.data;
@@ -66,11 +85,12 @@
   function markK(k) {
     for (const plot of document.querySelectorAll("[id^=simulations-plot] .js-plotly-plot")) {
       const canvas = plot.closest(".canvas");
-      const { xaxis, _size } = plot._fullLayout || {};
-      if (!canvas.classList.toggle("linked", k !== null && Boolean(xaxis?.d2p))) continue;
-      canvas.style.setProperty("--k", `${xaxis._offset + xaxis.d2p(k)}px`);
-      canvas.style.setProperty("--top", `${_size.t}px`);
-      canvas.style.setProperty("--height", `${_size.h}px`);
+      const frame = k === null ? null : frameOf(plot);
+      if (!canvas.classList.toggle("linked", Boolean(frame))) continue;
+      const { left, top } = canvas.getBoundingClientRect();
+      canvas.style.setProperty("--k", `${frame.left - left + frame.width * along(plot.layout.xaxis, k)}px`);
+      canvas.style.setProperty("--top", `${frame.top - top}px`);
+      canvas.style.setProperty("--height", `${frame.height}px`);
     }
   }
 })();

@@ -8,13 +8,13 @@ from dash import html
 
 from estimators.methods import METHODS, SMALLEST_K_STAR
 from estimators.minimum_variance import GRIDS, k_star_grid
-from tailsight.dashboard.controls import Form, section, side_by_side
+from tailsight.dashboard.controls import Form, fold, side_by_side
 from tailsight.dashboard.scene import Scene
 from tailsight.figures.against_k import BASE_NAMES
 from tailsight.figures.description import METHOD_STYLES
 from tailsight.views.settings import CurvesView
 
-_RHO_HELP = "How fast the bias dies away up the tail. Nearer 0 removes more bias and adds variance."
+_RHO_HELP = "Nearer 0: less bias, more variance."
 
 
 def _swatch(method: str) -> html.Span:
@@ -43,17 +43,11 @@ def method_controls(form: Form) -> html.Section:
         )
         for name, method in METHODS.items()
     ]
-    return section(
-        "Methods",
-        form.segments(
-            "base",
-            "Base",
-            "GPD suits any tail. Pareto is steadier, for heavy tails only.",
-            BASE_NAMES,
-        ),
-        form.checkboxes(
-            "methods", "Estimators", "The last three reduce the bias of the first.", boxes
-        ),
+    base = form.segments(
+        "base", "Base", "Pareto is steadier, but for heavy tails only.", BASE_NAMES
+    )
+    return html.Section(
+        [base, form.checkboxes("methods", "Estimators", "", boxes)], className="group"
     )
 
 
@@ -75,25 +69,25 @@ def tuning_controls(form: Form) -> html.Section:
         slider("xi0", "ξ₀", "The ξ inside the second-order term B.", -0.9, 2, 0.05),
         form.switch("shrink", "Shrink δ", "Pull δ to 0 at small k, where there is little bias."),
     ]
-    return section(
-        "Tuning",
+    controls = [
         html.P("ML has nothing to tune.", id=form.id("untuned"), className="help", hidden=True),
         slider("a", "a", "T̄p’s degree is ⌊kᵃ⌋. Higher is more flexible.", 0.05, 0.99, 0.01),
         slider("rho", "ρ", f"Ep⁺. {_RHO_HELP}", -4, -0.05, 0.05),
         slider("rho_tilde", "ρ̃", f"Ep. {_RHO_HELP}", -4, -0.05, 0.05),
         slider("k_star", "k*", "Ēp learns the bias from the top k* values.", 3, 199, 1),
         slider("m", "m", "Ēp’s degree: how detailed that bias may be.", 2, 300, 1),
+        form.slider("smooth", "Moving average", "", (1, 51, 2)),
         html.Details(options, id=form.id("extended-options"), className="more"),
-    )
+    ]
+    return html.Section(controls, className="group")
 
 
-def display_controls(form: Form, band: tuple[str, str], *more: Any) -> html.Section:
-    return section(
+def display_controls(form: Form, band: tuple[str, str], *more: Any) -> html.Details:
+    return fold(
         "Display",
         *more,
         form.switch("band", *band),
         form.switch("log_k", "Logarithmic k axis", "Gives the far tail more room."),
-        form.slider("smooth", "Moving average", "Over this many plotted points.", (1, 51, 2)),
         side_by_side(
             form.number("k_from", "k from", placeholder="automatic"),
             form.number("k_to", "k to", placeholder="automatic"),

@@ -1,148 +1,190 @@
-"""The answer at the top of Applications: the questions, and their figures with intervals."""
+"""The second pane: the questions, and their figures with intervals."""
 
-import threading
-from collections.abc import Hashable
+from collections.abc import Sequence
 from typing import Any
 
-from cachetools import LRUCache
 from dash import html
 
-from estimators.automatic import NEGATED, Answer
+from estimators.cautions import Caution
 from estimators.methods import METHODS
-from tailsight.analysis import analyse
+from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, choices, side_by_side
-from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.scene import Scene, alert
+from tailsight.dashboard.tabs.applications import folds, notices
 from tailsight.dashboard.tabs.applications.loading import Loaded
-from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.data import Data
-from tailsight.figures.answer import TITLES, Answered, Reading, present
-from tailsight.figures.wording import number
-from tailsight.views import calls
+from tailsight.figures.description import TextTable
+from tailsight.figures.presentation import Answered
+from tailsight.figures.readings import TITLES, Reading, leading
+from tailsight.figures.wording import bearable, number
 from tailsight.views.settings import ApplicationsView
 
 PLOTS = ("return_level", "tail_qq")
+TREND_PLOTS = ("moving_levels", "then_and_now")
+_BACK_TO_AUTOMATIC = action(
+    "Back to automatic", "patch", {"answer_k": None, "answer_method": "auto"}, "small"
+)
 _RULES = {"auto": "Automatic", "eqd": "EQD threshold rule"}
+# The readings that each question decides.
+_READINGS_OF = {
+    "period": ("return_level",),
+    "c": ("period", "probability"),
+    "p": ("quantile", "shortfall"),
+    "retention": ("premium",),
+}
 
-# So that a new question does not repeat a bootstrap. Each holds 15 MB or more.
-_recent_answers: LRUCache[Hashable, Answer] = LRUCache(3)
-_recent_lock = threading.Lock()
 
-
-def answer_card(form: Form) -> html.Section:
-    def tile(key: str, *inputs: Any) -> html.Div:
-        shown = html.Div(_tile(Reading(TITLES[key])), id=form.id(f"reading-{key}"))
-        return html.Div([shown, side_by_side(*inputs)], className="tile")
-
-    tiles = [
-        tile(
-            "return_level",
-            form.number("period", "Period, years", placeholder="200"),
-            form.number("years", "Years of record"),
+def _question_controls(form: Form) -> html.Section:
+    layer = side_by_side(
+        form.number("retention", "Retention", "Where a layer starts."),
+        form.number("limit", "Limit", "Its width.", placeholder="none"),
+    )
+    controls = {
+        "period": form.number("period", "Return period", "In years.", placeholder="200"),
+        "years": form.number(
+            "years", "Years of record", "Return periods need them.", placeholder="unknown"
         ),
-        tile("quantile", form.number("p", "Probability p, per observation", placeholder="0.005")),
-        tile("probability", form.number("c", "Level c, also for the plot below")),
-        tile(
-            "xi",
-            form.select("answer_method", "Method", "", _RULES),
-            form.number("answer_k", "k", placeholder="automatic"),
+        "c": form.number("c", "Level c", "How rare is a value above this?"),
+        "p": form.number(
+            "p", "Probability p", "That one observation is larger.", placeholder="0.005"
         ),
+        "retention": layer,
+    }
+    boxes = [html.Div(control, id=form.id(f"ask-{name}")) for name, control in controls.items()]
+    return html.Section(boxes, className="group")
+
+
+def layout(form: Form) -> list[Any]:
+    method = [
+        form.select("answer_method", "Method", "The paper’s take the Estimators’ tuning.", _RULES),
+        form.number("answer_k", "k", "The number of top values.", placeholder="automatic"),
+        form.number("seed", "Seed", "For the intervals’ random draws.", placeholder="0"),
     ]
-    insurance = [
-        tile("shortfall"),
-        tile(
-            "premium",
-            form.number("retention", "Retention"),
-            form.number("limit", "Limit", placeholder="none"),
-        ),
-        tile("period"),
+    controls = [
+        _question_controls(form),
+        *(one.build(form, *(method if one is folds.METHOD else ())) for one in folds.OF_THE_ANSWER),
     ]
-    more = [
-        html.Summary("Expected shortfall, layer premium and return period"),
-        html.Div(insurance, className="tiles"),
-        html.Div(
-            form.number("seed", "Seed", "For the intervals’ random draws.", placeholder="0"),
-            className="fields",
-        ),
-    ]
-    report = action("Report (PDF)", "download", {"what": "report", "type": "pdf"}, "primary")
-    return html.Section(
+    report = action("Report (PDF)", "download", {"what": "report", "type": "pdf"}, "small")
+    figures = html.Section(
         [
-            html.Header([html.H2("The answer"), report]),
-            html.Div(tiles, className="tiles"),
-            html.Div(id=form.id("reason")),
-            html.Details(more, className="more"),
+            html.Div(id=form.id("tiles"), className="tiles"),
+            html.Div(id=form.id("answer-cautions"), className="cautions"),
+            html.Div(
+                [html.Div(id=form.id("answer-steps"), className="toolbar"), report],
+                className="spread",
+            ),
         ],
-        className="card answer",
+        id=form.id("figures"),
+        className="card",
+    )
+    basis = html.Section(
+        [html.Header(html.H3("What this rests on")), html.Div(id=form.id("reason"))],
+        id=form.id("basis"),
+        className="card",
+    )
+    results = [
+        figures,
+        frames.pairs(frames.plot_card(form, "return_level", look="main"), basis, look="uneven"),
+        frames.pairs(*(frames.plot_card(form, key, hidden=True) for key in TREND_PLOTS)),
+        frames.pairs(
+            html.Div(id=form.id("tables"), className="stack"), frames.plot_card(form, "tail_qq")
+        ),
+    ]
+    return frames.controls_and_results(controls, results)
+
+
+def failure(view: ApplicationsView, error: Exception) -> html.Div:
+    """Why there is no answer, with a way back from the settings that can have caused it."""
+    buttons = []
+    if view.is_set("answer_k") or view.is_set("answer_method"):
+        buttons.append(_BACK_TO_AUTOMATIC)
+    if view.trend:
+        no_trend = {"trend": None, "as_of": None, "at": None}
+        buttons.append(action("Leave the trend out", "patch", no_trend, "small"))
+    return alert(str(error), *buttons)
+
+
+def _readings_shown(view: ApplicationsView, data: Data) -> list[str]:
+    """Those that suit the data, and any that the visitor has asked about."""
+    shown = list(leading(data))
+    usual = ApplicationsView.usual(view.source)
+    for question, readings in (_READINGS_OF | {"limit": ("premium",)}).items():
+        asked = getattr(view, question) != getattr(usual, question) and view.is_set(question)
+        if asked and not set(readings).intersection(shown):
+            shown.append(readings[0])
+    return shown
+
+
+def _tile(scene: Scene, key: str, reading: Reading) -> html.Div:
+    return html.Div(
+        [
+            html.H3(reading.title),
+            html.P([html.Strong(reading.value), " ", reading.unit], className="value"),
+            html.Div(
+                [
+                    html.P(reading.interval, className="interval"),
+                    html.P(reading.aside, className="aside"),
+                    html.P(reading.note, className="note"),
+                ]
+            ),
+        ],
+        id=f"{scene.tab}-reading-{key}",
+        className="tile",
     )
 
 
-def _tile(reading: Reading) -> list[Any]:
-    return [
-        html.H3(reading.title),
-        html.P([html.Strong(reading.value), " ", reading.unit], className="value"),
-        html.P(reading.interval, className="interval"),
-        html.P(reading.note, className="caution"),
-    ]
+def _table_card(table: TextTable) -> html.Section:
+    numbers = html.Div(frames.text_table(table.header, table.rows), className="scrolls", tabIndex=0)
+    parts = [html.Header(html.H3(table.title)), numbers, html.P(table.note, className="help")]
+    return html.Section(parts, className="card")
 
 
-def start_answer(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[Answered]:
-    data = loaded.data
-    assert data is not None
-    arguments = calls.analyse_arguments(view, data)
-    key = ("answer", loaded.key, *arguments.items())
+def _show_figures(
+    scene: Scene, view: ApplicationsView, data: Data, answered: Answered | None
+) -> None:
+    first = _readings_shown(view, data)
+    others = [key for key in TITLES if key not in first]
+    shown = [*first, *others] if view.all_figures else first
+    readings = answered.readings if answered else {key: Reading(TITLES[key]) for key in shown}
+    scene.set("tiles", children=[_tile(scene, key, readings[key]) for key in shown])
 
-    def ask(job: Job[Answered]) -> Answered:
-        with _recent_lock:
-            answer = _recent_answers.get(key)
-        if answer is None:
-            wait_for_kernels(job)
-            answer = analyse(data, progress=job.report, **arguments)
-            job.result = present(view, data, answer, intervals=False)
-            answer.compute_intervals(job.report)
-            with _recent_lock:
-                _recent_answers[key] = answer
-        return present(view, data, answer)
+    buttons = notices.undo_buttons(view)
+    if view.is_set("answer_k") or view.is_set("answer_method"):
+        buttons.append(_BACK_TO_AUTOMATIC)
+    names = ", ".join(TITLES[key].lower() for key in others)
+    label = "Fewer figures" if view.all_figures else f"More figures: {names}"
+    more = action(label, "patch", {"all_figures": not view.all_figures}, "link")
+    scene.set("answer-steps", children=[more, *buttons] if others else buttons)
 
-    return visit.start((key, view.period, view.p, view.c, view.retention, view.limit), ask)
+    for question, decided in _READINGS_OF.items():
+        scene.set(f"ask-{question}", hidden=not set(decided).intersection(shown))
+    given = view.years not in (None, ApplicationsView.usual(view.source).years)
+    scene.set("ask-years", hidden=bool(data.years) and not given)
+    scene.set("c", placeholder=f"{bearable(data.values.max(), data.values)}, the maximum")
+    scene.set("retention", placeholder=number(view.questions.layer_start(data.values), 7))
 
 
-def show_answer(
+def show(
     scene: Scene,
     view: ApplicationsView,
-    data: Data | None,
+    loaded: Loaded,
     answered: Answered | None,
-    error: Exception | None,
+    cautions: Sequence[Caution],
 ) -> None:
     labels = {name: method.label(view.base) for name, method in METHODS.items()}
     scene.set("answer_method", data=choices(_RULES | labels))
-    for key, title in TITLES.items():
-        scene.set(
-            f"reading-{key}", children=_tile(answered.readings[key] if answered else Reading(title))
-        )
-    if data is not None:
-        scene.set("c", placeholder=f"{number(data.values.max(), 7)}, the maximum")
-        scene.set("retention", placeholder=number(calls.retention(view, data), 7))
-
-    overridden = view.answer_k is not None or view.answer_method != "auto"
-    undo = [
-        action("Back to automatic", "patch", {"answer_k": None, "answer_method": "auto"}, "small")
-    ]
-    reason: list[Any] = [alert(str(error), *undo * overridden)] if error else []
-    if answered and data:
-        just_above = [finding.message for finding in data.findings]
-        words: list[Any] = [
-            answered.reason,
-            " ",
-            html.Span(answered.interval_note, className="credit"),
-        ]
-        reason = [html.P([*words, " ", *undo * overridden], className="reason")]
-        reason += [alert(NEGATED, kind="info")] * data.negated
-        reason += [
-            alert(text, kind="warning") for text in answered.warnings if text not in just_above
-        ]
-    scene.set("reason", children=reason)
     scene.set("answer_k", placeholder=str(answered.mark.x[0]) if answered else "automatic")
-    scene.plots |= {figure.key: figure for figure in (answered.figures if answered else ())}
-    if error:
-        scene.plots |= dict.fromkeys(PLOTS, "There is no answer to draw.")
+    covariates = list(filter(None, [*loaded.columns, view.covariate_column]))
+    scene.set("covariate_column", data=choices(covariates))
+    scene.set("as_of-control", hidden=not view.trend and view.as_of is None)
+    scene.set("at-control", hidden=not (view.trend and view.covariate_column) and view.at is None)
+    folds.follow(scene, view, folds.OF_THE_ANSWER, cautions)
+
+    scene.set("figures", hidden=not loaded.key)
+    if loaded.key and loaded.data:
+        _show_figures(scene, view, loaded.data, answered)
+    scene.set("answer-cautions", children=notices.caution_lines(cautions, loaded.candidates))
+    scene.set("tables", children=list(map(_table_card, answered.tables if answered else ())))
+    basis = [*answered.assumptions, answered.reason, answered.interval_note] if answered else []
+    scene.set("reason", children=[html.P(sentence) for sentence in basis if sentence])
+    scene.show_optional_plots(TREND_PLOTS)

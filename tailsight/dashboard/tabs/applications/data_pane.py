@@ -1,95 +1,81 @@
-"""The account of the data: what was read, what was done to them, and what may be wrong."""
+"""The first pane: what was read, what was done to it, and what may be wrong."""
 
-import re
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 
-from tailsight.dashboard.controls import action, choices
-from tailsight.dashboard.scene import Scene, alert
-from tailsight.dashboard.tabs.applications.data_controls import NO_DATES
-from tailsight.dashboard.tabs.applications.loading import Loaded, NotDownloaded
-from tailsight.data import AmbiguityError, Data, Recipe, catalogue
+from estimators.cautions import Caution
+from tailsight.dashboard import frames
+from tailsight.dashboard.controls import Form, action, choices
+from tailsight.dashboard.jobs import Job, Visit
+from tailsight.dashboard.scene import Scene
+from tailsight.dashboard.tabs.applications import folds, notices
+from tailsight.dashboard.tabs.applications.fields import NO_DATES, controls_for
+from tailsight.dashboard.tabs.applications.loading import Loaded
+from tailsight.data import AmbiguityError, Data, catalogue
 from tailsight.data.tables.table import Table
+from tailsight.figures.description import Figure
+from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.wording import number
 from tailsight.views.settings import ApplicationsView
 
-_PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 60
-_STEPS = {
-    "filter": ("filter_column", "filter_value"),
-    "months": ("months",),
-    "years": ("year_from", "year_to"),
-    "missing-value codes": ("drop_values",),
-    "prices to losses": ("to_losses",),
-    "thinned (every, offset)": ("every", "offset"),
-    "floor": ("floor",),
-    "cap": ("cap",),
-    "lower tail": ("lower_tail",),
-    "declustered (level, run)": ("decluster_threshold", "decluster_run"),
-    "ties spread": ("spread_ties",),
-}
-_FIX_LABELS = {
-    "drop_values": "Drop them",
-    "cap": "Drop them",
-    "spread_ties": "Spread ties",
-    "to_losses": "Use losses",
-    "decluster_threshold": "Decluster",
-    "filter_column": "Keep one",
-}
+PLOTS = ("series", "mean_excess", "exponential_qq", "pareto_qq")
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 60
+_COLUMN_MENUS = [
+    name for one in folds.OF_THE_DATA for name in one.fields if name.endswith("_column")
+]
 
 
-def _undo_buttons(view: ApplicationsView) -> list[html.Button]:
-    """One for each preparation step in force."""
-    buttons, untouched = [], Recipe()
-    for name, fields in _STEPS.items():
-        values = [getattr(view, field) for field in fields]
-        if all(
-            value == getattr(untouched, field) for field, value in zip(fields, values, strict=True)
-        ):
-            continue
-        listed = [
-            item for value in values for item in (value if isinstance(value, tuple) else [value])
-        ]
-        words = [
-            str(item).removesuffix(".0") for item in listed if item is not None and item is not True
-        ]
-        label = f"{name}: {', '.join(words)}" if words else name
-        undo: dict[str, Any] = {"aria-label": f"Undo {label}", "title": "Undo this step"}
-        patch = {field: getattr(untouched, field) for field in fields}
-        buttons.append(action(f"{label[:60]} ×", "patch", patch, "small step", **undo))
-    return buttons
+def layout(form: Form) -> list[Any]:
+    controls = [
+        html.Section(controls_for(form, *folds.IN_SIGHT), className="group"),
+        *(one.build(form) for one in folds.OF_THE_DATA),
+    ]
+    onward = action("See the answer →", "patch", {"show": "answer"}, "primary")
+    summary = html.Section(
+        [
+            html.Div([html.Div(id=form.id("facts")), onward], className="spread"),
+            html.P(id=form.id("about")),
+            html.Div(id=form.id("data-steps"), className="toolbar"),
+            html.Div(id=form.id("data-cautions"), className="cautions"),
+        ],
+        id=form.id("summary-card"),
+        className="card",
+    )
+    reading = html.Section(
+        [
+            html.Header(html.H3("How the file was read")),
+            html.Div(id=form.id("account")),
+            html.Div(id=form.id("preview"), className="scrolls", tabIndex=0),
+        ],
+        id=form.id("reading"),
+        className="card",
+    )
+    series, *others = (frames.plot_card(form, key) for key in PLOTS)
+    results = [summary, series, reading, frames.pairs(*others, look="three")]
+    return frames.controls_and_results(controls, results)
 
 
-def problem_alert(error: Exception) -> html.Div:
-    """The error, with buttons for its remedies."""
-    if isinstance(error, AmbiguityError):
-        options = zip(error.choices, error.labels, strict=True)
-        return alert(
-            error.cause,
-            *(
-                action(label[:1].upper() + label[1:], "patch", {error.field: c})
-                for c, label in options
-            ),
-        )
-    if isinstance(error, NotDownloaded):
-        buttons = action("Download it", "fetch", look="primary"), action("Upload it", "upload")
-        return alert(str(error), *buttons, kind="error" if error.failed else "info")
-    return alert(str(error))
-
-
-def _plain(message: str) -> str:
-    """Without the library's names for settings, since the page has controls for them."""
-    return re.sub(r" \(settings?: [\w, ]+\)", "", message)
+def start(loaded: Loaded, visit: Visit) -> Job[tuple[Figure, ...]]:
+    data = loaded.data
+    assert data is not None
+    return visit.start(("exploration", loaded.key), lambda job: exploration_figures(data))
 
 
 def _facts(data: Data) -> html.Dl:
+    censored = 0 if data.censored is None else int(data.censored.sum())
+    dated = data.dates is not None and len(data)
+    span = [str(data.dates[i].astype("datetime64[Y]")) for i in (0, -1)] if dated else []
     facts = {
         "Column": data.column,
-        "n": f"{len(data):,}",
-        "Minimum": number(data.values.min(), 10) if len(data) else "",
-        "Maximum": number(data.values.max(), 10) if len(data) else "",
+        "Values": f"{len(data):,}",
+        "Censored": f"{censored:,}" if censored else "",
+        "Minimum": number(data.values.min(), 6) if len(data) else "",
+        "Maximum": number(data.values.max(), 6) if len(data) else "",
         "Unit": data.unit,
-        "Years observed": number(data.years, 4) if data.years else "",
+        "Dates": "–".join(dict.fromkeys(span)),
+        "Years observed": number(data.years, 3) if data.years else "",
         "Extremal index": number(data.extremal_index) if data.extremal_index else "",
     }
     items = [html.Div([html.Dt(name), html.Dd(value)]) for name, value in facts.items() if value]
@@ -99,9 +85,11 @@ def _facts(data: Data) -> html.Dl:
 def _preview(table: Table, column: str | None) -> html.Table:
     names = table.columns[:_PREVIEW_COLUMNS]
 
-    def row(cells: Any, cell: Any) -> html.Tr:
-        pairs = zip(names, cells, strict=False)
-        return html.Tr([cell(text, className="chosen" * (name == column)) for name, text in pairs])
+    def row(texts: Any, cell: Any) -> html.Tr:
+        pairs = zip(names, texts, strict=False)
+        return html.Tr(
+            [cell(text, className="chosen" if name == column else "") for name, text in pairs]
+        )
 
     body = [row(cells, html.Td) for cells in table.preview(_PREVIEW_ROWS)]
     caption = html.Caption(f"The first of {len(table):,} rows, as the file spells them")
@@ -110,48 +98,55 @@ def _preview(table: Table, column: str | None) -> html.Table:
     )
 
 
-def _offer_columns(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
+def _fill_menus(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
     table, data = loaded.table, loaded.data
-    columns = list(table.columns[:500]) if table else []
-    offered = {
+    offered: dict[str, Sequence[str]] = dict.fromkeys(_COLUMN_MENUS, loaded.columns)
+    offered |= {
         "sheet": table.sheets if table else (),
-        "column": columns,
-        "date_column": [*(table.date_columns if table else ()), *columns, NO_DATES],
-        "filter_column": columns,
+        "element": table.elements if table else (),
+        "date_column": [*(table.date_columns if table else ()), *loaded.columns, NO_DATES],
         "filter_value": loaded.filter_values,
     }
     for field, names in offered.items():
         scene.set(field, data=choices(list(filter(None, [*names, getattr(view, field)]))))
-    scene.set("sheet-control", hidden=len(offered["sheet"]) < 2 and not view.sheet)
+    measured = {one.name: f"{one.name} ({notices.range_of(one)})" for one in loaded.candidates}
+    others = {
+        name: name for name in (*loaded.columns, view.column) if name and name not in measured
+    }
+    scene.set("column", data=choices(measured | others))
+
+    asked = loaded.error.field if isinstance(loaded.error, AmbiguityError) else None
+    for field in "sheet", "element", "place":
+        needed = len(offered.get(field, ())) > 1 or view.is_set(field) or field == asked
+        scene.set(f"{field}-control", hidden=not needed)
     scene.set("sheet", placeholder=(table and table.sheet) or "automatic")
     scene.set("column", placeholder=data.column if data else "automatic")
     scene.set("date_column", placeholder=(data and data.date_column) or "none found")
-    scene.set("years", placeholder=number(data.years, 4) if data and data.years else "unknown")
+    scene.set("years", placeholder=number(data.years, 3) if data and data.years else "unknown")
 
 
-def show_data(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
-    study, data = catalogue().get(view.source), loaded.data
-    scene.set("name", children=study.title if study else loaded.file_name or "Your own data")
+def show(scene: Scene, view: ApplicationsView, loaded: Loaded, cautions: Sequence[Caution]) -> None:
+    case_study, data = catalogue().get(view.source), loaded.data
     about: list[Any] = []
-    if study:
-        credit = html.Span(f" {study.attribution}", className="credit")
-        about.append(html.P([study.description, credit]))
-    problems = [problem_alert(loaded.error)] if loaded.error else []
-    account: list[Any] = []
-    if data is not None:
-        about.append(_facts(data))
-        for finding in data.findings:
-            label = next((_FIX_LABELS[f] for f in finding.fix or () if f in _FIX_LABELS), "Apply")
-            fix = [action(label, "patch", finding.fix, "small")] if finding.fix else []
-            problems.append(alert(_plain(finding.message), *fix, kind="warning"))
-        steps = [f"{s.description}: {s.before:,} → {s.after:,} values." for s in data.steps]
-        account = [html.Li(_plain(line)) for line in (*data.notes, *steps)]
+    if case_study:
+        about = [
+            case_study.description,
+            html.Span(f" {case_study.attribution}", className="credit"),
+        ]
+    undo = notices.undo_buttons(view)
     scene.set("about", children=about)
-    scene.set("problems", children=problems)
-    scene.set("account", children=html.Ul(account, className="notes"))
-    count = f" ({len(account)} note{'s' * (len(account) > 1)})" if account else ""
-    scene.set("reading-title", children=f"Preview and column{count}")
-    scene.set("steps", children=_undo_buttons(view))
+    scene.set("facts", children="" if data is None else _facts(data))
+    scene.set("data-steps", children=undo)
+    scene.set("data-cautions", children=notices.caution_lines(cautions, loaded.candidates))
+    scene.set("summary-card", hidden=data is None and not about and not undo)
+
+    account: list[str] = []
+    if data is not None:
+        steps = [f"{s.description}: {s.before:,} → {s.after:,} values." for s in data.steps]
+        account = [notices.without_keywords(line) for line in (*data.notes, *steps)]
+    scene.set("account", children=html.Ul(list(map(html.Li, account)), className="notes"))
     column = data.column if data else view.column
     scene.set("preview", children=_preview(loaded.table, column) if loaded.table else "")
-    _offer_columns(scene, view, loaded)
+    scene.set("reading", hidden=loaded.table is None)
+    _fill_menus(scene, view, loaded)
+    folds.follow(scene, view, folds.OF_THE_DATA, cautions)

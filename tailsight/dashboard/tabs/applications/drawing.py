@@ -1,158 +1,182 @@
-"""What the Applications tab shows for a view."""
+"""What the Applications tab shows for a view. Only the pane in sight is computed."""
 
-from typing import Any
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
 
 from dash import html
 
+from estimators.cautions import Caution, bears_on_answer, ranked
 from estimators.errors import InputError
-from estimators.estimate import estimate
-from estimators.methods import METHODS
-from estimators.path import TailPath
-from estimators.pp_plot import transformed_pp
-from tailsight.dashboard.jobs import Job, JobBoard, Visit
+from estimators.sample import Sample
+from tailsight.dashboard.controls import action
+from tailsight.dashboard.jobs import JobBoard, Visit
 from tailsight.dashboard.scene import Request, Scene, alert
-from tailsight.dashboard.tabs import curve_controls
-from tailsight.dashboard.tabs.applications import answer_pane, data_pane
+from tailsight.dashboard.tabs.applications import (
+    answer_pane,
+    answering,
+    data_pane,
+    estimators_pane,
+    notices,
+)
 from tailsight.dashboard.tabs.applications.loading import Loaded, load
-from tailsight.dashboard.warming import wait_for_kernels
-from tailsight.data import Data, ExpiredUpload
-from tailsight.figures import applications as figures
-from tailsight.figures.answer import Answered
+from tailsight.data import ExpiredUpload, catalogue
+from tailsight.data.errors import counted
 from tailsight.figures.description import Figure, Sheet
-from tailsight.figures.wording import about_data, number
+from tailsight.figures.presentation import Answered
+from tailsight.figures.wording import about_data
 from tailsight.views import calls
-from tailsight.views.settings import ApplicationsView, checked
+from tailsight.views.settings import ApplicationsView, Pane, checked
 from tailsight.views.snippets import applications_snippet
 
 TAB = "applications"
-CURVES = ("xi", "sigma", "probability")
-EXPLORATION = ("series", "mean_excess", "exponential_qq", "pareto_qq")
-PLOTS = (*CURVES, *answer_pane.PLOTS, "hill", "pp", *EXPLORATION)
+_PLOTS = {
+    "answer": answer_pane.PLOTS,
+    "estimators": estimators_pane.PLOTS,
+    "data": data_pane.PLOTS,
+}
+_NO_ANSWER = "There is no answer to draw: see above."
 
 _board = JobBoard(most_running=24, most_weight=150_000_000)
 
 
-def _start_path(
-    view: ApplicationsView, loaded: Loaded, visit: Visit, arguments: dict[str, Any]
-) -> Job[TailPath]:
+@dataclass(frozen=True, kw_only=True)
+class _Results:
+    """As far as the work has got."""
+
+    answered: Answered | None = None
+    adjusted: Sample | None = None
+    answer_error: Exception | None = None
+    fitting: estimators_pane.Fitting | None = None
+
+
+def _placeholders(panes: Collection[str], text: str) -> dict[str, Figure | str]:
+    return {key: text for pane, keys in _PLOTS.items() if pane in panes for key in keys}
+
+
+def _compute(
+    scene: Scene, view: ApplicationsView, loaded: Loaded, panes: Collection[str], visit: Visit
+) -> _Results:
+    """Start what these panes need, wait a moment, and draw the plots that are ready."""
     data = loaded.data
     assert data is not None
-    k = calls.plotted_k(view, data, arguments["base"])
-
-    def fit(job: Job[TailPath]) -> TailPath:
-        wait_for_kernels(job)
-        return estimate(data, k=k, progress=job.report, **arguments)
-
-    return visit.start(("path", loaded.key, int(k[-1]), *arguments.items()), fit, 16 * len(data))
-
-
-def _start_pp(
-    view: ApplicationsView, loaded: Loaded, visit: Visit
-) -> Job[tuple[Figure, dict[str, Any]]]:
-    data = loaded.data
-    assert data is not None
-
-    def draw(job: Job[Any]) -> tuple[Figure, dict[str, Any]]:
-        wait_for_kernels(job)
-        arguments = calls.pp_arguments(view, data)
-        return figures.pp_figure(transformed_pp(data, **arguments), arguments), arguments
-
-    return visit.start(
-        ("pp", loaded.key, view.base, view.k_max, view.pp_xi, view.pp_sigma, view.pp_a), draw
-    )
-
-
-def _show_curves(
-    scene: Scene,
-    view: ApplicationsView,
-    data: Data,
-    jobs: dict[str, Job[TailPath]],
-    answered: Answered | None,
-) -> None:
-    paths = [job.result for job in jobs.values() if job.result]
-    if paths:
-        scene.plots["xi"] = figures.xi_figure(view, paths, answered.mark if answered else None)
-        scene.plots["sigma"] = figures.sigma_figure(view, data, paths)
-        scene.plots["probability"] = figures.probability_figure(view, data, paths)
-    elif not any(job.pending for job in jobs.values()):
-        scene.plots |= dict.fromkeys(
-            CURVES, "No fits: see above." if jobs else "Choose an estimator."
-        )
-    errors = [
-        f"{METHODS[name].label(view.base)}: {job.error}" for name, job in jobs.items() if job.error
-    ]
-    scene.set("errors", children=[alert(error) for error in errors])
-
-    failed = sum(int((~path.fitted).sum()) for path in paths)
-    flagged = sum(int((path.fitted & (path.status != "ok")).sum()) for path in paths)
-    scene.set(
-        "fits-title", children=f"{failed:,} fits failed and are gaps; {flagged:,} are flagged"
-    )
-    scene.set("fits", children=[html.Li(note) for note in figures.fit_notes(paths)])
-    chosen = {name: (path.tuning[name], "") for path in paths for name in path.chosen}
-    curve_controls.show_choices(scene, view, chosen)
-
-
-def _show_estimates(scene: Scene, view: ApplicationsView, loaded: Loaded, visit: Visit) -> None:
-    data = loaded.data
-    assert data is not None
-    jobs = {
-        method: _start_path(view, loaded, visit, calls.estimate_arguments(view, data, method))
-        for method in view.methods
-    }
-    hill = [_start_path(view, loaded, visit, one) for one in calls.hill_arguments(view)]
-    pp = _start_pp(view, loaded, visit)
-    answering = answer_pane.start_answer(view, loaded, visit)
+    exploring = data_pane.start(loaded, visit) if "data" in panes else None
+    asking, fitting = answering.start(view, loaded, visit), None
+    if "estimators" in panes and not view.trend:
+        fitting = estimators_pane.start(view, data, loaded.key, visit)
+    elif "estimators" in panes:
+        visit.wait(asking)
+        if (found := asking.result) and found.adjusted is not None:
+            key = (loaded.key, *calls.analyse_arguments(view, data).items())
+            fitting = estimators_pane.start(view, found.adjusted, key, visit)
     visit.wait()
     # Decided before any result is read, or a job that ends meanwhile would never be shown.
-    scene.pending = bool(visit.pending)
+    unstarted = "estimators" in panes and fitting is None and not asking.error
+    scene.pending = bool(visit.pending) or unstarted
 
-    answered = answering.result
-    answer_pane.show_answer(scene, view, data, answered, answering.error)
-    _show_curves(scene, view, data, jobs, answered)
-    if all(job.result for job in hill):
-        scene.plots["hill"] = figures.hill_figure(view, [job.result for job in hill if job.result])
-    if pp.result:
-        scene.plots["pp"], theta = pp.result
-        scene.set("pp_xi", placeholder=number(theta["xi0"], 6))
-        scene.set("pp_sigma", placeholder=number(theta["sigma0"], 6) if "sigma0" in theta else "")
-    scene.set("pp_sigma", disabled=view.base == "pareto")
-    for key, error in [*(("hill", job.error) for job in hill), ("pp", pp.error)]:
-        if error:
-            scene.plots[key] = str(error)
+    found = asking.result
+    answered = found.answered if found else None
+    scene.plots = _placeholders(panes, "Computing…")
+    if asking.error:
+        needing = {"answer", "estimators"} if view.trend else {"answer"}
+        scene.plots |= _placeholders(needing.intersection(panes), _NO_ANSWER)
+    if answered and "answer" in panes:
+        scene.plots |= {figure.key: figure for figure in answered.figures}
+    if fitting:
+        estimators_pane.draw(scene, view, data, fitting, answered.mark if answered else None)
+    if exploring and exploring.error:
+        scene.plots |= _placeholders(["data"], str(exploring.error))
+    elif exploring:
+        scene.plots |= {figure.key: figure for figure in exploring.result or ()}
 
-    scene.plots |= {figure.key: figure for figure in loaded.figures}
     drawn = tuple(plot for plot in scene.plots.values() if isinstance(plot, Figure))
     scene.sheet = Sheet(data.name, f"{about_data(data)} Seed {view.seed}.", drawn)
     scene.answered = (data, answered) if answered else None
-    scene.set("snippet", children=applications_snippet(view, data, loaded.file_name))
-    scene.set("k_max", placeholder=str(calls.largest_k(view, data)))
+    return _Results(
+        answered=answered,
+        adjusted=found.adjusted if found else None,
+        answer_error=asking.error,
+        fitting=fitting,
+    )
+
+
+def _headline(
+    view: ApplicationsView, answered: Answered | None, cautions: Sequence[Caution]
+) -> list[Any]:
+    if answered is None:
+        return []
+    main = answered.readings[answered.leading[0]]
+    value = [html.Strong(main.value), f" {main.unit} ", html.Span(main.interval)]
+    parts: list[Any] = [html.Div([html.Small(main.title), html.P(value)])]
+    if cautions and view.show == "estimators":  # the other panes spell them out
+        label = counted(len(cautions), "caution")
+        parts.append(action(label, "patch", {"show": "answer"}, "small cautioned"))
+    return parts
+
+
+def _show(scene: Scene, view: ApplicationsView, loaded: Loaded, results: _Results) -> None:
+    case_study, data, answered = catalogue().get(view.source), loaded.data, results.answered
+    raised = ranked([*(data.cautions if data else ()), *(answered.cautions if answered else ())])
+    # The data do not know that the answer allows for their trend.
+    cautions = [caution for caution in raised if not (view.trend and caution.kind == "trend")]
+    bearing = [caution for caution in cautions if bears_on_answer(caution)]
+    scene.set(
+        "name", children=case_study.title if case_study else loaded.file_name or "Your own data"
+    )
+    scene.set("headline", children=_headline(view, answered, bearing))
+
+    problems = [notices.problem(loaded.error, loaded, view)] if loaded.error else []
+    if results.answer_error:
+        problems.append(answer_pane.failure(view, results.answer_error))
+    scene.set("problems", children=problems)
+    usable = data if loaded.key else None
+    snippet = usable and applications_snippet(view, usable, loaded.file_name, results.adjusted)
+    scene.set("snippet", children=snippet or "")
+    if view.show == "data":
+        data_pane.show(scene, view, loaded, cautions)
+    elif view.show == "answer":
+        answer_pane.show(scene, view, loaded, answered, bearing)
+    else:
+        values = usable if results.adjusted is None else results.adjusted
+        estimators_pane.show(scene, view, values, results.fitting)
+
+
+def _refused(request: Request, error: InputError) -> Scene:
+    """Nothing of the last good view may stay on screen beside settings that it does not fit."""
+    asked = request.view.get("show")
+    view = ApplicationsView(show=asked if asked in get_args(Pane) else "answer")
+    result = Scene(TAB, plots=_placeholders([view.show], "See the message above."))
+    result.set("problems", children=[alert(str(error))])
+    stale = {
+        "data": ("facts", "data-cautions", "account"),
+        "answer": ("tiles", "answer-cautions", "tables", "reason"),
+        "estimators": ("errors", "fits", "fits-title"),
+    }
+    for name in "headline", "snippet", *stale[view.show]:
+        result.set(name, children="")
+    optional = {"answer": answer_pane.TREND_PLOTS, "estimators": estimators_pane.OPTIONAL_PLOTS}
+    result.show_optional_plots(optional.get(view.show, ()))
+    result.show_progress([], "", 0)
+    return result
 
 
 def scene(request: Request) -> Scene:
-    result = Scene(TAB, plots=dict.fromkeys(PLOTS, "Computing…"))
     with Visit(_board, request.visitor, 0.3 if request.digests else 0.12) as visit:
         try:
-            view = result.view = checked(ApplicationsView, request.view)
+            view = checked(ApplicationsView, request.view)
         except InputError as error:
-            view, loaded = ApplicationsView(), Loaded(error=error)
-            result.set("problems", children=[alert(str(error))])
-        else:
-            loaded = load(view, visit, request.fetch)
-            data_pane.show_data(result, view, loaded)
-            largest_k = calls.largest_k(view, loaded.data) if loaded.data and loaded.key else 199
-            curve_controls.follow_view(result, view, largest_k)
-
+            return _refused(request, error)
+        result = Scene(TAB, view=view)
+        panes = get_args(Pane) if request.whole else (view.show,)
+        loaded, results = load(view, visit, request.fetch), _Results()
         if loaded.key:
-            _show_estimates(result, view, loaded, visit)
+            results = _compute(result, view, loaded, panes, visit)
         else:
             result.pending = loaded.error is None
-            result.plots = dict.fromkeys(
-                PLOTS, "Reading the data…" if result.pending else "See the message above."
+            result.plots = _placeholders(
+                panes, "Reading the data…" if result.pending else "See the message above."
             )
-            answer_pane.show_answer(result, view, None, None, None)
-            for name in ("errors", "fits", "fits-title", "snippet"):
-                result.set(name, children="")
+    _show(result, view, loaded, results)
     result.for_client["expired"] = isinstance(loaded.error, ExpiredUpload)
     share = sum(job.share if job.pending else 1 for job in visit.jobs) / max(1, len(visit.jobs))
     result.show_progress(visit.jobs, "Computing…" if loaded.key else "Reading the data…", share)

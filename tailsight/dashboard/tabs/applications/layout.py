@@ -1,58 +1,82 @@
-"""The controls and cards of the Applications tab."""
+"""The bar that is always in sight, and a panel for each pane."""
 
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import html
 
-from estimators.minimum_variance import GRIDS
 from tailsight.dashboard import frames
-from tailsight.dashboard.controls import Form, side_by_side
-from tailsight.dashboard.tabs import curve_controls
-from tailsight.dashboard.tabs.applications import answer_pane, data_controls
-from tailsight.dashboard.tabs.applications.drawing import CURVES, EXPLORATION
-from tailsight.figures.wording import number
+from tailsight.dashboard.controls import Form, action, menu
+from tailsight.dashboard.tabs.applications import answer_pane, data_pane, estimators_pane
+from tailsight.dashboard.tabs.applications.drawing import TAB
+from tailsight.dashboard.tabs.applications.notices import UPLOAD_HELP
+from tailsight.data import catalogue
+from tailsight.views.settings import OWN_DATA
+
+PANES = {"data": "Data", "answer": "Answer", "estimators": "Estimators"}
 
 
-def layout(form: Form) -> html.Div:
-    def card(key: str, *extra: Any, look: str = "") -> html.Section:
-        return frames.plot_card(form, key, *extra, look=look, adjustable=key in (*CURVES, "hill"))
+def panes() -> tuple[dict[str, Any], list[Form]]:
+    """Each pane's content by the name of its panel, and their forms."""
+    builders = {
+        Form(TAB, "data"): data_pane.layout,
+        Form(TAB, "answer", repeats=["years"]): answer_pane.layout,
+        Form(TAB, "estimators", repeats=["c"]): estimators_pane.layout,
+    }
+    return {f"{TAB}-{form.pane}": build(form) for form, build in builders.items()}, list(builders)
 
-    largest_k = form.number(
-        "k_max", "Largest k", "Where the curves, and the search for minimum variance, end."
-    )
-    controls = [
-        curve_controls.method_controls(form),
-        curve_controls.tuning_controls(form),
-        curve_controls.display_controls(
-            form, ("Confidence band", "A 95% interval for ξ at each k."), largest_k
+
+def _source_menu(form: Form) -> html.Details:
+    return menu(
+        html.H2(id=form.id("name")),
+        action("Your own data", "source", OWN_DATA, "item"),
+        action("Paste numbers", "reveal", "paste", "item"),
+        html.P(UPLOAD_HELP, className="help"),
+        html.H4("Case studies"),
+        *(
+            action(case_study.title, "source", key, "item")
+            for key, case_study in catalogue().items()
         ),
-    ]
-    rhos = {f"{rho:g}": number(rho) for rho in GRIDS["rho"]}
-    theta = side_by_side(
-        form.number("pp_xi", "ξ₀", "Or click the ξ plot."),
-        form.number("pp_sigma", "σ₀", "GPD base only."),
-        form.slider("pp_a", "a", "The degree is m = ⌊nᵃ⌋.", (0.05, 0.99, 0.01)),
+        look="source",
     )
-    fits = html.Details(
-        [html.Summary(id=form.id("fits-title")), html.Ul(id=form.id("fits"), className="notes")],
-        className="more",
+
+
+def _paste_card(form: Form) -> html.Section:
+    box = dmc.Textarea(
+        id=form.id("pasted"),
+        label="Paste a table or a list of numbers",
+        minRows=6,
+        maxRows=10,
+        autosize=True,
+        size="xs",
+        debounce=True,
     )
-    results = [
-        data_controls.data_card(form, frames.toolbar()),
-        answer_pane.answer_card(form),
-        html.Div(id=form.id("errors")),
-        card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
-        frames.pair(card("sigma"), card("probability")),
-        frames.pair(*map(card, answer_pane.PLOTS)),
-        frames.pair(
-            card(
-                "hill",
-                form.several("hill_rhos", "ρ", "Ep⁺ is drawn at each of these.", rhos, maxValues=6),
-            ),
-            card("pp", theta),
-        ),
-        frames.pair(*map(card, EXPLORATION)),
-        frames.python_card(form),
-        frames.progress_bar(form),
+    buttons = [
+        action("Use these data", "paste", form.id("pasted"), "primary"),
+        action("Close", "toggle", "paste"),
     ]
-    return frames.tab_page(form, [data_controls.source_controls(form)], controls, results)
+    return html.Section(
+        [box, html.Div(buttons, className="toolbar")],
+        id=form.id("paste"),
+        className="card",
+        hidden=True,
+    )
+
+
+def layout() -> html.Div:
+    form = Form(TAB)
+    switch = [
+        action(title, "patch", {"show": pane}, "pane", id=form.id(f"show-{pane}"))
+        for pane, title in PANES.items()
+    ]
+    named: dict[str, Any] = {"aria-label": "Views"}
+    report = action("Report (PDF)", "download", {"what": "report", "type": "pdf"}, "item")
+    bar = [
+        _source_menu(form),
+        html.Nav(switch, className="panes", **named),
+        html.Div(id=form.id("headline"), className="headline"),
+        action("Upload a file", "upload", look="primary upload", title=UPLOAD_HELP),
+        frames.export_menu(report),
+    ]
+    panels = [html.Div(id=form.id(f"{pane}-panel"), className="pane-panel") for pane in PANES]
+    return frames.tab_page(form, bar, [_paste_card(form)], *panels, frames.progress_bar(form))

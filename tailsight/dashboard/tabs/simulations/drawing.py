@@ -17,12 +17,13 @@ from simulation.presets import PRESETS, shipped_study
 from simulation.runner import Pool, cached_study, run_study
 from simulation.summary import Accumulator, Study
 from tailsight.dashboard.controls import action, choices
+from tailsight.dashboard.frames import text_table
 from tailsight.dashboard.jobs import Job, JobBoard, Visit, yield_to_requests
 from tailsight.dashboard.scene import Request, Scene, alert
 from tailsight.dashboard.tabs import curve_controls
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.figures.against_k import BASE_NAMES
-from tailsight.figures.simulations import simulation_sheet, study_name, true_values
+from tailsight.figures.studies import study_name, study_sheet, true_values
 from tailsight.figures.wording import number, percent
 from tailsight.settings import count_setting
 from tailsight.simulating import simulation_cache
@@ -76,17 +77,10 @@ def _table(studies: list[Study]) -> html.Table:
     head = ["Method", "Replicates", "Least RMSE of ξ̂", "at k", "failed"]
     head += ["Least RMSE of log(p/p̂)", "at k", "failed or p̂ = 0"]
     rows = [
-        html.Tr(
-            [
-                html.Th(study_name(study), scope="row"),
-                *map(html.Td, [f"{study.replicates:,}", *cells(study, "xi"), *cells(study, "p")]),
-            ]
-        )
+        [study_name(study), f"{study.replicates:,}", *cells(study, "xi"), *cells(study, "p")]
         for study in studies
     ]
-    return html.Table(
-        [html.Thead(html.Tr(list(map(html.Th, head)))), html.Tbody(rows)], className="numbers"
-    )
+    return text_table(head, rows)
 
 
 def _with_exponents(text: str) -> list[Any]:
@@ -189,7 +183,7 @@ def scene(request: Request) -> Scene:
     result.set("table", children=_table(studies) if studies else "")
     result.plots = dict.fromkeys(PLOTS, missing)
     if studies:
-        result.sheet = simulation_sheet(view, studies)
+        result.sheet = study_sheet(studies, view.axes, view.summary, view.replicates)
         result.plots = {figure.key: figure for figure in result.sheet.figures}
         chosen = {
             name: (value, f" in {percent(count / study.replicates)}")
@@ -206,7 +200,7 @@ def scene(request: Request) -> Scene:
 
 def _same_studies(view: Any, figure: int) -> bool:
     preset = SimulationsView.opening(figure)
-    names = ("law", "base", "n", "replicates", "seed", "methods")
+    names = ("law", "base", "n", "replicates", "seed", "methods", "censoring")
     if any(getattr(view, name) != getattr(preset, name) for name in names):
         return False
     return view.chosen_law() == preset.chosen_law() and all(

@@ -2,6 +2,7 @@
 
 from dash import html
 
+from simulation.design import MOST_CENSORING
 from simulation.laws import FAMILIES
 from simulation.presets import PRESETS
 from tailsight.dashboard import frames
@@ -12,31 +13,33 @@ from tailsight.figures.against_k import BASE_NAMES
 from tailsight.views.settings import SimulationsView
 
 
-def layout(form: Form) -> html.Div:
-    largest_n, most_replicates = limits()
-    presets = [
-        action(
-            [
-                html.B(str(figure)),
-                FAMILIES[preset.law].title.replace("Extreme value", "EV")
-                + "⁺" * (preset.base == "pareto"),
-            ],
-            "open",
-            SimulationsView.opening(figure).model_dump(mode="json"),
-            "preset",
-            id=form.id(f"preset-{figure}"),
-            title=f"Figure {figure}, on the {BASE_NAMES[preset.base]} base",
+def _presets(form: Form) -> html.Div:
+    buttons = []
+    for figure, preset in PRESETS.items():
+        law = FAMILIES[preset.law].title.replace("Extreme value", "EV")
+        buttons.append(
+            action(
+                [html.B(str(figure)), f"{law}⁺" if preset.base == "pareto" else law],
+                "open",
+                SimulationsView.opening(figure).model_dump(mode="json"),
+                "preset",
+                id=form.id(f"preset-{figure}"),
+                title=f"Figure {figure}, on the {BASE_NAMES[preset.base]} base",
+            )
         )
-        for figure, preset in PRESETS.items()
-    ]
-    figures = section(
-        "The paper’s figures",
-        html.Div(presets, className="presets"),
-        html.P("Figures 2 to 9, ready made. ⁺ is the Pareto base.", className="help"),
-    )
-    sampling = section(
+    return html.Div([html.Span("The paper’s figures"), *buttons], className="presets")
+
+
+def _sampling_controls(form: Form) -> html.Section:
+    largest_n, most_replicates = limits()
+    return section(
         "Samples",
-        form.select("law", "Law", "", {name: family.title for name, family in FAMILIES.items()}),
+        side_by_side(
+            form.number("n", "n", f"Size, up to {largest_n:,}.", placeholder="200"),
+            form.number(
+                "replicates", "Replicates", f"Up to {most_replicates:,}.", placeholder="1000"
+            ),
+        ),
         side_by_side(
             form.number("parameter1", "First parameter"),
             html.Div(
@@ -44,49 +47,53 @@ def layout(form: Form) -> html.Div:
             ),
         ),
         side_by_side(
-            form.number("n", "n", f"Size, up to {largest_n:,}.", placeholder="200"),
-            form.number(
-                "replicates",
-                "Replicates",
-                f"Up to {most_replicates:,}.",
-                placeholder="1000",
-            ),
-        ),
-        side_by_side(
             form.number("seed", "Seed", "Fixes the samples.", placeholder="1"),
             form.number("p", "p", "Paper: 0.003, 0.005.", placeholder="0.003"),
         ),
+        form.number(
+            "censoring",
+            "Censoring",
+            f"The share cut off by independent limits, up to {MOST_CENSORING:g}.",
+            placeholder="0",
+        ),
     )
+
+
+def layout(form: Form) -> html.Div:
+    laws = {name: family.title for name, family in FAMILIES.items()}
+    bar = [
+        html.Div(form.select("law", "Law", "", laws), className="law"),
+        _presets(form),
+        frames.export_menu(),
+    ]
     summaries = {"rmse": "RMSE", "mse": "MSE", "median": "Medians"}
     controls = [
-        sampling,
-        curve_controls.tuning_controls(form),
         curve_controls.method_controls(form),
+        curve_controls.tuning_controls(form),
+        _sampling_controls(form),
         curve_controls.display_controls(
             form,
             ("Monte Carlo error bands", "95% intervals for bias, RMSE and MSE."),
             form.segments("summary", "Summary", "Medians keep the fits with p̂ = 0 in.", summaries),
         ),
     ]
-    head = html.Section(
+    summary = html.Section(
         [
-            html.Header([html.H2(id=form.id("name")), frames.toolbar()]),
+            html.Header(html.H3(id=form.id("name"))),
             html.P(id=form.id("about")),
-            html.Div(id=form.id("problems")),
             html.Div(id=form.id("table"), className="scrolls", tabIndex=0),
         ],
         className="card",
     )
-    cards = [
-        frames.plot_card(
-            form, key, adjustable=key in ERROR_PLOTS, look="" if key in ERROR_PLOTS else "short"
-        )
-        for key in PLOTS
+    errors = [frames.plot_card(form, key, adjustable=True) for key in ERROR_PLOTS]
+    failures = [
+        frames.plot_card(form, key, look="short") for key in PLOTS if key not in ERROR_PLOTS
     ]
-    results = [
-        head,
-        frames.pair(*cards),
-        frames.python_card(form),
+    results = [frames.pairs(*errors, look="four"), summary, frames.pairs(*failures)]
+    return frames.tab_page(
+        form,
+        bar,
+        [],
+        *frames.controls_and_results(controls, results),
         frames.progress_bar(form, action("Cancel", "cancel")),
-    ]
-    return frames.tab_page(form, [figures], controls, results)
+    )

@@ -1,0 +1,169 @@
+"""The third pane: the paper's estimators against k, beside their sliders."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from dash import html
+
+from estimators.estimate import estimate
+from estimators.methods import METHODS
+from estimators.minimum_variance import GRIDS
+from estimators.path import TailPath
+from estimators.pp_plot import transformed_pp
+from estimators.sample import Sample
+from tailsight.dashboard import frames
+from tailsight.dashboard.controls import Form, side_by_side
+from tailsight.dashboard.jobs import Job, Visit
+from tailsight.dashboard.scene import Scene, alert
+from tailsight.dashboard.tabs import curve_controls
+from tailsight.dashboard.warming import wait_for_kernels
+from tailsight.data import Data
+from tailsight.figures import paths as figures
+from tailsight.figures.description import Curve, Figure
+from tailsight.figures.wording import bearable, number
+from tailsight.views import calls
+from tailsight.views.settings import ApplicationsView
+
+CURVES = ("xi", "sigma", "probability")
+PLOTS = (*CURVES, "hill", "pp")
+OPTIONAL_PLOTS = ("censored",)
+
+
+def layout(form: Form) -> list[Any]:
+    def card(key: str, *extra: Any, **props: Any) -> html.Section:
+        return frames.plot_card(form, key, *extra, adjustable=key in (*CURVES, "hill"), **props)
+
+    largest_k = form.number(
+        "k_max", "Largest k", "Where the curves, and the search for minimum variance, end."
+    )
+    controls = [
+        curve_controls.method_controls(form),
+        curve_controls.tuning_controls(form),
+        curve_controls.display_controls(
+            form, ("Confidence band", "A 95% interval for ξ at each k."), largest_k
+        ),
+    ]
+    rhos = {f"{rho:g}": number(rho) for rho in GRIDS["rho"]}
+    theta = side_by_side(
+        form.number("pp_xi", "ξ₀", "Or click the ξ plot."),
+        form.number("pp_sigma", "σ₀", "GPD base only."),
+        form.slider("pp_a", "a", "The degree is m = ⌊nᵃ⌋.", (0.05, 0.99, 0.01)),
+    )
+    fits = html.Details(
+        [html.Summary(id=form.id("fits-title")), html.Ul(id=form.id("fits"), className="notes")],
+        id=form.id("fits-fold"),
+        className="more",
+        hidden=True,
+    )
+    results = [
+        html.Div(id=form.id("errors")),
+        card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
+        frames.pairs(
+            card("sigma"),
+            card("probability", html.Div(form.number("c", "Level c"), className="inline")),
+            card(
+                "hill",
+                form.several("hill_rhos", "ρ", "Ep⁺ is drawn at each of these.", rhos, maxValues=6),
+            ),
+            card("pp", theta),
+            card("censored", hidden=True),
+        ),
+    ]
+    return frames.controls_and_results(controls, results)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitting:
+    paths: dict[str, Job[TailPath]]
+    hill: list[Job[TailPath]]
+    pp: Job[tuple[Figure, dict[str, Any]]]
+
+
+def start(view: ApplicationsView, values: Data | Sample, key: Hashable, visit: Visit) -> Fitting:
+    """`key` names the values."""
+
+    def start_path(arguments: dict[str, Any]) -> Job[TailPath]:
+        k = calls.plotted_k(view, values, arguments["base"])
+
+        def fit(job: Job[TailPath]) -> TailPath:
+            wait_for_kernels(job)
+            return estimate(values, k=k, progress=job.report, **arguments)
+
+        weight = 16 * values.values.size
+        return visit.start(("path", key, int(k[-1]), *arguments.items()), fit, weight)
+
+    def draw_pp(job: Job[Any]) -> tuple[Figure, dict[str, Any]]:
+        wait_for_kernels(job)
+        arguments = calls.pp_arguments(view, values)
+        return figures.pp_figure(transformed_pp(values, **arguments), arguments), arguments
+
+    pp_key = ("pp", key, view.base, view.k_max, view.pp_xi, view.pp_sigma, view.pp_a)
+    return Fitting(
+        paths={m: start_path(calls.estimate_arguments(view, values, m)) for m in view.methods},
+        hill=[start_path(arguments) for arguments in calls.hill_arguments(view)],
+        pp=visit.start(pp_key, draw_pp),
+    )
+
+
+def _show_fits(scene: Scene, view: ApplicationsView, jobs: dict[str, Job[TailPath]]) -> None:
+    paths = [job.result for job in jobs.values() if job.result]
+    errors = [
+        f"{METHODS[name].label(view.base)}: {job.error}" for name, job in jobs.items() if job.error
+    ]
+    scene.set("errors", children=[alert(error) for error in errors])
+    failed = sum(int((~path.fitted).sum()) for path in paths)
+    flagged = sum(int((path.fitted & (path.status != "ok")).sum()) for path in paths)
+    scene.set(
+        "fits-title", children=f"{failed:,} fits failed and are gaps; {flagged:,} are flagged"
+    )
+    notes = figures.fit_notes(paths)
+    scene.set("fits", children=[html.Li(note) for note in notes])
+    scene.set("fits-fold", hidden=not notes)
+    chosen = {
+        name: (path.tuning[name], ", grid’s end" if name in path.at_grid_end else "")
+        for path in paths
+        for name in path.chosen
+    }
+    curve_controls.show_choices(scene, view, chosen)
+
+
+def draw(
+    scene: Scene, view: ApplicationsView, data: Data, fitting: Fitting, mark: Curve | None
+) -> None:
+    axes, remark = view.axes, figures.curves_remark(data, detrended=bool(view.trend))
+    paths = [job.result for job in fitting.paths.values() if job.result]
+    if paths:
+        scene.plots["xi"] = figures.xi_figure(paths, axes, mark, remark)
+        scene.plots["sigma"] = figures.sigma_figure(paths, axes, data.unit, remark)
+        scene.plots["probability"] = figures.probability_figure(paths, axes, view.c, remark)
+        if censored := figures.censored_figure(paths[0], axes):
+            scene.plots["censored"] = censored
+    elif not any(job.pending for job in fitting.paths.values()):
+        why = "No fits: see above." if fitting.paths else "Choose an estimator."
+        scene.plots |= dict.fromkeys(CURVES, why)
+
+    hill = [job.result for job in fitting.hill if job.result]
+    if len(hill) == len(fitting.hill):
+        scene.plots["hill"] = figures.hill_figure(hill, axes, remark)
+    if fitting.pp.result:
+        scene.plots["pp"], theta = fitting.pp.result
+        scene.set("pp_xi", placeholder=number(theta["xi0"], 6))
+        scene.set("pp_sigma", placeholder=number(theta["sigma0"], 6) if "sigma0" in theta else "")
+    for key, error in [*(("hill", job.error) for job in fitting.hill), ("pp", fitting.pp.error)]:
+        if error:
+            scene.plots[key] = str(error)
+
+
+def show(
+    scene: Scene, view: ApplicationsView, data: Data | Sample | None, fitting: Fitting | None
+) -> None:
+    """The controls and notes. `data` are None unless they can be fitted."""
+    largest_k = 199 if data is None else calls.largest_k(view, data)
+    curve_controls.follow_view(scene, view, largest_k)
+    scene.set("pp_sigma", disabled=view.base == "pareto")
+    if data is not None:
+        scene.set("k_max", placeholder=str(largest_k))
+        scene.set("estimators-c", placeholder=bearable(data.values.max(), data.values))
+    _show_fits(scene, view, fitting.paths if fitting else {})
+    scene.show_optional_plots(OPTIONAL_PLOTS)

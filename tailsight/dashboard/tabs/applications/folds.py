@@ -1,0 +1,77 @@
+"""Where each setting of the data and of the answer has its control."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from dash import html
+
+from estimators.cautions import Caution
+from tailsight.analysis import AnswerSettings
+from tailsight.dashboard.controls import Form, fold
+from tailsight.dashboard.scene import Scene
+from tailsight.dashboard.tabs.applications.fields import controls_for
+from tailsight.data.recipe import Group, fields_of
+from tailsight.views.settings import ApplicationsView
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fold:
+    key: str
+    title: str
+    fields: tuple[str, ...]
+    opens_itself: bool = True
+    """Whether it opens once one of its settings is used, or a caution calls for one."""
+
+    def build(self, form: Form, *first: Any) -> html.Details:
+        controls = controls_for(form, *self.fields)
+        return fold(self.title, *first, *controls, id=form.id(f"fold-{self.key}"))
+
+
+IN_SIGHT = ("sheet", "element", "place", "column", "date_column", "years")
+TREND = Fold(key="trend", title="Trend", fields=("trend", "covariate_column", "as_of", "at"))
+EVENTS = Fold(key="events", title="Events and years", fields=("count", "year_start"))
+LIMIT = Fold(key="limit", title="Upper limit", fields=("upper_limit",))
+
+
+def _of_recipe(*groups: Group) -> tuple[str, ...]:
+    return tuple(name for name in fields_of(*groups) if name not in (*IN_SIGHT, *TREND.fields))
+
+
+OF_THE_DATA = (
+    Fold(key="file", title="File format", fields=_of_recipe("file", "column"), opens_itself=False),
+    Fold(
+        key="filter",
+        title="Filter, thin, decluster",
+        fields=_of_recipe("filter"),
+        opens_itself=False,
+    ),
+    Fold(key="incomplete", title="Censoring and deductibles", fields=_of_recipe("incomplete")),
+    Fold(key="history", title="Historical events", fields=_of_recipe("history")),
+    Fold(key="adjust", title="Inflation and exposure", fields=_of_recipe("adjust")),
+)
+METHOD = Fold(
+    key="method",
+    title="Method",
+    fields=tuple(
+        name
+        for name in AnswerSettings.model_fields
+        if name not in (*TREND.fields, *EVENTS.fields, *LIMIT.fields)
+    ),
+)
+OF_THE_ANSWER = (TREND, EVENTS, LIMIT, METHOD)
+
+
+def follow(
+    scene: Scene, view: ApplicationsView, folds: Iterable[Fold], cautions: Iterable[Caution]
+) -> None:
+    """Mark the folds that are in use, and name those that should open."""
+    called_for = {field for caution in cautions for field in caution.fix or ()}
+    opening = []
+    for one in folds:
+        used = any(map(view.is_set, one.fields))
+        used |= one is METHOD and (view.is_set("answer_method") or view.is_set("answer_k"))
+        scene.set(f"fold-{one.key}", className="fold used" if used else "fold")
+        if one.opens_itself and (used or called_for.intersection(one.fields)):
+            opening.append(f"{scene.tab}-fold-{one.key}")
+    scene.for_client["unfold"] = opening

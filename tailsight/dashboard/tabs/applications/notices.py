@@ -1,0 +1,125 @@
+"""What the page says about the data, each thing with the button that deals with it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import html
+
+from estimators.cautions import Caution, fix_label
+from tailsight.analysis import AnswerSettings
+from tailsight.dashboard.controls import action
+from tailsight.dashboard.scene import alert
+from tailsight.dashboard.tabs.applications.fields import label_of
+from tailsight.dashboard.tabs.applications.loading import Loaded, NoFile, NotDownloaded
+from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError
+from tailsight.data.formats import FILE_TYPES
+from tailsight.data.recipe import fields_of
+from tailsight.data.tables.table import Candidate
+from tailsight.figures.wording import number
+from tailsight.views.settings import ApplicationsView
+
+UPLOAD_HELP = f"{', '.join(FILE_TYPES)}. Up to {MAX_UPLOAD_BYTES // 10**6} MB, once compressed."
+# Settings that make one step, and are undone together. Any other is a step by itself.
+_STEPS = {
+    "filter": ("filter_column", "filter_value"),
+    "years": ("year_from", "year_to"),
+    "thinned (every, offset)": ("every", "offset"),
+    "declustered (level, run)": ("decluster_threshold", "decluster_run"),
+    "history (years, level, events)": fields_of("history"),
+    "trend": ("trend", "as_of", "at"),
+}
+_UNDOABLE = (
+    *(name for name in fields_of("filter", "incomplete", "adjust") if name != "years"),
+    *("skip_unreadable", "keep_flagged"),
+    *AnswerSettings.model_fields,
+)
+_LONGEST_LABEL = 60
+
+
+def without_keywords(message: str) -> str:
+    """Without the library's names for settings, since the page has controls for them."""
+    return re.sub(r" \(settings?: [\w, ]+\)", "", message)
+
+
+def _words(value: Any) -> list[str]:
+    if isinstance(value, tuple):
+        return [word for item in value for word in _words(item)]
+    return [] if value is None or value is True else [str(value).removesuffix(".0")]
+
+
+def undo_buttons(view: ApplicationsView) -> list[html.Button]:
+    """One for each step in force."""
+    grouped = {field for fields in _STEPS.values() for field in fields}
+    alone = {label_of(field).lower(): (field,) for field in _UNDOABLE if field not in grouped}
+    buttons = []
+    for name, fields in (_STEPS | alone).items():
+        if not any(map(view.is_set, fields)):
+            continue
+        words = _words(tuple(getattr(view, field) for field in fields))
+        label = f"{name}: {', '.join(words)}" if words else name
+        if len(label) > _LONGEST_LABEL:
+            label = f"{label[:_LONGEST_LABEL]}…"
+        undo: dict[str, Any] = {"aria-label": f"Undo {label}", "title": "Undo this step"}
+        patch = {field: ApplicationsView.model_fields[field].default for field in fields}
+        buttons.append(action(f"{label} ×", "patch", patch, "small step", **undo))
+    return buttons
+
+
+def range_of(candidate: Candidate) -> str:
+    return (
+        f"{number(candidate.least, 4)} to {number(candidate.greatest, 4)} {candidate.unit}".strip()
+    )
+
+
+def _choice(field: str, value: Any, label: str, detail: str = "") -> html.Button:
+    words = [html.B(label), html.Span(detail)] if detail else label
+    return action(words, "choose", {"field": field, "value": value}, "choice" if detail else "")
+
+
+def candidate_buttons(candidates: Iterable[Candidate]) -> html.Div:
+    buttons = [_choice("column", one.name, one.name, range_of(one)) for one in candidates]
+    return html.Div(buttons, className="choices")
+
+
+def _question(error: AmbiguityError, candidates: Sequence[Candidate]) -> html.Div:
+    ranges = {one.name: range_of(one) for one in candidates} if error.field == "column" else {}
+    buttons = [
+        _choice(error.field, choice, str(choice), ranges[choice])
+        if choice in ranges
+        else _choice(error.field, choice, label[:1].upper() + label[1:])
+        for choice, label in zip(error.choices, error.labels, strict=True)
+    ]
+    if error.field in ("place", "column"):  # whose choices are not all that there are
+        buttons.append(action(f"Another {error.field}…", "edit", error.field, "link"))
+    return alert(error.cause, html.Div(buttons, className="choices"), kind="question")
+
+
+def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Div:
+    """The error, with buttons for its remedies."""
+    if isinstance(error, AmbiguityError):
+        return _question(error, loaded.candidates)
+    if isinstance(error, NotDownloaded):
+        buttons = action("Download it", "fetch", look="primary"), action("Upload it", "upload")
+        return alert(str(error), *buttons, kind="error" if error.failed else "info")
+    if isinstance(error, NoFile):
+        buttons = (
+            action("Choose a file", "upload", look="primary"),
+            action("Paste", "reveal", "paste"),
+        )
+        return alert(f"{error} {UPLOAD_HELP}", *buttons, kind="info")
+    if view.show != "data" and loaded.table is not None:
+        return alert(str(error), action("Go to the data", "patch", {"show": "data"}))
+    return alert(str(error))
+
+
+def caution_lines(cautions: Iterable[Caution], candidates: Sequence[Candidate]) -> list[html.Div]:
+    lines = []
+    for caution in cautions:
+        remedy: list[Any] = []
+        if caution.kind == "column":
+            remedy = [candidate_buttons(candidates)]
+        elif caution.fix:
+            remedy = [action(fix_label(caution), "patch", caution.fix, "small")]
+        lines.append(alert(without_keywords(caution.message), *remedy, kind="warning"))
+    return lines

@@ -1,0 +1,117 @@
+"""What each pane of Applications computes and offers, without a browser."""
+
+import ast
+import json
+
+import numpy as np
+import pytest
+from plotly.io.json import to_json_plotly
+
+from tailsight.analysis import AnswerSettings
+from tailsight.dashboard.app import create_app
+from tailsight.dashboard.scene import Request
+from tailsight.dashboard.tabs.applications import drawing, estimators_pane
+from tailsight.data import Recipe, from_values, save_upload
+from tailsight.views.links import VIEWS, decode, encode
+from tailsight.views.settings import ApplicationsView
+from tailsight.views.snippets import applications_snippet
+from tests.harness import eventually
+
+SETTINGS = [*Recipe.model_fields, *AnswerSettings.model_fields]
+# Fields whose control is a button.
+BUTTONS = {"source", "upload", "show", "all_figures"}
+CANDIDATES = [True, 2, (2,), "2019:100", "cp1252", ",", "list", "dmy", "events", "observations"]
+
+
+def settled(**view):
+    request = Request(serial=1, visitor="testpanes", tab=drawing.TAB, view=view)
+    return eventually(lambda: not (scene := drawing.scene(request)).pending and scene)
+
+
+def text_of(scene, name):
+    as_json = to_json_plotly(scene.props[f"applications-{name}"])
+    return json.dumps(json.loads(as_json), ensure_ascii=False)
+
+
+def tiles(scene):
+    return [tile.id.rpartition("-")[2] for tile in scene.props["applications-tiles"]["children"]]
+
+
+def test_every_field_of_a_view_has_a_control():
+    bindings = create_app().layout["configuration"].data["bindings"]
+    for tab, kind in VIEWS.items():
+        bound = {binding["field"] for binding in bindings if binding["tab"] == tab}
+        assert bound == set(kind.model_fields) - BUTTONS
+    assert len({binding["id"] for binding in bindings}) == len(bindings)
+
+
+def view_that_sets(field):
+    for value in [*CANDIDATES, "scale"]:
+        try:
+            view = ApplicationsView(source="upload", upload="a" * 32, **{"every": 3, field: value})
+        except ValueError:
+            continue
+        if view.is_set(field):
+            return view
+    raise AssertionError(f"add a value for {field} to CANDIDATES")
+
+
+@pytest.mark.parametrize("field", SETTINGS)
+def test_every_setting_reaches_the_link_and_the_snippet(field):
+    view = view_that_sets(field)
+    assert decode(encode("applications", view)).view == view
+    snippet = applications_snippet(view, from_values(np.arange(1.0, 50)), "a.csv")
+    keywords = {
+        keyword.arg: ast.literal_eval(keyword.value)
+        for node in ast.walk(ast.parse(snippet))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in ("ts.read", "ts.analyse")
+        for keyword in node.keywords
+    }
+    assert keywords[field] == getattr(view, field)
+
+
+@pytest.mark.parametrize("pane", ["data", "answer"])
+def test_the_estimators_are_not_fitted_for_another_pane(pane, monkeypatch):
+    monkeypatch.setattr(estimators_pane, "start", lambda *_: pytest.fail("fitted"))
+    scene = settled(source="nidd-flow", show=pane)
+    assert ("series" in scene.plots) == (pane == "data")
+    assert ("return_level" in scene.plots) == (pane == "answer")
+    assert "Once in 200 years" in text_of(scene, "headline")
+
+
+def test_cards_fit_the_data_and_the_rest_are_a_click_away():
+    river = settled(source="nidd-flow")
+    assert tiles(river)[0] == "return_level"
+    assert not {"quantile", "premium"} & set(tiles(river))
+    assert river.props["applications-ask-p"]["hidden"]
+    assert {"quantile", "premium"} <= set(tiles(settled(source="bird-strikes")))
+    assert "premium" in tiles(settled(source="nidd-flow", retention=200))
+    assert len(tiles(settled(source="nidd-flow", all_figures=True))) == 7
+
+
+def test_a_case_study_keeps_its_facts_in_a_bare_link():
+    scene = settled(**decode("?v=1&tab=applications&source=english-rain").view.model_dump())
+    main = scene.answered[1].readings["return_level"]
+    assert (main.unit, 80 < float(main.value) < 250) == ("mm", True)
+    assert scene.props["applications-ask-years"]["hidden"]
+
+
+def test_folds_open_only_when_used_or_called_for():
+    losses = np.random.default_rng(0).pareto(2, 400).round(4) + 1
+
+    def opened(values, **view):
+        key = save_upload("\n".join(["loss", *map(str, values)]).encode(), "a.csv")
+        return settled(source="upload", upload=key, show="data", **view).for_client["unfold"]
+
+    assert opened(losses) == []
+    assert opened(np.minimum(losses, 4)) == ["applications-fold-incomplete"]
+    assert opened(losses, years=40, history_years=50, history_level=60) == [
+        "applications-fold-history"
+    ]
+
+
+def test_settings_that_are_refused_leave_no_figure_on_screen():
+    scene = settled(source="nidd-flow", period=-1)
+    assert "period cannot be" in text_of(scene, "problems")
+    for name in ("headline", "tiles", "tables"):
+        assert not scene.props[f"applications-{name}"]["children"]
