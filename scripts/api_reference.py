@@ -12,7 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import tailsight
-from tailsight.data import Recipe
+from estimators.automatic.fitted_tail import Truncation
+from estimators.automatic.results.annual_maxima import AnnualMaxima, GevFit
+from estimators.automatic.results.points import Points
+from estimators.automatic.results.trend import Trend
+from estimators.timing.clusters import Clusters
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 SECTIONS = {
@@ -25,6 +29,8 @@ SECTIONS = {
     "Simulations": ("simulate", "Study", "law", "Law"),
     "Errors and warnings": ("InputError", "AmbiguityError", "DataWarning"),
 }
+# What an answer holds, though nobody makes one.
+_PARTS = {"The answer": (Clusters, AnnualMaxima, GevFit, Truncation, Trend, Points)}
 _PACKAGES = ("tailsight", "estimators", "simulation")
 _INTRODUCTION = """# API reference
 
@@ -58,15 +64,17 @@ def _blocks(docstring: str) -> Iterator[tuple[str, str]]:
         yield (first[:-1], rest) if first.endswith(":") and rest[:1] == " " else ("", paragraph)
 
 
-def _markdown(docstring: str, but: set[str]) -> Iterator[str]:
-    for heading, text in _blocks(docstring):
-        if not heading:
-            yield _one_line(text)
-            continue
-        entries = [(name, about) for name, about in _entries(text) if name not in but]
-        if entries:
+def _markdown(docstring: str, keywords: bool = True) -> Iterator[str]:
+    """Without `keywords`, the recipe's are left to `read`, which lists them."""
+    blocks = list(_blocks(docstring))
+    for heading, text in blocks:
+        if heading in ("", "Returns", "Raises"):
+            yield f"**{heading}:** {_one_line(text)}" if heading else _one_line(text)
+        elif heading == "Args" or keywords:
             title = {"Args": "Argument"}.get(heading, heading)
-            yield _table((title, ""), [(f"`{name}`", about) for name, about in entries])
+            yield _table((title, ""), [(f"`{name}`", about) for name, about in _entries(text)])
+    if not keywords and any(heading.startswith("Keywords") for heading, _ in blocks):
+        yield "It also takes keywords of [`read`](#read)."
 
 
 def _table(header: tuple[str, str], rows: list[tuple[str, str]]) -> str:
@@ -112,7 +120,7 @@ def _members(kind: type) -> dict[str, str]:
         member = getattr(kind, name, None)
         if isinstance(member, property | functools.cached_property):
             members[name] = _about_method(member) if member.__doc__ else ""
-        elif inspect.isfunction(member) or inspect.ismethod(member):
+        elif inspect.isfunction(member):
             members[_signature(name, member)] = _about_method(member)
     return {name: text for name, text in members.items() if not name.startswith("_")}
 
@@ -122,11 +130,9 @@ def _describe(name: str, thing: Any) -> Iterator[str]:
     if inspect.isfunction(thing):
         call = textwrap.fill(f"ts.{_signature(name, thing)}", 96, subsequent_indent="    ")
         yield f"```\n{call}\n```"
-        # The recipe's keywords are listed once, under `read`.
-        repeated = set(Recipe.model_fields) if name in ("from_values", "dataset") else set()
-        yield from _markdown(inspect.getdoc(thing) or "", but=repeated)
+        yield from _markdown(inspect.getdoc(thing) or "", keywords=name == "read")
     elif inspect.isclass(thing):
-        yield from _markdown(inspect.getdoc(thing) or "", but=set())
+        yield from _markdown(inspect.getdoc(thing) or "")
         members = _members(thing)
         if described := [(f"`{member}`", text) for member, text in members.items() if text]:
             yield _table(("Member", ""), described)
@@ -142,6 +148,8 @@ def api_reference() -> str:
         parts.append(f"## {section}")
         for name in names:
             parts += _describe(name, getattr(tailsight, name))
+        for kind in _PARTS.get(section, ()):
+            parts += _describe(kind.__name__, kind)
     return "\n\n".join(parts) + "\n"
 
 

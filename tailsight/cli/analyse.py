@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from estimators import checks
-from estimators.cautions import ranked
 from estimators.errors import InputError
 from estimators.methods import BASES
 from estimators.threads import available_cores
@@ -24,7 +23,7 @@ from tailsight.data import Data
 from tailsight.figures.as_table import csv_text
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.options import Questions
-from tailsight.figures.presentation import present
+from tailsight.figures.presentation import present, remaining_cautions
 from tailsight.reports import report_of
 
 _MANY = "Many series"
@@ -112,16 +111,15 @@ def _one_series(
     except InputError:
         warn(data.cautions)  # which may be why
         raise
-    cautions = ranked([*data.cautions, *answer.cautions])
     if as_json:
         common.write(_json(request.document(answer, data)), output)
     else:
         lines = [answer_text(present(answer, data, request.questions))]
         # An answer that is saved keeps its warnings. On a terminal they show once, at the end.
         if output or not sys.stdout.isatty():
-            lines += [f"Warning: {with_fix(caution)}" for caution in ranked(answer.cautions)]
+            lines += [f"Warning: {with_fix(caution)}" for caution in answer.cautions]
         common.say("\n".join(lines), output)
-    warn(cautions)
+    warn(remaining_cautions(answer, data))
     if report:
         base = request.arguments["base"]
         common.write(report_of(answer, data, request.questions, base), report)

@@ -10,15 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from estimators.cautions import ranked
 from estimators.errors import InputError
+from estimators.sample import FEWEST_VALUES
 from tailsight.cli.asking import Request
 from tailsight.cli.common import progress_bars
 from tailsight.cli.loading import Opened, open_file
 from tailsight.cli.model_options import with_fix, with_remedy
 from tailsight.data import Data
+from tailsight.data.errors import shown
+from tailsight.figures.presentation import remaining_cautions
 from tailsight.figures.readings import ask_all
 
+_MANY_GROUPS = 1000
 # A column called "period" would be taken for the one that was asked.
 _COLUMN_NAMES = {"period": "return_period"}
 
@@ -34,7 +37,13 @@ class Group:
 def _labels(opened: Opened, by: str) -> Iterator[str]:
     """In the order of the file. Entries that a filter takes for the same come once."""
     labels = opened.table.labels(by)
-    covered = np.zeros(len(labels.categories), bool)
+    count = len(labels.categories)
+    if count > max(_MANY_GROUPS, len(labels) / FEWEST_VALUES):
+        raise InputError(
+            f"Column {shown(by)} has {count:,} different entries in {len(labels):,} rows, which "
+            "leaves too few for each. Give --by a column such as the station."
+        )
+    covered = np.zeros(count, bool)
     for code, label in enumerate(labels.categories):
         if not covered[code]:
             covered[labels.codes[opened.table.matching(by, label)]] = True
@@ -87,7 +96,7 @@ def as_row(request: Request, data: Data) -> dict[str, Any]:
             notes.setdefault(note, []).append(name)
     about_figures = [f"{', '.join(names)}: {note}" for note, names in notes.items()]
     return row | {
-        "cautions": " | ".join(map(with_fix, ranked([*data.cautions, *answer.cautions]))),
+        "cautions": " | ".join(map(with_fix, remaining_cautions(answer, data))),
         "notes": " | ".join([*data.notes, *answer.assumptions, *about_figures]),
     }
 

@@ -4,13 +4,12 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import typer
 
 from estimators.cautions import Caution
-from estimators.errors import InputError
 from tailsight.cli.common import progress_bars
 from tailsight.cli.model_options import with_fields, with_fix
 from tailsight.data import CaseStudy, Data, Recipe, Table, catalogue, load_table, prepare
@@ -52,7 +51,7 @@ class Opened:
         column, value = self.recipe.filter_column, self.recipe.filter_value
         if not column or value is None:
             return self
-        raise InputError("Give --by or --filter-column, but not both.")
+        return replace(self, table=self.table.within(self.table.matching(column, value)))
 
 
 @contextmanager

@@ -18,6 +18,8 @@ GUNICORN_SETTINGS = {
     "graceful_timeout": 5,
     "timeout": 120,
     "keepalive": 10,
+    # A link may hold an index table.
+    "limit_request_line": 8190,
     # A container's own disk may be read-only.
     "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
     "control_socket_disable": True,

@@ -34,8 +34,9 @@ def _with_fix(caution: Caution) -> str:
     if not caution.fix:
         return caution.message
     keywords = ", ".join(f"{name}={value!r}" for name, value in caution.fix.items())
-    where = "reading the data" if caution.fix.keys() <= Recipe.model_fields.keys() else "analysing"
-    return f"{caution.message} Give {keywords} when {where}."
+    is_recipe = caution.fix.keys() <= Recipe.model_fields.keys()
+    taker = "read() or from_values()" if is_recipe else "analyse()"
+    return f"{caution.message} Give {keywords} to {taker}."
 
 
 def _of_answer(answer: Answer) -> str:

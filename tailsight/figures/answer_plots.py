@@ -22,7 +22,7 @@ from tailsight.figures.observed import (
     thinned_downwards,
 )
 from tailsight.figures.options import Questions
-from tailsight.figures.wording import sentences, value_label
+from tailsight.figures.wording import now_and_then, sentences, value_label
 
 _FEWEST_POINTS = 30
 _SHORTEST_PERIOD = 0.3
@@ -35,10 +35,13 @@ def _top_rows(points: Points, count: int) -> Integers:
 
 
 def _shown_rows(answer: Answer, points: Points) -> Integers:
-    count = max(answer.events.k, _FEWEST_POINTS)
+    """The tail that was fitted, or the rarer part of it, but never a heap at the least value."""
+    count = answer.events.k
     if points.period is not None:
-        count = min(count, max(int((points.period >= _SHORTEST_PERIOD).sum()), _FEWEST_POINTS))
-    return _top_rows(points, min(count, int((points.probability <= 0.7).sum())))
+        count = min(count, int((points.period >= _SHORTEST_PERIOD).sum()))
+    fewest = int(np.searchsorted(np.cumsum(~points.censored), _FEWEST_POINTS)) + 1
+    most = int(((points.probability <= 0.7) & (points.level > points.level[-1])).sum())
+    return _top_rows(points, max(1, min(max(count, fewest), most)))
 
 
 def _periods(points: Points) -> Floats:
@@ -103,10 +106,11 @@ def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Fig
             historical=points.historical,
         ),
     )
+    when = f", {now_and_then(answer.trend, data)[0]}" if answer.trend else ""
     counted = "" if events is answer else "Each point is the peak of one event."
     return Figure(
         key="return_level",
-        title=f"Return levels, {answer.trend.now_label}" if answer.trend else "Return levels",
+        title=f"Return levels{when}",
         x_label=f"Return period ({'years' if answer.years else 'observations'})",
         y_label=value_label(data),
         curves=curves,
@@ -183,9 +187,10 @@ def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Fig
 
     periods = _period_grid(answer, answer.return_points(), questions)
     periods = periods[periods >= min(2.0, periods[-1] / 10)]
+    now, then = now_and_then(trend, data)
     curves = (
-        _banded(trend.now_label, periods, answer.return_level(periods), ANSWER_STYLE),
-        _banded(trend.then_label, periods, trend.then_return_level(periods), THEN_STYLE),
+        _banded(now, periods, answer.return_level(periods), ANSWER_STYLE),
+        _banded(then, periods, trend.then_return_level(periods), THEN_STYLE),
     )
     then_and_now = Figure(
         key="then_and_now",

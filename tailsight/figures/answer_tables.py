@@ -6,7 +6,15 @@ from tailsight.data import Data
 from tailsight.figures.description import TextTable
 from tailsight.figures.options import Questions
 from tailsight.figures.readings import FRACTION, ask_about_trend
-from tailsight.figures.wording import chance, number, percent, sentences, with_interval, with_unit
+from tailsight.figures.wording import (
+    chance,
+    now_and_then,
+    number,
+    percent,
+    sentences,
+    with_interval,
+    with_unit,
+)
 
 _PERIODS = (2, 10, 50, 100, 200, 1000)
 
@@ -41,22 +49,34 @@ def _return_levels(answer: Answer, data: Data, questions: Questions) -> TextTabl
     )
 
 
+def _trend_cells(key: str, unit: str, found: Estimate, negated: bool) -> tuple[str, str]:
+    ends = found.value, found.lower, found.upper
+    if key == "times_likelier":
+        value, lower, upper = map(_times, ends)
+        return f"{value} times", f"{lower} to {upper} times"
+    factor, suffix = (100, "%") if unit == FRACTION else (-1 if negated else 1, f" {unit}".rstrip())
+    low, high = sorted([factor * found.lower, factor * found.upper])
+    value, interval = with_interval(factor * found.value, low, high, least_digits=2)
+    return value + suffix, interval + suffix
+
+
+def _times(ratio: float) -> str:
+    return "over 10,000" if ratio > 1e4 else number(ratio, 2, zeros=True)
+
+
 def _trend(answer: Answer, data: Data, questions: Questions) -> TextTable | None:
     if answer.trend is None:
         return None
-    rows = []
-    for asked in ask_about_trend(answer, data, questions).values():
-        if isinstance(found := asked.found, Estimate):
-            factor, unit = (100, "%") if asked.unit == FRACTION else (1, f" {asked.unit}".rstrip())
-            value, interval = with_interval(
-                factor * found.value, factor * found.lower, factor * found.upper, least_digits=2
-            )
-            rows.append((asked.title, value + unit, interval + unit))
     return TextTable(
         key="trend",
-        title=f"The trend: {answer.trend.now_label} against {answer.trend.then_label}",
+        title="The trend: {} against {}".format(*now_and_then(answer.trend, data)),
         header=("", "Estimate", f"{100 * answer.level:g}% interval"),
-        rows=tuple(rows),
+        rows=tuple(
+            (asked.title, *_trend_cells(key, asked.unit, asked.found, data.negated))
+            for key, asked in ask_about_trend(answer, data, questions).items()
+            if isinstance(asked.found, Estimate)
+        ),
+        note="Changes are in the data's own sign." if data.negated else "",
     )
 
 

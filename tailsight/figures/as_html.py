@@ -11,9 +11,13 @@ def _literal(text: str) -> str:
     return escape(text).replace("$", "<span>$</span>")
 
 
+def _cell(text: str, tag: str) -> str:
+    wrapping = "normal" if text.endswith(".") else "nowrap"  # only sentences may take two lines
+    return f'<{tag} style="text-align:left;white-space:{wrapping}">{_literal(text)}</{tag}>'
+
+
 def _row(cells: Sequence[str], tag: str) -> str:
-    inner = "".join(f'<{tag} style="text-align:left">{_literal(cell)}</{tag}>' for cell in cells)
-    return f"<tr>{inner}</tr>"
+    return f"<tr>{''.join(_cell(text, tag) for text in cells)}</tr>"
 
 
 def paragraphs(texts: Iterable[str], label: str = "") -> str:

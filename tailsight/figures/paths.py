@@ -59,11 +59,13 @@ def _settings(paths: Sequence[TailPath]) -> str:
     return sentences(f"{BASE_NAMES[paths[0].base]} base: {names}.", by_variance)
 
 
-def _at_grid_end(path: TailPath) -> str:
-    values = curve_name(
-        path.label, path.base, {name: path.tuning[name] for name in path.at_grid_end}
-    )
-    return f"Minimum variance chose the end of its grid for {values}."
+def _about_grid_ends(paths: Sequence[TailPath]) -> str:
+    names = [
+        curve_name(path.label, path.base, {name: path.tuning[name] for name in path.at_grid_end})
+        for path in paths
+        if path.at_grid_end
+    ]
+    return f"Minimum variance chose the end of its grid for {', '.join(names)}." if names else ""
 
 
 def curves_remark(data: Data, detrended: bool = False) -> str:
@@ -84,7 +86,7 @@ def fit_notes(paths: Sequence[TailPath]) -> list[str]:
             counts.update(dict.fromkeys(set(status.split("+")) - {"ok"}, count))
         if counts:
             reasons = "; ".join(
-                f"at {n:,}, {STATUS_MEANINGS[s]}" for s, n in sorted(counts.items())
+                f"at {n:,} of them, {STATUS_MEANINGS[s]}" for s, n in sorted(counts.items())
             )
             fitted = f"fitted at {path.fitted.sum():,} of {path.k.size:,} k"
             notes.append(f"{path.label} is {fitted}: {reasons}.")
@@ -98,7 +100,7 @@ def xi_figure(
     curves = [_curve(path, path.xi, axes.band) for path in paths]
     notes = ["ξ > 0 is a heavy tail, ξ < 0 a bounded one.", remark]
     notes += [f"{path.label} has no fit at any k." for path in paths if not path.fitted.any()]
-    notes += [_at_grid_end(path) for path in paths if path.at_grid_end]
+    notes.append(_about_grid_ends(paths))
     if axes.band:
         notes.append("Bands are 95% asymptotic intervals at each k.")
         without: dict[str, list[str]] = {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.automatic import NEGATED, Answer
-from estimators.cautions import Caution, ranked
+from estimators.cautions import Caution, bears_on_answer, ranked
 from estimators.methods import METHODS
 from tailsight.data import Data
 from tailsight.figures.answer_plots import answer_figures
@@ -48,6 +48,11 @@ def answer_mark(answer: Answer) -> Curve:
         lead = "mostly GPD" if answer.method == "ml" else "mostly extended"
     name = f"The answer ({lead}, k = {answer.k:,})"
     return Curve(name, np.array([answer.k]), np.array([answer.xi.value]), ANSWER_STYLE, "mark")
+
+
+def remaining_cautions(answer: Answer, data: Data) -> tuple[Caution, ...]:
+    """The answer's, and those on reading alone. What the answer has dealt with is left out."""
+    return ranked([*answer.cautions, *(c for c in data.cautions if not bears_on_answer(c))])
 
 
 def present(answer: Answer, data: Data, questions: Questions, intervals: bool = True) -> Answered:

@@ -132,13 +132,15 @@ def ask_about_trend(answer: Answer, data: Data, questions: Questions) -> dict[st
         title = f"Change in the yearly number, {each}"
         asked["count_trend"] = Asked(title, FRACTION, trend.count_change)
     if answer.years:
-        period = questions.period
+        period, larger = questions.period, "higher" if data.negated else "larger"
         event = f"A {number(period, 7)}-year event"
         asked["times_likelier"] = _asked(
             f"{event}: how much likelier", "times", partial(trend.times_likelier, period)
         )
         asked["larger_by"] = _asked(
-            f"{event}: how much larger", unit, partial(trend.larger_by, period)
+            f"{event}: how much {larger}",
+            unit,
+            partial(trend.larger_by, period),
         )
     return asked
 

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure as Page
 from matplotlib.lines import Line2D
 
+from estimators.cautions import bears_on_answer
 from tailsight.data import Data, catalogue
 from tailsight.figures import on_paper
 from tailsight.figures.description import GUIDE_COLOUR, Figure, TextTable
@@ -18,7 +19,6 @@ from tailsight.version import __version__
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.75  # A4, in inches
 _TEXT_WIDTH = _WIDTH - 2 * _MARGIN
 _DEEP, _MUTED, _CAUTION = "#003b5c", "#57636f", "#7a4b00"
-_PLOT_HEIGHT = 2.0
 _LETTERS_IN_A_TABLE = 110
 _INDEPENDENT = "The values are taken as independent, and alike over time."
 
@@ -106,20 +106,20 @@ class _Pages:
         for text in texts:
             self.text(text, **look)
 
-    def plots(self, figures: Sequence[Figure]) -> None:
+    def plots(self, figures: Sequence[Figure], height: float = 2.0) -> None:
         """Side by side, each above its note."""
         width = _TEXT_WIDTH / len(figures)
         notes = [(sentences(f.settings, f.note), 1 / len(figures)) for f in figures]
         header = 0.45 + 0.16 * max(on_paper.legend_rows(figure, width) for figure in figures)
-        self._keep_room(header + _PLOT_HEIGHT + 1.0)
-        top = self._take(header + _PLOT_HEIGHT + 0.5)
+        self._keep_room(header + height + 1.0)
+        top = self._take(header + height + 0.5)
         for i, figure in enumerate(figures):
             left = on_paper.left_margin(figure)
             box = (
                 (_MARGIN + i * width + left) / _WIDTH,
-                (top - header - _PLOT_HEIGHT) / _HEIGHT,
+                (top - header - height) / _HEIGHT,
                 (width - left - 0.2) / _WIDTH,
-                _PLOT_HEIGHT / _HEIGHT,
+                height / _HEIGHT,
             )
             on_paper.draw(self.pages[-1].add_axes(box), figure, width)
         self.row(notes, 7, color=_MUTED)
@@ -139,7 +139,7 @@ def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> byt
 
         out.heading("The answer")
         out.readings(answer.readings[key] for key in answer.leading)
-        out.section("Warnings", answer.warnings, color=_CAUTION)
+        out.section("Warnings", [c.message for c in answer.cautions], color=_CAUTION)
         out.section("What was assumed", answer.assumptions or (_INDEPENDENT,))
         out.plots([figures.pop("return_level")])
         for table in answer.tables:
@@ -154,7 +154,7 @@ def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> byt
         out.section("How the answer was found", [how])
         out.plots([series_figure(data), qq])
         for figure in curves:
-            out.plots([figure])
-        others = [c.message for c in data.cautions if c.message not in answer.warnings]
+            out.plots([figure], 1.1 if figure.key == "censored" else 2.0)
+        others = [c.message for c in data.cautions if not bears_on_answer(c)]
         out.section("How the data were read", [*data.notes, *others])
         return on_paper.as_pdf(out.pages, title)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from estimators.arrays import Floats
+from estimators.automatic.results.trend import Trend
 from tailsight.data import Data
 
 
@@ -85,6 +86,15 @@ def with_unit(label: str, unit: str) -> str:
 def value_label(data: Data) -> str:
     name = data.column or "Value"
     return with_unit(f"minus {name}" if data.negated else name, data.unit)
+
+
+def now_and_then(trend: Trend, data: Data) -> tuple[str, str]:
+    """Two years, or two values of the covariate under its own name."""
+    if trend.at is None:
+        return trend.now_label, trend.then_label
+    digits, name = digits_for(trend.at, abs(trend.at - trend.then)), data.covariate_column
+    now, then = (f"{name or 'covariate'} = {number(x, digits)}" for x in (trend.at, trend.then))
+    return now, then
 
 
 def about_data(data: Data) -> str:

@@ -91,9 +91,11 @@ def test_each_kind_of_fix_is_written_as_flags():
 def test_a_trend_reaches_the_json_and_the_curves(tailsight):
     flags = ["fremantle", "--trend", "shift", "--as-of", 1980]
     answer = ts.analyse(ts.dataset("fremantle"), trend="shift", as_of=1980)
-    asked = json.loads(tailsight("analyse", *flags, "--period", 50, "--json")[1])["asked"]
+    _, out, err = tailsight("analyse", *flags, "--period", 50, "--json")
+    asked = json.loads(out)["asked"]
     assert asked["return_level"]["value"] == answer.return_level(50).value
     assert asked["larger_by"]["value"] == answer.trend.larger_by(50).value
+    assert "Add: --trend" not in err
     _, out, err = tailsight("fit", *flags, "--k", 40)
     assert "adjusted for the trend" in err
     assert pd.read_csv(io.StringIO(out)).xi[0] == pytest.approx(
@@ -130,11 +132,10 @@ def stations(tmp_path):
     return tmp_path / "stations.csv", frame
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_each_group_gets_a_row_and_a_failure_its_reason(tailsight, stations, workers):
+def test_each_group_gets_a_row_and_a_failure_its_reason(tailsight, stations):
     file, frame = stations
     code, out, err = tailsight(
-        "analyse", file, "--by", "station", "--years", 30, "--period", 50, "--workers", workers
+        "analyse", file, "--by", "station", "--years", 30, "--period", 50, "--workers", 2
     )
     rows = pd.read_csv(io.StringIO(out))
     level = ts.analyse(frame.flow[frame.station == "=1+1"], years=30).return_level(50)
@@ -148,6 +149,14 @@ def test_each_group_gets_a_row_and_a_failure_its_reason(tailsight, stations, wor
     assert np.isnan(rows.return_level[2])
     assert "3/3" in err
     assert "1 of 3 failed" in err
+
+
+def test_groups_are_taken_within_the_users_own_filter(tailsight, stations):
+    file, frame = stations
+    frame.assign(kind=["a", "b", "b"] * 71).to_csv(file, index=False)
+    words = ["--by", "station", "--filter-column", "kind", "--filter-value", "b", "--workers", 1]
+    rows = pd.read_csv(io.StringIO(tailsight("analyse", file, *words)[1]))
+    assert rows.n[:2].tolist() == [80, 60]
 
 
 def test_several_files_are_analysed_one_by_one(tailsight):
@@ -177,6 +186,7 @@ def test_figures_offline(tailsight, tmp_path):
         (["fit", "nidd-flow", "-o", "no/such/folder.csv"], "Cannot write"),
         (["analyse", "wave-heights", "--period", "100"], "--years"),
         (["analyse", "nidd-flow", "--by", "station"], "station"),
+        (["analyse", "danish-fire", "--by", "Loss"], "too few for each"),
         (["analyse", "nidd-flow", "port-pirie", "--report", "r.pdf"], "for one series"),
         (["analyse", "nidd-flow", "--as-of", "2000"], "needs a trend"),
         (["analyse", "nidd-flow", "--p", "2"], "p must be"),

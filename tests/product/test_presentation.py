@@ -86,9 +86,7 @@ def test_historical_floods_stand_at_periods_of_the_whole_record():
     assert old.y.tolist() == [300, 410]
     np.testing.assert_allclose(old.x, [225, 450])  # 2/3 and 1/3 of a yearly chance of 2/300
     assert "leave out the historical period" in curves_remark(data)
-    assert (
-        "250 earlier years" in pdf_text(render_report(data, answered, [])).partition("assumed")[2]
-    )
+    assert "250 earlier years" in answer_text(answered)
 
 
 def test_a_trend_is_shown_then_and_now():
@@ -105,6 +103,18 @@ def test_a_trend_is_shown_then_and_now():
     text = pdf_text(render_report(data, answered, []))
     for words in "1989 against 1897", "its moving levels", "then and now", "as of 1989":
         assert words in text
+
+
+def test_lows_that_rise_are_shown_as_rising_and_rarer():
+    warming = np.linspace(0, 2, 60)
+    lows = 3 * warming - np.random.default_rng(0).gumbel(size=60)
+    data = ts.from_values(lows, years=60, covariate=warming, lower_tail=True)
+    data = replace(data, covariate_column="gmst")
+    table = shown(data, trend="shift", at=2)[1]["trend"]
+    change, likelier, higher = (row[1] for row in table.rows)
+    assert table.title == "The trend: gmst = 2 against gmst = 0"
+    assert (float(change), float(higher)) == pytest.approx((3, 6), rel=0.2)
+    assert likelier.startswith("0.0")
 
 
 @pytest.mark.parametrize(("probability", "cells"), [(0.3, []), (0.998, [">99%", "355"])])
