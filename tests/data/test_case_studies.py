@@ -15,7 +15,9 @@ import pytest
 from estimators.errors import InputError
 from tailsight.data import DownloadError, Recipe, catalogue, dataset, recognise
 from tailsight.data.case_studies import downloads
+from tailsight.views.settings import ApplicationsView
 
+BUNDLED = [key for key, entry in catalogue().items() if not entry.remote]
 CLAIMS = b"year,size\n1990,7.5\n1991,3.25\n1991,12\n"
 
 
@@ -49,7 +51,14 @@ def test_keywords_override_the_recipe():
         dataset("danish")
 
 
-@pytest.mark.parametrize("key", [key for key, entry in catalogue().items() if not entry.remote])
+@pytest.mark.parametrize("key", BUNDLED)
+def test_the_opening_view_leaves_no_caution(key):
+    view = ApplicationsView.opening(key)
+    cautions = catalogue()[key].load(view.recipe).cautions
+    assert [c for c in cautions if c.fix != {"trend": view.trend}] == []
+
+
+@pytest.mark.parametrize("key", BUNDLED)
 def test_facts_hold_under_a_default_recipe(key):
     bare, usual = catalogue()[key].load(Recipe()), dataset(key)
     assert (bare.summary(), bare.unit, bare.kind) == (usual.summary(), usual.unit, usual.kind)
