@@ -11,7 +11,6 @@ from simulation.presets import PRESETS, shipped_study
 from tailsight.data import Data, DownloadError, catalogue, dataset
 from tailsight.figures import paths as drawn
 from tailsight.figures.description import Sheet
-from tailsight.figures.options import Axes
 from tailsight.figures.studies import study_sheet
 from tailsight.figures.wording import about_data
 from tailsight.views import calls
@@ -36,9 +35,9 @@ def _estimates(view: ApplicationsView, data: Data, subject: str, with_sigma: boo
     paths = calls.fit_paths(view, data)
     theta = calls.pp_arguments(view, data)
     figures = (
-        drawn.xi_figure(paths, Axes()),
-        *([drawn.sigma_figure(paths, Axes(), data.unit)] if with_sigma else []),
-        drawn.probability_figure(paths, Axes()),
+        drawn.xi_figure(paths, view.axes),
+        *([drawn.sigma_figure(paths, view.axes, data.unit)] if with_sigma else []),
+        drawn.probability_figure(paths, view.axes),
         drawn.pp_figure(transformed_pp(data, **theta), theta),
     )
     return Sheet(data.name, subject, figures)
@@ -50,7 +49,7 @@ def _simulated(number: int) -> Sheet:
     studies = [study for study in found if study]
     if len(studies) < len(found):
         raise InputError("The ready-made simulations are missing. Reinstall Tailsight.")
-    return study_sheet(studies, Axes())
+    return study_sheet(studies, view.axes)
 
 
 def paper_sheets(download: bool, tell: Callable[[str], None]) -> Iterator[tuple[int, Sheet]]:
@@ -67,7 +66,7 @@ def paper_sheets(download: bool, tell: Callable[[str], None]) -> Iterator[tuple[
     )
     subject, k = f"{why} {about_data(claims)}", calls.plotted_k(view, claims)
     hill = [estimate(claims, k=k, **arguments) for arguments in calls.hill_arguments(view)]
-    yield numbered(1, Sheet(claims.name, subject, (drawn.hill_figure(hill, Axes()),)))
+    yield numbered(1, Sheet(claims.name, subject, (drawn.hill_figure(hill, view.axes),)))
     for number in PRESETS:
         yield numbered(number, _simulated(number))
     view = view.model_copy(update={"pp_a": 0.99})

@@ -37,10 +37,6 @@ class Answered:
     def other_readings(self) -> list[Reading]:
         return [reading for key, reading in self.readings.items() if key not in self.leading]
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(caution.message for caution in self.cautions)
-
 
 def answer_mark(answer: Answer) -> Curve:
     lead = METHODS[answer.method].label(answer.base)
