@@ -33,7 +33,7 @@ _MANY = "Many series"
 @with_tuning
 @with_fields("settings", AnswerSettings, {"Events, limits and trends": AnswerSettings.model_fields})
 def analyse(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help=FILE_HELP)],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help=FILE_HELP)],
     period: Annotated[
         float | None, typer.Option(help="A return period in years. Default: 200.")
     ] = None,

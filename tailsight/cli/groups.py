@@ -19,10 +19,10 @@ from tailsight.cli.model_options import with_fix, with_remedy
 from tailsight.data import Data
 from tailsight.data.errors import shown
 from tailsight.figures.presentation import remaining_cautions
-from tailsight.figures.readings import ask_all
+from tailsight.figures.readings import TITLES, ask_all
 
 _MANY_GROUPS = 1000
-# A column called "period" would be taken for the one that was asked.
+# The column "period" holds the one that was asked.
 _COLUMN_NAMES = {"period": "return_period"}
 
 
@@ -84,12 +84,15 @@ def as_row(request: Request, data: Data) -> dict[str, Any]:
         "n": answer.n,
         "years": answer.years,
         "k": answer.k,
+        "period": questions.period,
+        "p": questions.p,
         "c": questions.level(data.values),
         "retention": questions.layer_start(data.values),
     }
     notes: dict[str, list[str]] = {}
-    for key, asked in ask_all(answer, data, questions).items():
-        name, found = _COLUMN_NAMES.get(key, key), asked.found
+    asked = ask_all(answer, data, questions)
+    for key in dict.fromkeys([*TITLES, *asked]):
+        name, found = _COLUMN_NAMES.get(key, key), asked[key].found
         if not isinstance(found, str):
             row |= {name: found.value, f"{name}_lower": found.lower, f"{name}_upper": found.upper}
         if note := found if isinstance(found, str) else found.note:
