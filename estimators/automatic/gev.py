@@ -21,12 +21,21 @@ _RAYS = 2000
 _RESAMPLES = 999
 
 
+def _columns(parameters: Floats, rate: Floats) -> Floats:
+    shape = (3, *parameters.shape[:-1]) + (1,) * np.ndim(rate)
+    return np.moveaxis(parameters, -1, 0).reshape(shape)
+
+
 def level(parameters: Floats, rate: Floats) -> Floats:
     """The x with P(maximum ≤ x) = exp(−rate). Any axes of `rate` come last."""
-    location, scale, xi = np.moveaxis(parameters, -1, 0).reshape(
-        (3, *parameters.shape[:-1]) + (1,) * np.ndim(rate)
-    )
+    location, scale, xi = _columns(parameters, rate)
     return location + scale * growth(xi, -np.log(rate))
+
+
+def slope(parameters: Floats, rate: Floats) -> Floats:
+    """Of `level` against −log rate."""
+    _, scale, xi = _columns(parameters, rate)
+    return scale * rate**-xi
 
 
 def by_l_moments(maxima: Floats) -> Floats:

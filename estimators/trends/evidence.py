@@ -15,6 +15,7 @@ from estimators.trends.record import Record, Timeline
 
 _MOST_PERSISTENCE = 0.6
 _NEWTON_STEPS = 8
+_MOST_HIDDEN = 30.0  # a cumulative hazard, which only an absurd slope passes
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +88,11 @@ class Evidence:
         position, month = timeline.position - self.origin, timeline.month_of_event[self.order]
         floor = self.record.entry.min()
         # An event under a higher threshold than the lowest stands for those that it hid.
-        stands_for = np.exp(
-            self._accumulated(self.hazard, self.entry)
-            - self._accumulated(self.hazard, floor - self.drift[self.order])
-        )
-        recorded = np.exp(-self._accumulated(self.hazard, floor - self.slope * position))
+        hidden = self._accumulated(self.hazard, self.entry)
+        hidden -= self._accumulated(self.hazard, floor - self.drift[self.order])
+        stands_for = np.exp(np.minimum(hidden, _MOST_HIDDEN))
+        hidden = self._accumulated(self.hazard, floor - self.slope * position)
+        recorded = np.exp(-np.minimum(hidden, _MOST_HIDDEN))
         total, observed = stands_for.sum(), np.average(position[month], weights=stands_for)
         rate, longest_step = 0.0, 4 / float(np.ptp(position))
         for _ in range(_NEWTON_STEPS):

@@ -78,8 +78,8 @@ class GevFit:
 
         Plain percentiles are too low at the top: a sample that looks light resamples as light.
         """
-        slope = gev.level(self._parameters, rate / 2) - value
-        return value - slope * (levels - value) / (gev.level(self._others, rate / 2) - levels)
+        slopes = gev.slope(self._parameters, rate) / gev.slope(self._others, rate)
+        return value - slopes * (levels - value)
 
     def to_dict(self, years: tuple[int, ...] = ()) -> dict[str, Any]:
         """For strict JSON, with the level at each return period in `years`."""

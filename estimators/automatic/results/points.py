@@ -41,7 +41,8 @@ class Points:
 def _positions(sample: Sample) -> Floats:
     """Herd and Johnson's, which are rank/(n + 1) in a complete sample."""
     passing = 1 - ~sample.censored_descending / (sample.at_risk + 1)
-    return np.cumprod(passing[::-1], dtype=np.float64)[::-1]
+    positions = np.cumprod(passing[::-1], dtype=np.float64)[::-1]
+    return np.minimum(positions, sample.n / (sample.n + 1))
 
 
 def _with_history(
