@@ -18,6 +18,7 @@ _FALSE_ALARMS_IN_SIZE = 0.04
 _FALSE_ALARMS_IN_NUMBER = 0.01
 _AGREEMENT = 1.0  # standard errors
 _FEWEST_EVENTS = 20
+_MOST_ROWS = 100_000
 _NARROW = 0.12  # the spread of extremes over their level, under which they shift
 _LEAST_MOVE = 0.05  # in mean excesses, and so about 5% in a return period
 
@@ -26,7 +27,9 @@ def detect_trend(sample: Sample) -> Caution | None:
     """The fix is the kind of trend that suits the values."""
     if (sample.dates is None and sample.covariate is None) or sample.n < _FEWEST_EVENTS:
         return None
-    drift = Drift.of(sample, _suitable_kind(sample))
+    has_negatives = sample.values.max() > 0 if sample.negated else sample.values.min() < 0
+    sample = _shortened(sample)
+    drift = Drift.of(sample, "shift" if has_negatives or _is_narrow(sample) else "scale")
     try:
         record = Record.of(sample, drift)
         if record.size.size < _FEWEST_EVENTS or not _is_significant(record):
@@ -52,13 +55,23 @@ def detect_trend(sample: Sample) -> Caution | None:
     )
 
 
-def _suitable_kind(sample: Sample) -> str:
+def _shortened(sample: Sample) -> Sample:
+    """Of a long list, every so many events; of a long series, the maximum of every so many."""
+    block = math.ceil(sample.n / _MOST_ROWS)
+    if block == 1:
+        return sample
+    rows = np.arange(sample.n // block) * block
+    if sample.ticks is None or sample.declustered:
+        return sample.take(rows)
+    rows += sample.values[: rows.size * block].reshape(-1, block).argmax(axis=1)
+    return sample.take(rows, ticks=sample.ticks[rows] // block)
+
+
+def _is_narrow(sample: Sample) -> bool:
     """Money and rain vary by large factors. Temperatures and sea levels sit far from their zero."""
-    own = 0.0 - sample.descending if sample.negated else sample.descending
-    if min(own[0], own[-1]) < 0:
-        return "shift"
-    top = own[: max(sample.n // (2 if sample.ticks is None else 10), min(sample.n, 100))]
-    return "shift" if np.std(top) < _NARROW * np.mean(top) else "scale"
+    count = max(sample.n // (2 if sample.ticks is None else 10), 100)
+    top = np.abs(sample.descending[:count])
+    return bool(np.std(top) < _NARROW * np.mean(top))
 
 
 def _is_significant(record: Record) -> bool:

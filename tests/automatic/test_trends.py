@@ -194,6 +194,16 @@ def test_a_seasonal_clustered_series_has_only_the_trend_it_was_given():
     assert grown.clusters.run == pytest.approx(steady.clusters.run, abs=5)
 
 
+def test_a_long_series_is_judged_by_the_maxima_of_blocks():
+    daily = river(30, growth=0.03)
+    hours = np.arange(24 * daily.size)
+    dates = np.datetime64("1996-01-01T00") + hours.astype("timedelta64[h]")
+    hourly = Sample(np.repeat(daily.to_numpy(), 24), dates=dates, ticks=hours, years=30)
+    found = [detect_trend(sample) for sample in (hourly, from_values(daily).sample)]
+    moves = [float(caution.message.split()[-1].rstrip("%.")) for caution in found]
+    assert moves[0] == pytest.approx(moves[1], rel=0.1)
+
+
 def test_trends_are_noticed_and_seldom_imagined():
     def noticed(warming):
         return [detect_trend(from_values(heat(r, warming), YEARS).sample) for r in range(25)]

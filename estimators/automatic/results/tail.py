@@ -212,13 +212,14 @@ class EstimatedTail:
             level: one probability or several, such as 0.995.
         """
         p, distribution = _tail_share(level), self._fitted.fit.distribution
+        limit = distribution.upper_limit  # which rounding error must not pass
 
         def ends() -> tuple[Floats, Floats]:
             lower, upper = each(self._for_one_value.shortfall, p, ends=True)
-            return lower, upper
+            return np.minimum(lower, limit), np.minimum(upper, limit)
 
         note = partial(self._reach.about_mean, p, math.inf, distribution.far_xi)
-        return Estimate(each(distribution.shortfall, p), ends, note)
+        return Estimate(np.minimum(each(distribution.shortfall, p), limit), ends, note)
 
     def layer_premium(
         self, retention: ArrayLike, limit: ArrayLike = math.inf, *, per_year: bool = False

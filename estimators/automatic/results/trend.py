@@ -191,10 +191,9 @@ class Trend:
         since = self._fitted.now - self._position(then)
 
         def compare(pieces: Pieces, size: float, number: float) -> tuple[float, float]:
-            now = pieces.level(s)
-            chance = pieces.probability(drift.moved(now, size * since))
-            before = pieces.level(s - number * since)
+            now, before = pieces.level(s), pieces.level(s - number * since)
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                chance = pieces.probability(drift.moved(now, size * since))
                 grown = np.nan_to_num(drift.linear(now) - drift.linear(before))
                 likelier = np.exp(number * since - s) / chance
                 return float(likelier), float(drift.change(size * since + grown))
