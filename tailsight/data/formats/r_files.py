@@ -1,5 +1,6 @@
 """R's .RData and .rds files. Objects that are no tables, such as functions, are passed over."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +12,7 @@ from tailsight.data import limits
 from tailsight.data.errors import shown
 from tailsight.data.formats.frames import as_cells
 from tailsight.data.formats.r_objects import RValue
+from tailsight.data.formats.r_parsing import parse_r
 from tailsight.data.formats.r_times import as_times, series_times
 from tailsight.data.parsing.dates import is_spelled_date
 from tailsight.data.parsing.grid import Frame, find_name
@@ -31,7 +33,7 @@ def read_r_data(content: bytes, recipe: Recipe) -> Frame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about parts of the file that are not used
-            return _chosen(dict(_tables(RValue(_parse(content)), "", 0)), recipe.sheet)
+            return _chosen(dict(_tables(RValue(parse_r(content)), "", 0)), recipe.sheet)
     except InputError:
         raise
     except Exception as error:  # the parser has no error type of its own
@@ -39,29 +41,6 @@ def read_r_data(content: bytes, recipe: Recipe) -> Frame:
             "The R file is damaged or holds objects that cannot be read. "
             "Save a data frame or numeric vector with saveRDS(), or use write.csv()."
         ) from error
-
-
-def _parse(content: bytes) -> Any:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
-    expanded = 0
-
-    def bounded(expand: Any) -> Any:
-        # 1:1e9 takes a few bytes on disk.
-        def expand_if_small(state: Any) -> Any:
-            nonlocal expanded
-            expanded += int(state.value[0])
-            limits.check_value_count(int(state.value[0]))
-            limits.check_cell_count(expanded)
-            return expand(state)
-
-        return expand_if_small
-
-    compact = {
-        name: bounded(expand) if name.startswith(b"compact") else expand
-        for name, expand in DEFAULT_ALTREP_MAP.items()
-    }
-    return parse_data(content, altrep_constructor_dict=compact).object
 
 
 def _tables(value: RValue, name: str, depth: int) -> Iterator[tuple[str, RValue]]:
@@ -83,7 +62,7 @@ def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
     tables = {name or "data": (name, value) for name, value in found.items()}
     if not tables:
         raise InputError("The R file has no numbers in it. Save a data frame or numeric vector.")
-    longest = max(tables, key=lambda name: tables[name][1].height)
+    longest = max(tables, key=lambda name: (tables[name][1].height, -name.count("$")))
     sheet = find_name(wanted, list(tables), "object") if wanted else longest
     name, value = tables[sheet]
     notes = [f"Read object {shown(sheet)}, one of {len(tables)}."]
@@ -97,8 +76,8 @@ def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
         if (times := series_times(value, notes)) is not None:
             named.insert(0, ("date", times))
     labels = value.row_names
-    if labels and is_spelled_date(labels[0] or ""):
-        named.append(("row", np.array(labels, dtype=object)))
+    if labels and (is_spelled_date(labels[0] or "") or _are_years(labels)):
+        named.append(("year" if _are_years(labels) else "row", np.array(labels, dtype=object)))
     named = [(label, column) for label, column in named if len(column) == value.height]
     limits.check_table_size(value.height, len(named))
     return Frame(
@@ -108,6 +87,11 @@ def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
         sheets=tuple(tables),
         sheet=sheet,
     )
+
+
+def _are_years(labels: list[str | None]) -> bool:
+    """As tapply() names yearly maxima. A subset of a data frame has row numbers as integers."""
+    return all(re.fullmatch("(18|19|20)[0-9]{2}", label or "") for label in labels)
 
 
 def _columns(value: RValue, name: str, notes: list[str], prefixed: bool = True) -> Named:

@@ -47,9 +47,8 @@ def season_of_series(days: Dates, covered: Floats, step: float) -> Season | None
     width = 7 if step <= 1 else 2 * int(np.ceil(step)) + 1
     of_year = day_of_year(days)
     passes = np.bincount(of_year, minlength=365)
-    cover = _smoothed(np.bincount(of_year, covered, minlength=365), width) / _smoothed(
-        passes, width
-    )
+    seen = np.bincount(of_year, covered, minlength=365)
+    cover = _smoothed(seen, width) / _smoothed(passes, width)
     usual = np.median(cover[cover >= cover.max() / 2])
     core = np.ones(365, dtype=bool)
     for stretch in _stretches(cover < _FULLY * usual):
@@ -60,6 +59,9 @@ def season_of_series(days: Dates, covered: Floats, step: float) -> Season | None
             core[stretch] = False
     if core.all():
         return None
+    if step <= 1:  # smoothing wears away the season's ends
+        cover = seen / passes
+        core |= np.abs(cover - usual) <= (1 - _FULLY) * usual
     return Season(core, round(core.sum() + float(cover[~core].sum() / usual)))
 
 

@@ -87,6 +87,7 @@ _AGENCIES = (
     Agency(
         "ECA&D",
         signature=("souid", "q_.*"),
+        meanings={"q_.*": "code"},
         missing={".*": (-9999,)},
         flags={"q_.*": {"1": "suspect", "9": "missing"}},
     ),

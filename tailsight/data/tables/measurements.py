@@ -73,9 +73,10 @@ _LABELS = STATION | vocabulary(
     "elevation elev time tm hour week quarter status type class category zone version param sym "
     "qn souid source county state region district codigo long member realization expver"
 )
+_ALSO_AFTER_MEASURES = STATION | vocabulary("hour week quarter time region state")
 _SIDE = vocabulary(
     "limit limits deductible excess retention premium exposure coverage error err sigma std "
-    "uncertainty duration count cpi index preliminary period days probability threshold"
+    "uncertainty nst duration count cpi index preliminary period days probability threshold"
 )
 _PERIODS = DATE_PARTS["year"] | vocabulary("month day hour")
 _DIRECTION_UNITS = vocabulary("degt degn degree degrees deg ° degrees_true")
@@ -92,6 +93,8 @@ def rank_column(table: Columns, column: str) -> Rank:
             rank = rank_name(" ".join(words(about)[:5]), is_description=True)
     if table.legend.convention(column) in ("code", "hour", "direction"):
         return Rank.NEVER
+    if rank == Rank.NEVER and not whole_numbers(cells) and _is_label_by_name_only(column):
+        return Rank.UNKNOWN
     if rank == Rank.UNKNOWN and table.stated_unit(column).lower() in _DIRECTION_UNITS:
         return Rank.NEVER
     numbers = whole_numbers(cells)
@@ -108,6 +111,12 @@ def rank_name(name: str, is_description: bool = False) -> Rank:
     if mentions(name, _SIDE, ("duur", "dauer", "duree")) and own != ["adj", "close"]:
         return Rank.SIDE
     return rank
+
+
+def _is_label_by_name_only(name: str) -> bool:
+    """Such as "rain gauge" or "rain per hour", which with decimals are no ids or times."""
+    *first, last = words(without_unit(name)) or [""]
+    return last in _ALSO_AFTER_MEASURES and rank_name(" ".join(first)).is_recognised
 
 
 def _least_rank_of(numbers: list[int], name: str, by_name: Rank) -> Rank:
