@@ -120,3 +120,60 @@ def test_without_dates_the_years_are_unknown_unless_given():
 def test_copied_rows_are_pointed_out():
     data = series(DAILY.append(DAILY[:3]))
     assert [finding.kind for finding in data.findings] == ["duplicate-dates"]
+
+
+def with_blanks(dates, blank, **recipe):
+    values = np.random.default_rng(0).exponential(size=len(dates))
+    return from_values(np.where(blank, np.nan, values), dates, **recipe)
+
+
+TEN_MINUTES = pd.date_range("2001-01-01", periods=6 * 24 * 73, freq="10min")
+NOW_AND_THEN = np.random.default_rng(3).random(len(TEN_MINUTES)) < 0.2
+
+
+def test_a_column_keeps_its_own_schedule():
+    hourly = with_blanks(TEN_MINUTES, TEN_MINUTES.minute != 40)
+    assert hourly.years == pytest.approx(73 / 365.25)
+    assert set(np.diff(hourly.sample.ticks)) == {1}
+    patchy = with_blanks(TEN_MINUTES, (TEN_MINUTES.minute != 40) | NOW_AND_THEN)
+    assert patchy.years == pytest.approx(len(patchy) / 24 / 365.25)
+    assert with_blanks(TEN_MINUTES, NOW_AND_THEN).years == pytest.approx(0.16, rel=0.02)
+
+
+def test_a_schedule_may_change():
+    hourly_at_first = (TEN_MINUTES.month == 1) & (TEN_MINUTES.minute > 0)
+    assert series(TEN_MINUTES[~hourly_at_first]).years == pytest.approx(0.2, rel=0.002)
+    assert with_blanks(TEN_MINUTES, hourly_at_first).years == pytest.approx(0.2, rel=0.002)
+
+
+def test_market_holidays_are_observed():
+    holidays = np.arange(len(WORKING_DAYS)) % 25 == 3
+    assert with_blanks(WORKING_DAYS, holidays).years == pytest.approx(20, rel=0.002)
+    assert with_blanks(DAILY, DAILY.day_of_week > 4).years == pytest.approx(20, rel=0.002)
+
+
+def icebound():
+    """From about 1 December to about 15 March, a little differently each winter."""
+    freeze, thaw = np.random.default_rng(4).integers(-20, 20, (2, 2001))[:, DAILY.year]
+    return (DAILY.day_of_year > 335 + freeze) | (DAILY.day_of_year < 74 + thaw)
+
+
+@pytest.mark.parametrize(
+    ("blank", "recipe", "years"),
+    [
+        (DAILY.month.isin([11, *WINTER]), {}, 20),
+        (icebound(), {}, 20),
+        (icebound(), {"months": [3]}, 20),
+        (icebound(), {"year_from": 1996}, 5),
+        (icebound() | DAILY.year.isin([1985, 1986]), {}, 18),
+        (DAILY.month.isin(WINTER) & (DAILY.year < 1985), {}, 19),
+    ],
+)
+def test_a_season_is_what_is_missing_year_after_year(blank, recipe, years):
+    data = with_blanks(DAILY, blank, **recipe)
+    assert data.years == pytest.approx(years, rel=0.01)
+    assert any("season" in note for note in data.notes) == (years != 19)
+
+
+def test_blank_months_are_a_season():
+    assert with_blanks(MONTHS, MONTHS.month.isin(WINTER)).years == 20

@@ -141,6 +141,9 @@ class _Finder:
             columns = {name: list(map(values.get, index)) for name, values in series.items()}
             self._add(path, columns if index[0] in ("0", "1") else {"index": index} | columns)
         names = next((_names(node[key]) for key in _NAME_KEYS if key in node), None)
+        if names and _is_split(node):
+            self._add(path, {"index": node["index"]} | _from_rows(node["data"], names))
+            return
         for key, value in node.items():
             if key in _MISSING_KEYS and type(value) in (int, float) and 99 <= abs(value) < 1e40:
                 self.missing.add(value)
@@ -166,6 +169,13 @@ class _Finder:
 
 def _is_series(node: Any) -> bool:
     return _is_keyed_by_row(node) and all(map(_is_scalar, node.values()))
+
+
+def _is_split(node: dict[str, Any]) -> bool:
+    """Whether it is a table as pandas splits it: names, index and rows."""
+    index, rows = node.get("index"), node.get("data")
+    lists = isinstance(index, list) and isinstance(rows, list) and len(index) == len(rows) > 0
+    return lists and all(isinstance(row, list) for row in node["data"])
 
 
 def _names(node: Any) -> list[str] | None:

@@ -42,13 +42,13 @@ def read_nrfa(content: bytes, recipe: Recipe) -> Frame:
             strict=False,
         )
     }
+    periods: list[Period] = []
     if rejected := sections.get("rejected"):
         year_start = next(iter(details.get("year type", {}).values()), None) or ["Oct"]
         periods = _periods(rejected, month_number(year_start[-1]) or 10)
         days = _days(columns["date"])
         out = np.any([(days >= first) & (days <= last) for first, last in periods], axis=0)
         columns["quality"] = np.where(out, "rejected", "").tolist()
-        gaps += periods
     return Frame(
         list(columns),
         [Texts.of(map(as_cell, cells)) for cells in columns.values()],
@@ -56,7 +56,7 @@ def read_nrfa(content: bytes, recipe: Recipe) -> Frame:
         units={"flow": "m³/s", "stage": "m"},
         notes=notes,
         separator=",",
-        coverage=Coverage(record[0] if record else None, tuple(gaps)),
+        coverage=Coverage(record[0] if record else None, tuple(gaps), tuple(periods)),
     )
 
 

@@ -14,7 +14,7 @@ from tailsight.data.parsing.decoding import decode
 from tailsight.data.parsing.grid import Grid
 from tailsight.data.parsing.separators import find_separator, split_line
 from tailsight.data.parsing.splitting import split_rows
-from tailsight.data.parsing.texts import CELL, Texts
+from tailsight.data.parsing.texts import CELL, Texts, positions_of
 from tailsight.data.recipe import Recipe
 
 _COMMENT_MARKS = ("#", "%", "//")
@@ -33,7 +33,7 @@ def read_text(content: bytes, recipe: Recipe) -> Grid:
         separator, marks[0] = separator or declared[1].replace("\t", "tab"), 0
     filled = marks > 0
     comments = _take_comments(lines, np.isin(marks, list(b"#%/")), filled, recipe.header)
-    lines, numbers = lines.take(filled), np.flatnonzero(filled) + 1
+    lines, numbers = lines.take(filled), positions_of(filled) + 1
     limits.check_value_count(len(lines), allowance=1000)
     if comments:
         notes.append(f"Skipped {counted(len(comments), 'comment line')}.")

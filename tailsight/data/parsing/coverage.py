@@ -12,3 +12,5 @@ Period = tuple[np.datetime64, np.datetime64]
 class Coverage:
     record: Period | None = None
     gaps: tuple[Period, ...] = ()
+    rejected: tuple[Period, ...] = ()
+    """Their values are flagged. They are gaps unless those are kept."""

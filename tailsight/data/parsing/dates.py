@@ -12,7 +12,7 @@ from estimators.sample import Dates
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.parsing.calendars import Parts, assemble, full_years, mend, month_number
 from tailsight.data.parsing.grid import STORED
-from tailsight.data.parsing.shapes import Shaped, by_shape, shape_of
+from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value, shape_of
 from tailsight.data.progress import report, stage
 
 _CLOCK = re.compile(
@@ -108,10 +108,7 @@ class _Digits:
     def number(self, span: Span | None, default: float = 0) -> Floats:
         if span is None or span[0] < 0:
             return np.full(len(self.matrix), float(default))
-        number = np.zeros(len(self.matrix))
-        for at in range(*span):
-            number = 10 * number + (self.matrix[:, at] - ord("0"))
-        return number
+        return digits_value(self.matrix, range(*span))
 
     def seconds(self, clock: re.Match[str]) -> Floats:
         hour, minute, second = (self.number(clock.span(n)) for n in ("hour", "minute", "second"))

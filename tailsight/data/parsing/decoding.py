@@ -52,6 +52,10 @@ def opening(content: bytes) -> str:
 
 
 def _plain_newlines(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    if text.count(b"\r") == text.count(b"\r\n"):
+        return text.translate(None, b"\r")
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 

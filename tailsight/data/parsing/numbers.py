@@ -11,7 +11,7 @@ import numpy as np
 from estimators.arrays import Booleans, Floats
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.parsing.grid import STORED, UNCALCULATED
-from tailsight.data.parsing.shapes import Shaped, by_shape, shape_of
+from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value, shape_of
 from tailsight.data.progress import report, stage
 
 _MISSING = re.compile(
@@ -36,6 +36,7 @@ _SPELLING = re.compile(
 )
 _POWERS = {"k": 3, "thousand": 3, "mrd": 9, "mrd.": 9}
 _LONGEST = 60
+_EXACT_DIGITS = 15
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -191,14 +192,16 @@ def _convert(group: Shaped, spelling: _Spelling, mark: str) -> Floats:
     characters = group.characters()
     skipped = "" if group.shape.startswith(STORED) else _GAPS + ("," if mark == "." else ".")
     kept = [at for at in range(spelling.start, spelling.end) if group.shape[at] not in skipped]
-    text = characters[:, kept].tobytes().translate(bytes.maketrans(b",dD", b".ee"))
-    spelled = np.frombuffer(text, f"S{len(kept)}")
-    scaled_in_text = spelling.power and b"e" not in text.lower()  # 1.1 * 1000 is not 1100
-    with np.errstate(over="ignore"):
-        if scaled_in_text:
-            values = np.strings.add(spelled, b"e%d" % spelling.power).astype(float)
-        else:
-            values = spelled.astype(float) * 10.0**spelling.power
+    bare = re.fullmatch("(9*)[.,]?(9*)", "".join(group.shape[at] for at in kept))
+    if bare and len(bare[0]) <= _EXACT_DIGITS:
+        # Both operands are exact, so this rounds once, as float() does.
+        whole = digits_value(characters, [at for at in kept if group.shape[at] == "9"])
+        power = spelling.power - len(bare[2])
+        values = whole * 10.0**power if power >= 0 else whole / 10.0**-power
+    else:
+        text = characters[:, kept].tobytes().translate(bytes.maketrans(b",dD", b".ee"))
+        with np.errstate(over="ignore"):
+            values = np.frombuffer(text, f"S{len(kept)}").astype(float) * 10.0**spelling.power
     return 0.0 - values if spelling.negative else values
 
 

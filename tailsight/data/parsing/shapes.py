@@ -1,6 +1,6 @@
 """Cells that differ only in their digits share a shape, so each spelling is analysed once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from estimators.arrays import Integers
+from estimators.arrays import Floats, Integers
 from tailsight.data.parsing.texts import Bytes, Texts
 from tailsight.data.progress import report
 
@@ -40,6 +40,15 @@ class Shaped:
 
 def shape_of(text: str) -> str:
     return text.translate(_TO_SHAPE)
+
+
+def digits_value(characters: Bytes, columns: Iterable[int]) -> Floats:
+    """The whole number that these columns spell in each row."""
+    number = np.zeros(len(characters))
+    for at in columns:
+        number *= 10
+        number += characters[:, at] - ord("0")
+    return number
 
 
 def by_shape(cells: Sequence[str]) -> Iterator[Shaped]:

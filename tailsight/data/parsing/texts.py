@@ -142,11 +142,17 @@ class Texts(Sequence[str]):
         return np.append(np.flatnonzero(self.characters[start:end] == ord(CELL)) + start, end)
 
 
+def positions_of(marked: Booleans) -> NDArray[Any]:
+    """Like np.flatnonzero, in half the memory."""
+    return np.flatnonzero(marked).astype(np.int32)
+
+
 def spread_positions(count: int, size: int) -> Integers:
     """From the whole length, in order. The irregular stride avoids locking onto a cycle."""
     if count <= size:
         return np.arange(count)
-    return np.unique((np.arange(size) * 0.6180339887 % 1 * count).astype(int))
+    positions = np.sort((np.arange(size) * 0.6180339887 % 1 * count).astype(int))
+    return positions[np.append(True, np.diff(positions) > 0)]
 
 
 def spread_sample(items: Sequence[str], size: int = 600) -> list[str]:

@@ -49,14 +49,14 @@ def observed_years(
         return float((observed | (in_any_month & ~in_period(dates, recipe))).sum()), notes
     if schedule.days is None:
         return _monthly_years(schedule, dates[present], int(observed.sum()), recipe, notes), notes
-    days = dates.view(np.int64) // DAY
-    first, last = days[present.argmax()], days[len(days) - 1 - present[::-1].argmax()]
-    days -= first
-    calendar = np.arange(first, last + 1).astype("datetime64[D]")
+    first, last = dates[[present.argmax(), -1 - present[::-1].argmax()]].astype("datetime64[D]")
+    calendar = np.arange(first, last + 1)
+    edges = dates.searchsorted(np.arange(first, last + 2).astype(dates.dtype))
 
     def covered(rows: Booleans) -> Floats:
-        sums = np.bincount(days[rows], np.asarray(schedule.days)[rows], minlength=len(calendar))
-        return sums.astype(float)
+        running = np.zeros(len(rows) + 1)
+        np.multiply(rows, np.asarray(schedule.days), out=running[1:])
+        return np.diff(np.cumsum(running, out=running)[edges])
 
     wanted = np.isin(MONTH_OF_DAY, recipe.months or range(1, 13))
     season = season_of_series(calendar, covered(present), schedule.step)
@@ -91,9 +91,10 @@ def _declared_years(
 ) -> tuple[float | None, list[str]]:
     days = np.arange(record[0], record[1] + 1)
     watched = in_period(days, recipe)
-    for first, last in coverage.gaps:
+    lost = coverage.gaps if recipe.keep_flagged else (*coverage.gaps, *coverage.rejected)
+    for first, last in lost:
         watched[days.searchsorted(first) : days.searchsorted(last, side="right")] = False
-    gaps = f", less {counted(len(coverage.gaps), 'gap')}" if coverage.gaps else ""
+    gaps = f", less {counted(len(lost), 'gap')}" if lost else ""
     notes = [f"The time observed is as the file declares: {record[0]} to {record[1]}{gaps}."]
     wanted = np.isin(MONTH_OF_DAY, recipe.months or range(1, 13))
     return float(watched.sum() / days_in(wanted)) or None, notes

@@ -20,6 +20,7 @@ _ON_SCHEDULE = 0.9  # share of consecutive rows that must be one step apart
 _ON_OWN_SCHEDULE = 0.6  # the same, for the values among rows that are on a schedule
 _MOST_YEARS = 0.7
 _STEADY_RUN = 12  # equal waits that show a schedule of their own
+_REAL_MONTHS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 30
 _TRADING_DAYS = "a value every working day, with weekends and holidays counted as observed"
 
 
@@ -133,7 +134,7 @@ def _of_dates(
             steps = step if changing is None else changing
             share = float(np.mean(near if changing is None else np.abs(waits / steps - 1) <= 0.1))
             del waits, near
-            stretch = 365.25 / 360 if in_model else _stretch(dates, step)
+            stretch = _REAL_MONTHS[month_count(dates) % 12] if in_model else _stretch(dates, step)
             schedule = _fixed(seconds, steps, stretch)
         if share >= needed:
             return schedule
@@ -165,9 +166,7 @@ def _spans_two_weeks(dates: Dates) -> bool:
 
 def _some(dates: Dates) -> Dates:
     """Enough of a long record to show its weekdays and hours. A stride could match their cycle."""
-    if len(dates) <= 500_000:
-        return dates
-    return dates[spread_positions(len(dates), 500_000)]
+    return dates[spread_positions(len(dates), 100_000)]
 
 
 def _keeps_weekdays(dates: Dates) -> bool:
@@ -205,7 +204,7 @@ def _changing_steps(waits: Integers) -> Floats | None:
     return np.repeat(steps.astype(float), np.diff(steady, append=len(waits)))
 
 
-def _fixed(seconds: Integers, steps: float | Floats, stretch: float) -> Schedule:
+def _fixed(seconds: Integers, steps: float | Floats, stretch: float | Floats) -> Schedule:
     waits = np.diff(seconds)
     apart = waits / steps
     ticks = np.zeros(len(seconds), np.int64)

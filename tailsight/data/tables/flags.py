@@ -87,7 +87,7 @@ def _known_codes(table: Columns, flags: str) -> dict[str, Verdict | None]:
 def _meaning(text: str) -> Verdict | None:
     text = plain(text).strip(" '\"")
     if _NEGATED.search(text):
-        return None
+        return "suspect" if re.search("not (recommended|valid|reliable)", text) else None
     return next((verdict for verdict, words in _MEANINGS.items() if words.search(text)), None)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.arrays import Integers
 from estimators.errors import InputError
+from tailsight.data.parsing.dates import is_spelled_date
 from tailsight.data.parsing.grid import cells_of
 from tailsight.data.parsing.numbers import is_number
 from tailsight.data.parsing.separators import is_datum
@@ -58,6 +59,9 @@ def find_header(
         titles = [i for i in range(first) if pattern.is_names(head[i])]
         start = titles[-1] + 1 if titles else 0
         return Header(titles=start, start=start), pattern
+    if any(map(is_spelled_date, head[at][pattern.width :])) and len(head[at]) == pattern.width + 1:
+        # The last of some keys and values, such as "data,last,2020-09-30".
+        return Header(titles=at + 1, start=at + 1, other_names=[head[at]]), pattern
     if at > 20:  # so many lines of prose may outweigh a short table
         pattern = Pattern(rows.take(slice(at + 1, None))) if first < len(head) else pattern
     if stacked := _from_levels(rows, head, first, pattern):
@@ -68,14 +72,15 @@ def find_header(
 def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header:
     """Below the names may come units, and below those such words as "Avg"."""
     units: Row = []
-    start = at + 1
+    names, start = cells_of(rows[at]), at + 1
     while start < min(len(rows) - 1, at + _SEARCHED_ROWS):
         cells = cells_of(rows[start])
         more = units and start < first_data <= at + 4 and not pattern.data(cells)
-        if not pattern.is_units(cells) and not (more and pattern.is_names(cells)):
+        next_to_names = start == at + 1 < first_data and pattern.is_below_names(cells, names)
+        if not (pattern.is_units(cells) or next_to_names or (more and pattern.is_names(cells))):
             break
         units, start = units or cells, start + 1
-    return Header(titles=at, start=start, names=cells_of(rows[at]), units=units, row=rows[at])
+    return Header(titles=at, start=start, names=names, units=units, row=rows[at])
 
 
 def _from_levels(rows: Texts, head: list[Row], first: int, pattern: Pattern) -> Header | None:
@@ -127,8 +132,7 @@ def _find_names(head: list[Row], pattern: Pattern) -> tuple[int | None, int]:
         return None, first
     for at in covering[-3:]:
         above_units = at + 1 < first and pattern.is_names(head[at + 1]) and first - at <= 3
-        complete = not pattern.holes(head[at]) and not pattern.is_units(head[at])
-        if above_units and complete and pattern.is_units(head[at + 1]):
+        if above_units and pattern.is_below_names(head[at + 1], head[at]):
             return at, first
     at = min(reversed(covering), key=lambda i: pattern.holes(head[i]) > 1)
     while at - 1 in covering and pattern.holes(head[at - 1]) <= pattern.holes(head[at]):

@@ -36,7 +36,7 @@ def without_other_rows(
         is_summary = any(_SUMMARY.fullmatch(cell) for cell in cells) and any(map(is_number, cells))
         if is_summary and not _is_category(rows, end - 1):
             dropped[end - 1] = "with totals or summaries"
-        elif not pattern.data(cells) and any(re.search(r"[^\W\d]{3}.* |:", c[:200]) for c in cells):
+        elif not pattern.data(cells) and _is_prose(cells, pattern):
             dropped[end - 1] = "of text below the table"
         else:
             break
@@ -62,6 +62,11 @@ def without_other_rows(
     keep = np.ones(len(rows), dtype=bool)
     keep[list(dropped)] = False
     return rows.take(keep), lines[keep], possible_totals
+
+
+def _is_prose(cells: list[str], pattern: Pattern) -> bool:
+    in_words = 1 < pattern.words(cells) == len(cells) < pattern.width  # where spaces part cells
+    return in_words or any(re.search(r"[^\W\d]{3}.* |:", cell[:200]) for cell in cells)
 
 
 def _is_category(rows: Texts, at: int) -> bool:

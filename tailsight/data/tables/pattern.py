@@ -73,6 +73,14 @@ class Pattern:
             return all(re.fullmatch(r"[-=_:+ ]{3,}", cell) for cell in present)
         return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in present) >= len(present)
 
+    def is_below_names(self, cells: list[str], above: list[str]) -> bool:
+        """Whether the row holds units, and the one above it the names."""
+        if self.holes(above) or self.is_units(above):
+            return False
+        some_units = any(_UNIT.fullmatch(cells[c]) for c in self.typed[1:] if c < len(cells))
+        aligned = len(cells) == len(above) == self.cells > 2 and len(set(above)) == len(above)
+        return self.is_units(cells) or (some_units and aligned)
+
     def is_covered_by(self, cells: list[str]) -> bool:
         """A title has fewer cells than the table; prose may have more."""
         return 2 * self.holes(cells) <= len(self.full)

@@ -32,6 +32,7 @@ RAIN_STEMS = (
 )
 TEMPERATURE = vocabulary("temp temperature tmax tmin tavg tmean tx tn tas tasmax tasmin sst atmp")
 _PERIOD = vocabulary("time hhmm week quarter season period").union(*DATE_PARTS.values())
+_WHOLE = re.compile("[0-9]{1,18}")
 _PRICE = vocabulary("close open price prices adj cours kurs")
 _AMOUNT = MONEY | vocabulary("claim claims value usd eur gbp volume")
 
@@ -83,10 +84,11 @@ def present(cells: list[str]) -> list[str]:
 
 
 def whole_numbers(cells: list[str]) -> list[int] | None:
-    """Those present, if there are some and all are whole and not negative."""
+    """Those present, if all are whole and not negative, but for a stray word."""
     texts = [as_text(cell).removesuffix(".0") for cell in present(cells)]
-    whole = texts and all(re.fullmatch("[0-9]{1,18}", text) for text in texts)
-    return list(map(int, texts)) if whole else None
+    numbers = [text for text in texts if not text.isalpha()]
+    whole = len(numbers) > 0.95 * len(texts) and all(map(_WHOLE.fullmatch, numbers))
+    return list(map(int, numbers)) if whole else None
 
 
 def is_numeric(cells: list[str]) -> bool:

@@ -1,5 +1,7 @@
 """Taking one series of values, with its dates, out of a table."""
 
+from typing import Any
+
 import numpy as np
 
 from estimators.arrays import Booleans, Integers
@@ -10,6 +12,7 @@ from tailsight.data.column import Column
 from tailsight.data.errors import AmbiguityError, counted, listed, shown
 from tailsight.data.parsing.calendars import assemble
 from tailsight.data.parsing.numbers import is_missing
+from tailsight.data.parsing.texts import positions_of
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
 from tailsight.data.tables.date_sources import is_model_year
@@ -48,8 +51,10 @@ def select_column(table: Table, recipe: Recipe) -> Column:
     selected &= ~flagged.historic
     if dates is not None:
         selected &= ~np.isnat(dates)
-    kept = np.flatnonzero(selected) if order is None else order[selected[order]]
-    column.values, column.rows = values[kept], None if entries.wide else kept
+    kept: Integers | slice = positions_of(selected) if order is None else order[selected[order]]
+    if not entries.wide:
+        column.rows, kept = np.asarray(kept), slice(None) if selected.all() else kept
+    column.values = _shared(values[kept])
     if (censored := (numbers.at_least | flagged.at_least) & selected & valued).any():
         column.censored = censored[kept]
         column.notes.append(
@@ -57,9 +62,15 @@ def select_column(table: Table, recipe: Recipe) -> Column:
             f"first {entries.example(censored)}."
         )
     if dates is not None:
-        column.dates = dates[kept]
+        column.dates = _shared(dates[kept])
         _find_stations(entries, column, kept)
     return column
+
+
+def _shared(array: Any) -> Any:
+    """It may be a view of what the table keeps for the next recipe."""
+    array.flags.writeable = False
+    return array
 
 
 def _choose(table: Table, recipe: Recipe, column: Column) -> Entries:
@@ -203,7 +214,7 @@ def _offer_years(table: Table, column: Column, recipe: Recipe) -> None:
                 column.findings.append(Caution("years", message, {"years": span}))
 
 
-def _find_stations(entries: Entries, column: Column, kept: Integers) -> None:
+def _find_stations(entries: Entries, column: Column, kept: Integers | slice) -> None:
     """Look for a column that tells apart the rows which share a date."""
     table = entries.table
     if column.dates is None or len(column.dates) < 4:

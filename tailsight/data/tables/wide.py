@@ -16,6 +16,7 @@ from tailsight.data.tables.date_sources import (
     are_year_spans,
     holds_part,
     part_column,
+    single_source,
 )
 from tailsight.data.tables.dating import days_in, months_in, read_dates, years_in
 from tailsight.data.tables.measurements import Rank, rank_name
@@ -25,7 +26,7 @@ from tailsight.data.words import vocabulary
 Step = Literal["year", "month", "day", "hour"]
 
 _NUMBER = re.compile(r"([0-9]{1,4})(?::00(?::00)?)?(?!.*[0-9])")
-_FEWEST_MONTHS = 4
+_FEWEST_COLUMNS = 3
 _WATER_YEAR = vocabulary("water wy hydrological hydro")
 
 
@@ -79,7 +80,7 @@ def _families(table: Columns) -> dict[tuple[str, bool], dict[str, int]]:
     return {
         key: columns
         for key, columns in families.items()
-        if len(set(columns.values())) == len(columns) >= _FEWEST_MONTHS
+        if len(set(columns.values())) == len(columns) >= _FEWEST_COLUMNS
     }
 
 
@@ -111,7 +112,10 @@ def _is_symbol(table: Columns, stem: str, columns: dict[str, int]) -> bool:
 def _with_rows(table: Columns, wide: Wide, sources: list[DateSource], by_name: bool) -> Wide | None:
     """With the columns that say which period each row is for, or None if they are no series."""
     own = [s for s in sources if not set(s.columns.values()) & set(wide.columns)]
-    year = next((s.name for s in own if s.form == "year"), None)
+    singles = (
+        single_source(table, column) for column in table.columns if column not in wide.columns
+    )
+    year = next((s.name for s in singles if s and s.form == "year"), None)
     month, day = (_rows_part(table, part, wide) for part in ("month", "day"))
     dated = next((s for s in own if s.form != "year"), None)
     if wide.step == "hour":
@@ -197,6 +201,11 @@ def wide_parts(table: Columns, wide: Wide) -> tuple[Parts, list[str]]:
     notes: list[str] = []
     if column := wide.parts.get("year"):
         known["year"], notes = years_in(table, column)
+        if len(wide.parts) > 1 and (blank := np.isnan(known["year"])).mean() > 0.8:
+            # A yearbook gives the year once, on the first of its rows.
+            known["year"] = known["year"][
+                np.maximum.accumulate(np.where(blank, 0, np.arange(len(table))))
+            ]
         if wide.step == "month" and (wrapped := numbers < numbers[0]).any():
             ends = mentions(column, _WATER_YEAR) and not are_year_spans(table.samples[column])
             known["year"] = known["year"] + wrapped - ends
