@@ -20,6 +20,6 @@ print(f"1.5m in excess of 0.5m: {premium:,.0f} ({premium.lower:,.0f} to {premium
 at_face_value = ts.analyse(ts.dataset("loss-alae", censored_column=""))
 print(f"Without the flags: {at_face_value.layer_premium(500_000, 1_500_000):,.0f}")
 for caution in at_face_value.cautions:
-    print(f"  {caution.message} The fix: {caution.fix}")
+    print("Warning:", caution.message)
 
 answer.report("claims.pdf", retention=500_000, limit=1_500_000)

@@ -7,7 +7,7 @@ import pandas as pd
 
 import tailsight as ts
 
-# Any Series with dates will do. This record has none of its own, and runs from 1914 to 1961.
+# Any Series with dates will do. This record has none of its own, but starts in 1914.
 totals = ts.dataset("english-rain").values
 rain = pd.Series(totals, pd.date_range("1914-01-01", periods=len(totals)), name="Rain (mm)")
 
