@@ -90,7 +90,9 @@ def load(file: str, recipe_fields: dict[str, Any]) -> Data:
     with _progress_shown("Preparing the values", opened.shows_progress):
         data = opened.series()
     lines = [data.summary(), *(f"  {note}" for note in data.notes)]
-    lines += [f"  {step.description}: {step.before:,} to {step.after:,}" for step in data.steps]
+    for step in data.steps:
+        counts = "" if step.before == step.after else f": {step.before:,} to {step.after:,}"
+        lines.append(f"  {step.description}{counts}")
     if data.extremal_index is not None:
         lines.append(f"  Extremal index: {data.extremal_index:.3f}")
     typer.echo("\n".join(lines), err=True)

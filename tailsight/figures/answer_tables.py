@@ -39,7 +39,7 @@ def _return_levels(answer: Answer, data: Data, questions: Questions) -> TextTabl
         return None
     return TextTable(
         key="return_levels",
-        title=with_unit("Return levels", data.unit),
+        title=with_unit("Levels by return period", data.unit),
         header=("Years", "Yearly chance", "The answer", *(fit.label for fit in fits)),
         rows=tuple(rows),
         note=sentences(

@@ -9,7 +9,14 @@ from estimators.automatic import Answer, Estimate
 from estimators.errors import InputError
 from tailsight.data import Data
 from tailsight.figures.options import Questions
-from tailsight.figures.wording import bearable, chance, number, to_same_decimals, with_interval
+from tailsight.figures.wording import (
+    bearable,
+    chance,
+    now_and_then,
+    number,
+    to_same_decimals,
+    with_interval,
+)
 
 TITLES = {
     "return_level": "Return level",
@@ -78,6 +85,13 @@ def _level_in_words(data: Data, questions: Questions) -> str:
     return bearable(c, data.values) if questions.c is None else number(c, 7)
 
 
+def _when(answer: Answer, data: Data) -> str:
+    """The end of a title, where figures are for one year or one value of a covariate."""
+    if trend := answer.trend:
+        return f", {'as of' if trend.at is None else 'at'} {now_and_then(trend, data)[0]}"
+    return f", as of {data.index_year}" if data.index_year else ""
+
+
 def ask(answer: Answer, data: Data, questions: Questions) -> dict[str, Asked]:
     """The questions of `TITLES`, the leading ones first."""
 
@@ -114,6 +128,8 @@ def ask(answer: Answer, data: Data, questions: Questions) -> dict[str, Asked]:
         ),
         "period": yearly(f"Return period of {level}", "years", lambda: answer.return_period(c)),
     }
+    for key in all_asked.keys() - {"xi"}:
+        all_asked[key] = replace(all_asked[key], title=all_asked[key].title + _when(answer, data))
     return {key: all_asked[key] for key in (*leading(data), *all_asked)}
 
 

@@ -92,6 +92,7 @@ def test_historical_floods_stand_at_periods_of_the_whole_record():
 def test_a_trend_is_shown_then_and_now():
     data = ts.dataset("fremantle")
     answered, tables, figures = shown(data, trend="shift")
+    assert answered.readings["return_level"].title == "Once in 100 years, as of 1989"
     level = figures["moving_levels"]["100-year level"]
     rise = level.y[-1] - level.y[0]
     assert rise / 92 == pytest.approx(0.002032, rel=0.25)  # the GEV's trend in Coles (2001)
