@@ -159,8 +159,9 @@ class Sample:
         """The level above which each of `descending` could be seen; −∞ where there is none."""
         if self.reporting_threshold is None:
             return frozen(np.full(self.n, -np.inf))
-        just_below = np.nextafter(self.descending, -np.inf)
-        return frozen(np.minimum(self.reporting_threshold[self.order], just_below))
+        entry = np.minimum(self.reporting_threshold[self.order], self.descending)
+        # One value at its threshold shows that reaching a threshold was enough, in every row.
+        return frozen(np.nextafter(entry, -np.inf) if (entry == self.descending).any() else entry)
 
     @cached_property
     def at_risk(self) -> Integers:

@@ -2,15 +2,17 @@
 
 import argparse
 import time
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.answer_study.cases import GROUPS
+from benchmarks.answer_study.cases import GROUPS, populations
+from benchmarks.answer_study.laws import plain
 from benchmarks.answer_study.measuring import measure
 from benchmarks.measuring import table
 from tailsight.analysis import analyse
 
-HEAD = ["case", "n", "error ratio", "coverage, %", "width", "too low, %", "ξ bias", "ξ coverage, %"]
+HEAD = ["case", "n", "error over EQD's", "estimate over truth", "coverage, %", "too low, %"]
 
 
 def pair(values, spec):
@@ -22,33 +24,29 @@ def row(case, result):
         case.name,
         f"{case.n:,}",
         pair(result.ratio, ".2f"),
-        pair(100 * result.coverage, ".1f"),
-        pair(result.width, ".3g"),
-        f"{100 * result.too_low[1]:.0f} ({100 * result.eqd_too_low[1]:.0f})",
-        f"{result.xi_bias:+.2f}",
-        f"{100 * result.xi_coverage:.0f}",
+        pair(result.typical, ".2f"),
+        pair(100 * result.coverage, ".0f"),
+        f"{100 * result.too_low[1]:.0f}",
     )
 
 
-def report(name, replicates, seed, settings):
-    print(f"\n## {name}: {replicates} samples a case, seed {seed}")
+def report(cases, replicates, seed, settings):
     results = {}
 
     def rows():
-        for case in GROUPS[name]:
+        for case in cases:
             results[case] = measure(case, replicates, seed, **settings)
             yield row(case, results[case])
 
     table(HEAD, rows())
-    ratio, error, coverage = (
+    ratio, coverage, misfits = (
         np.array([getattr(result, field) for result in results.values()])
-        for field in ("ratio", "ratio_error", "coverage")
+        for field in ("ratio", "coverage", "misfits")
     )
     print(
-        f"\nError ratio: geometric mean {np.exp(np.log(ratio).mean()):.3f}, largest "
-        f"{ratio.max():.3f}, typical standard error {np.median(error):.3f}. Coverage: mean "
-        f"{coverage.mean():.1%}, least {coverage.min():.1%}. Warned that the methods disagree: "
-        f"{np.mean([result.disagreed for result in results.values()]):.1%}."
+        f"\nError over EQD's: geometric mean {np.exp(np.log(ratio).mean()):.2f}, largest "
+        f"{ratio.max():.2f}. Coverage: mean {coverage.mean():.1%}, least {coverage.min():.1%}. "
+        f"Cautioned that the fit disagrees with the top: {misfits.mean():.1%}."
     )
     for case, result in results.items():
         if case.published_rmse:
@@ -69,20 +67,35 @@ def time_rows():
             yield f"{n:,}", method, f"{middle - start:.2f}", f"{end - middle:.2f}"
 
 
+def xi_rows(replicates, seed):
+    for n in (200, 2000, 20_000):
+        case = plain("gpd", n, xi=0.25)
+        found = [analyse(case.sample(seed, r)).xi for r in range(replicates)]
+        lower, upper = np.array([(xi.lower, xi.upper) for xi in found]).T
+        covered = np.mean((lower <= 0.25) & (upper >= 0.25))
+        yield f"{n:,}", f"{np.median(upper - lower):.2f}", f"{100 * covered:.0f}"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", default=["target"], help=f"{[*GROUPS, 'times']}")
-    parser.add_argument("--replicates", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=2, help="the rule was tuned on seed 1")
+    groups = f"{', '.join(GROUPS)}, xi, times, or a folder of real populations"
+    parser.add_argument("groups", nargs="*", default=["aside"], help=groups)
+    parser.add_argument("--replicates", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=100, help="the prior was fitted on seeds below")
     parser.add_argument("--method", default="auto", help="what to compare with EQD")
     parser.add_argument("--k-share", type=float, help="fix k at this share of n")
     arguments = parser.parse_args()
     for name in arguments.groups:
+        print(f"\n## {name}")
         if name == "times":
             table(["n", "method", "estimate, s", "intervals, s"], time_rows())
+        elif name == "xi":
+            head = ["n", "median width of ξ's interval", "coverage, %"]
+            table(head, xi_rows(arguments.replicates, arguments.seed))
         else:
+            cases = GROUPS[name]() if name in GROUPS else populations(Path(name))
             settings = {"method": arguments.method, "k_share": arguments.k_share}
-            report(name, arguments.replicates, arguments.seed, settings)
+            report(cases, arguments.replicates, arguments.seed, settings)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""One case: `analyse` and EQD on the same samples. Pairs are for p = 1/n and 1/(10n)."""
+"""One case: `analyse` and EQD on the same samples. Pairs are for the case's two levels."""
 
 from dataclasses import dataclass
 
@@ -8,48 +8,37 @@ from estimators.automatic.eqd.threshold import CANDIDATE_SHARES, fit_eqd
 from tailsight.analysis import analyse
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Result:
-    ratio: np.ndarray  # of mean absolute errors
-    ratio_error: np.ndarray
+    ratio: np.ndarray  # of mean absolute log ratios
+    typical: np.ndarray  # the median of estimate over truth
     coverage: np.ndarray
-    width: np.ndarray  # the median
     too_low: np.ndarray
-    eqd_too_low: np.ndarray
     eqd_rmse: np.ndarray
-    xi_bias: float
-    xi_coverage: float
-    disagreed: float
+    misfits: float
 
 
 def measure(case, replicates, seed, method="auto", k_share=None):
     shares = CANDIDATE_SHARES[case.lowest_share <= CANDIDATE_SHARES]
     k = None if k_share is None else round(k_share * case.n)
-    levels, indices, baseline, disagreed = [], [], [], []
+    levels, by_eqd, misfits = [], [], []
     for replicate in range(replicates):
         values = case.sample(seed, replicate)
         answer = analyse(values, seed=replicate, method=method, k=k)
-        for figures, found in ((levels, answer.tail_quantile(case.p)), (indices, answer.xi)):
-            figures.append((found.value, found.lower, found.upper))
-        disagreed.append(any("disagree" in warning for warning in answer.warnings))
+        found = answer.tail_quantile(case.p)
+        levels.append((found.value, found.lower, found.upper))
+        misfits.append(any(caution.kind == "top-misfit" for caution in answer.cautions))
         fit = fit_eqd(np.sort(values)[::-1], np.random.default_rng(replicate), shares)
-        baseline.append(fit.level(-np.log(case.p)))
+        by_eqd.append(fit.level(-np.log(case.p)))
 
     truth = case.tail_quantile(case.p)
     value, lower, upper = np.moveaxis(levels, 1, 0)
-    xi, xi_lower, xi_upper = np.transpose(indices)
-    error, eqd_error = value - truth, np.array(baseline) - truth
-    eqd_mean = np.abs(eqd_error).mean(axis=0)
-    ratio = np.abs(error).mean(axis=0) / eqd_mean
+    error, eqd_error = case.log_ratio(value), case.log_ratio(np.array(by_eqd))
     return Result(
-        ratio,
-        (np.abs(error) - ratio * np.abs(eqd_error)).std(axis=0) / eqd_mean / np.sqrt(replicates),
-        ((lower <= truth) & (truth <= upper)).mean(axis=0),
-        np.median(upper - lower, axis=0),
-        (error < 0).mean(axis=0),
-        (eqd_error < 0).mean(axis=0),
-        np.sqrt((eqd_error**2).mean(axis=0)),
-        xi.mean() - case.xi,
-        ((xi_lower <= case.xi) & (case.xi <= xi_upper)).mean(),
-        np.mean(disagreed),
+        ratio=np.abs(error).mean(axis=0) / np.abs(eqd_error).mean(axis=0),
+        typical=np.exp(np.median(error, axis=0)),
+        coverage=((lower <= truth) & (truth <= upper)).mean(axis=0),
+        too_low=(error < 0).mean(axis=0),
+        eqd_rmse=np.sqrt(((np.array(by_eqd) - truth) ** 2).mean(axis=0)),
+        misfits=np.mean(misfits),
     )

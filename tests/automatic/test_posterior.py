@@ -1,26 +1,40 @@
 """The banded likelihood and its integrals, against theory and plain numerical twins."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
+from estimators.automatic.posterior import draws
 from estimators.automatic.posterior.bands import Bands
-from estimators.automatic.posterior.draws import draw_curves
-from estimators.automatic.posterior.priors import DELTA_SD, Prior, delta_mean
+from estimators.automatic.posterior.candidates import Candidates
+from estimators.automatic.posterior.ensemble import ensemble_of
+from estimators.automatic.posterior.priors import PRIOR
 from estimators.automatic.posterior.weights import Posterior
+from estimators.sample import Sample
 from tests.core.cases import draw
 
-FLAT = Prior(0.0, 0.0, (0.0, 0.0), 0.0, (0.0, 0.0))
+FLAT = dataclasses.replace(
+    PRIOR, xi_slopes=(0.0, 0.0), model_odds_per_xi=(0.0, 0.0), cut_odds_per_xi=0.0
+)
 
 
-def descending(*arguments, **parameters):
-    return np.sort(draw(*arguments, **parameters))[::-1]
+def one_candidate(sample, knot=-1, rho=-np.inf, cut_off=0.0, bend=0):
+    bands = Bands.of(sample)
+    settings = {"knot": knot % bands.levels.size, "rho": rho, "cut_off": cut_off, "bend": bend}
+    rows = {name: np.array([value]) for name, value in settings.items()}
+    return Posterior.of(Candidates(bands=bands, **rows), FLAT)
+
+
+def drawn(posterior, size=2000):
+    return draws.draw(posterior, posterior.log_weight, size, np.random.default_rng(0))
 
 
 def test_band_widths_have_the_stated_mean_and_variance():
     samples = -np.sort(-np.random.default_rng(0).exponential(size=(4000, 300)))
-    bands = Bands.of(samples[0])
-    widths = -np.diff(samples[:, bands.ranks - 1])
+    bands = Bands.of(Sample(samples[0]))
+    widths = -np.diff(samples[:, bands.k])
     assert bands.roughness == 0
     assert widths.mean(axis=0) == pytest.approx(bands.spans, rel=0.06)
     assert widths.var(axis=0) == pytest.approx(bands.spans**2 / bands.sizes, rel=0.15)
@@ -29,14 +43,79 @@ def test_band_widths_have_the_stated_mean_and_variance():
 @pytest.mark.parametrize(("xi", "n"), [(-0.3, 3000), (0.0, 3000), (0.5, 3000), (1.5, 300_000)])
 def test_the_gpd_posterior_agrees_with_maximum_likelihood_theory(xi, n):
     """So the bands lose next to nothing: √n(ξ̂ − ξ) has standard deviation 1 + ξ."""
-    values = descending("gpd", n, xi=xi)
-    bands = Bands.of(values)
-    posterior = Posterior.of(bands, bands.ranks.size - 1)
-    rng = np.random.default_rng(0)
-    drawn = draw_curves(posterior, posterior.weight(FLAT), values, np.array([5.0]), 2000, rng).xi
-    error = (1 + xi) / np.sqrt(n)
-    assert drawn.mean() == pytest.approx(stats.genpareto.fit(values, xi, floc=0)[0], abs=error / 3)
-    assert drawn.std() == pytest.approx(error, rel=0.12)
+    values = draw("gpd", n, xi=xi)
+    found, error = drawn(one_candidate(Sample(values))).top_xi, (1 + xi) / np.sqrt(n)
+    assert found.mean() == pytest.approx(stats.genpareto.fit(values, xi, floc=0)[0], abs=error / 3)
+    assert found.std() == pytest.approx(error, rel=0.12)
+
+
+def exact_xi(log_likelihood):
+    """The maximum over (ξ, log σ), and ξ's standard error from the profile's curvature."""
+
+    def profile(xi):
+        return optimize.minimize_scalar(lambda t: -log_likelihood(xi, np.exp(t)), (-0.2, 0.2)).fun
+
+    best = optimize.minimize_scalar(profile, bounds=(0.05, 1.5))
+    curvature = (profile(best.x + 0.01) + profile(best.x - 0.01) - 2 * best.fun) / 0.01**2
+    return best.x, curvature**-0.5
+
+
+@pytest.mark.parametrize(
+    ("limits", "entries"),
+    [((2, 5, 20, np.inf), (0,)), ((np.inf,), (0, 1, 4)), ((6, 15), (0, 2)), (None, (0,))],
+    ids=["policy limits", "deductibles", "both, and the top all censored", "open claims"],
+)
+def test_an_incomplete_posterior_agrees_with_the_exact_likelihood(limits, entries):
+    rng, loss = np.random.default_rng(3), draw("gpd", 4000, xi=0.5)
+    limit = rng.pareto(1.0, 4000) * 5 if limits is None else rng.choice(limits, 4000)
+    entry = rng.choice(entries, 4000)
+    seen = np.minimum(loss, limit) > entry
+    x, censored, entry = np.minimum(loss, limit)[seen], (loss > limit)[seen], entry[seen]
+
+    def log_likelihood(xi, sigma):
+        law = stats.genpareto(xi, scale=sigma)
+        return (np.where(censored, law.logsf(x), law.logpdf(x)) - law.logsf(entry)).sum()
+
+    xi, error = exact_xi(log_likelihood)
+    found = drawn(one_candidate(Sample(x, censored=censored, reporting_threshold=entry))).top_xi
+    assert found.mean() == pytest.approx(xi, abs=error / 3)
+    assert found.std() == pytest.approx(error, rel=0.15)
+
+
+def test_a_cut_off_tail_is_the_whole_one_with_m_more_values_beyond_its_maximum():
+    values = np.sort(draw("gpd", 3018, xi=0.5))[:-18]
+
+    def log_likelihood(xi, sigma):
+        law = stats.genpareto(xi, scale=sigma)
+        return law.logpdf(values).sum() + 18 * law.logsf(values[-1])
+
+    xi, error = exact_xi(log_likelihood)
+    found = drawn(one_candidate(Sample(values), cut_off=18.0)).top_xi
+    assert found.mean() == pytest.approx(xi, abs=error / 3)
+
+
+def test_the_evidence_for_a_cut_matches_the_exact_likelihood():
+    values = np.sort(draw("gpd", 406, xi=0.5))[:-6]
+    y = values[1:] - values[0]
+    xi, sigma = np.linspace(0.0, 1.0, 81)[:, None, None], np.geomspace(0.6, 1.7, 81)[:, None]
+    whole = stats.genpareto.logpdf(y, xi, scale=sigma).sum(axis=2)
+    lost = 6 * stats.genpareto.logsf(y[-1], xi, scale=sigma)[..., 0] + np.log(special.comb(405, 6))
+    cut, uncut = (
+        special.logsumexp(one_candidate(Sample(values), cut_off=m).log_evidence) for m in (6.0, 0.0)
+    )
+    exact = special.logsumexp(whole + lost) - special.logsumexp(whole)
+    assert cut - uncut == pytest.approx(exact, abs=0.15)
+
+
+def test_the_likelihood_above_a_bend_is_the_gpds():
+    values = np.sort(draw("exponential", 500))[::-1]
+    scales, shapes = np.array([0.7, 1.4]), np.array([[0.0, 0.5], [-0.1, 0.3]])
+    found = draws.top_log_likelihood(Bands.of(Sample(values)), 5, scales, shapes)
+    exact = stats.genpareto.logpdf(
+        values[:5] - values[5], shapes[..., None], 0, scales[:, None, None]
+    )
+    free = (-np.log(np.arange(1, 6) * -np.diff(values[:6])) - 1).sum()
+    assert found == pytest.approx(exact.sum(axis=2) - free)
 
 
 def slow_log_evidence(bands, knot, rho, tau):
@@ -47,6 +126,7 @@ def slow_log_evidence(bands, knot, rho, tau):
     free = stats.gamma.logpdf(raw, sizes, scale=raw / sizes).sum()
     jacobian = -np.log1p(tau * excesses).sum()
     free += 0.5 * np.log((bands.levels[knot - 1] - bands.levels[knot]) / spans[-1])
+    model = {-np.inf: 0, -1.0: 1, -0.05: 2}[rho]
 
     def over_sigma(delta):
         shape = (1 - np.exp(rho * bands.positions[:knot])) ** -delta
@@ -57,44 +137,40 @@ def slow_log_evidence(bands, knot, rho, tau):
         return special.logsumexp(log_density) + np.log(0.005) + jacobian - free, best * shape[0]
 
     def with_prior(delta, mean):
-        return over_sigma(delta)[0] + stats.norm.logpdf(delta, mean, DELTA_SD)
+        return over_sigma(delta)[0] + stats.norm.logpdf(delta, mean, sd)
 
-    mean = mode = 0.5
+    mean, sd = FLAT.delta_law(model, 0.0)
     for _ in range(5):
         mode = optimize.minimize_scalar(lambda d, m=mean: -with_prior(d, m), (0, 1)).x
-        mean = delta_mean(tau * over_sigma(mode)[1])
+        mean = FLAT.delta_law(model, tau * over_sigma(mode)[1])[0]
     deltas = np.linspace(-2, 3.5, 111)
     total = special.logsumexp([with_prior(delta, mean) for delta in deltas]) + np.log(0.05)
     return total + np.log(over_sigma(mode)[1])
 
 
-def test_evidence_matches_brute_force_across_thresholds_and_models():
-    bands = Bands.of(descending("gamma", 400, shape=3))
-    posterior = Posterior.of(bands)
-    candidates = posterior.candidates
-    rows = np.flatnonzero(np.isin(candidates.knot, [22, 30]))
-    assert rows.size == 6
-    for row in rows:
-        tau, column = posterior.tau[row], posterior.log_evidence[row].argmax()
-        cell = (1 + tau[column]) * np.diff(np.log1p(tau))[0]
-        slow = slow_log_evidence(bands, candidates.knot[row], candidates.rho[row], tau[column])
-        assert posterior.log_evidence[row, column] == pytest.approx(slow + np.log(cell), abs=0.05)
+@pytest.mark.parametrize("rho", [-np.inf, -1.0, -0.05])
+@pytest.mark.parametrize("knot", [22, 30])
+def test_evidence_matches_brute_force_across_thresholds_and_models(knot, rho):
+    posterior = one_candidate(Sample(draw("gamma", 400, shape=3)), knot, rho)
+    tau, column = posterior.tau[0], posterior.log_evidence[0].argmax()
+    cell = (1 + tau[column]) * np.diff(np.log1p(tau))[0]
+    slow = slow_log_evidence(posterior.candidates.bands, knot, rho, tau[column])
+    assert posterior.log_evidence[0, column] == pytest.approx(slow + np.log(cell), abs=0.05)
 
 
 def test_an_extended_curve_integrates_its_definition():
     """Burr(τ, 1) is the model with ρ̃ = −1 and δ = 1, so a large sample must give its levels."""
-    values = descending("burr", 400_000, tau=3, lam=1)
-    posterior = Posterior.of(Bands.of(values))
-    widest = (posterior.candidates.rho == -1) & (posterior.candidates.k > 300_000)
-    weight, s = posterior.weight(FLAT, widest), np.arange(0.5, 12, 0.5)
-    curves = draw_curves(posterior, weight, values, s, 500, np.random.default_rng(0))
+    sample, s = Sample(draw("burr", 400_000, tau=3, lam=1)), np.arange(0.5, 12, 0.125)
+    posterior = one_candidate(sample, -3, -1.0)
+    pool, rng = drawn(posterior, 500), np.random.default_rng(0)
+    curves = ensemble_of(pool, posterior, sample, s=s, upper_limit=np.inf, rng=rng).curves
     w = [integrate.quad(lambda t: 1 / -np.expm1(-t) / 3, np.log(2), end)[0] for end in s]
     assert np.median(curves.x, axis=0) == pytest.approx(np.exp(w), rel=0.04)
-    assert (weight * posterior.delta).sum() == pytest.approx(1, abs=0.05)
+    assert pool.delta.mean() == pytest.approx(1, abs=0.05)
 
 
 def test_heaps_count_as_noise_but_plain_rounding_does_not():
     values = draw("lognormal", 5000, sigma=1)
     heaped = np.where(np.arange(5000) % 2, values, np.exp(np.round(np.log(values) * 3) / 3))
-    assert Bands.of(np.sort(np.round(values, 1))[::-1]).roughness == 0
-    assert Bands.of(np.sort(heaped)[::-1]).roughness > 0.15
+    assert Bands.of(Sample(np.round(values, 1))).roughness == 0
+    assert Bands.of(Sample(heaped)).roughness > 0.15
