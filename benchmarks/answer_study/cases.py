@@ -1,6 +1,7 @@
 """The groups of the study: the cases that the prior is fitted on, and those kept aside."""
 
 import dataclasses
+import functools
 
 import numpy as np
 from scipy import special
@@ -21,6 +22,7 @@ from benchmarks.answer_study.laws import (
     uniform_then_gpd,
     wandering,
 )
+from benchmarks.answer_study.public import public_populations
 
 PAPER_LAWS = ("burr", "frechet", "normal", "exponential", "reversed-burr", "ev-weibull")
 
@@ -30,6 +32,7 @@ def bundled(name, **recipe):
     return population(f"{name} {recipe.get('column', '')}".strip(), values)
 
 
+@functools.cache
 def tuning():
     smooth = [
         *(plain(name, 900) for name in PAPER_LAWS),
@@ -102,7 +105,19 @@ def tuning():
         bundled("wave-heights", spread_ties=False),
         bundled("wave-heights", column="surge", spread_ties=False),
     ]
-    return [*smooth, *bending, *mixed, *real]
+    # As the peaks of a few decades of flow, wind or rain are, and small books of claims.
+    short = [
+        *(plain("gpd", n, xi=xi) for n, xi in ((45, 0.1), (70, -0.1), (100, 0), (250, 0.05))),
+        *(plain("gpd", n, xi=xi) for n, xi in ((150, 0.25), (180, 0.4), (300, -0.12))),
+        *(plain("gamma", n, shape=shape) for n, shape in ((50, 2), (120, 1.3), (80, 5))),
+        *(plain("lognormal", n, sigma=sigma) for n, sigma in ((60, 0.4), (110, 0.6), (140, 1.1))),
+        plain("weibull", 100, shape=1.2),
+        plain("weibull", 300, shape=0.8),
+        gev(50, 0.08),
+    ]
+    public = public_populations()
+    weights = (smooth, 0.5), (bending, 0.3), (mixed, 0.7), (real, 2), (short, 1), (public, 4)
+    return [dataclasses.replace(case, weight=w) for cases, w in weights for case in cases]
 
 
 def published():

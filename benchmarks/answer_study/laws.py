@@ -17,6 +17,7 @@ class Case:
     draw: Callable  # (rng) -> sample
     tail_quantile: Callable
     rarer: float = 10  # than the largest value: the farther of the two levels that are scored
+    weight: float = 1.0  # of its error, in tuning
     lowest_share: float = 0.0  # of EQD's candidate thresholds
     published_rmse: tuple[float, float] | None = None
 
@@ -47,7 +48,9 @@ def from_quantiles(name, n, tail_quantile):
 def population(name, values):
     """Small samples from a large real one, whose far quantiles are therefore known."""
     n = min(1500, values.size // 50)
-    return Case(name, n, lambda rng: rng.choice(values, n), lambda p: np.quantile(values, 1 - p), 5)
+    return Case(
+        name, n, lambda rng: rng.choice(values, n), lambda p: np.quantile(values, 1 - p), rarer=5
+    )
 
 
 def uniform_then_gpd(name, below, above, xi, published_rmse=None):

@@ -1,6 +1,6 @@
 """Fit the prior's constants: python -m benchmarks.answer_study.tuning
 
-Each round draws from the posteriors of samples of the tuning cases. Another prior only reweights
+It draws from the posteriors of samples of the tuning cases. Another prior only reweights
 those draws, so its loss and gradient are cheap. The loss is the absolute log ratio of the median,
 plus a proper score of the whole posterior, plus penalties where a case is covered too seldom or
 missed too often on one side.
@@ -20,7 +20,7 @@ from benchmarks.answer_study.cases import tuning
 from estimators.automatic.posterior.bands import Bands
 from estimators.automatic.posterior.candidates import Candidates
 from estimators.automatic.posterior.ensemble import draw_pool, ensemble_of
-from estimators.automatic.posterior.priors import PRIOR, Prior, Traits
+from estimators.automatic.posterior.priors import Prior, Traits
 from estimators.automatic.posterior.weights import Posterior
 from estimators.automatic.quantiles.curves import grid
 from estimators.sample import Sample
@@ -28,11 +28,41 @@ from estimators.sample import Sample
 DRAWS = 500
 EDGES = np.linspace(-6, 6, 61)  # of the error, in units of its case's mean absolute error
 TRUTH = EDGES.size // 2
-WHOLE_POSTERIOR = 0.3
-LEAST_COVERAGE, COVERAGE_PENALTY = 0.93, 25.0
-MOST_ONE_SIDED, ONE_SIDED_PENALTY = 0.68, 8.0
+WHOLE_POSTERIOR = 0.15
+LEAST_COVERAGE, COVERAGE_PENALTY = 0.93, 80.0
+MOST_ONE_SIDED, ONE_SIDED_PENALTY = 0.75, 30.0
 # Reweighting holds only near the prior that the draws came from.
 TRUST = 0.02
+# Holds back constants that the cases say little about.
+RIDGE = 0.001
+# Any prior near the result will do, if its tops are varied enough to reweight.
+START = Prior(
+    cut_odds_per_log_n=0.0,
+    bend_odds_per_log_n=0.0,
+    per_band=0.74,
+    per_log_count=0.95,
+    per_log_count_per_xi=0.0,
+    per_share=-0.11,
+    lowest_odds=0.0,
+    model_odds=(-0.01, 0.46),
+    model_odds_per_xi=(-1.79, -1.29),
+    model_odds_per_share=(1.67, 0.93),
+    xi_mode=0.4,
+    xi_slopes=(1.5, 4.0),
+    delta_mean=(0.79, 0.64),
+    delta_mean_per_xi=(0.69, 0.6),
+    delta_sd=(0.33, 0.3),
+    cut_odds=-4.0,
+    cut_odds_per_log_m=0.2,
+    cut_odds_per_xi=3.0,
+    bend_odds=-1.0,
+    bend_odds_per_log_rank=0.4,
+    bend_odds_per_xi=0.0,
+    change_mean=-0.12,
+    change_mean_per_xi=-0.45,
+    change_sd=0.45,
+    change_log_sd_per_xi=0.0,
+)
 
 
 class Drawn(NamedTuple):
@@ -46,7 +76,7 @@ class Drawn(NamedTuple):
 
     def terms(self):
         return [
-            lambda prior: prior.log_threshold(self.traits),
+            lambda prior: prior.log_threshold(self.traits, self.xi),
             lambda prior: prior.log_model(self.traits, self.xi),
             lambda prior: prior.log_shape(self.traits, self.xi),
             lambda prior: prior.log_top(self.traits, self.xi),
@@ -88,19 +118,20 @@ def as_prior(vector):
     return Prior(
         **{
             name: (next(values), next(values)) if isinstance(usual, tuple) else next(values)
-            for name, usual in vars(PRIOR).items()
+            for name, usual in vars(START).items()
         }
     )
 
 
-def loss_of(below):
+def loss_of(below, weights):
     """From P(error < each edge), for levels × cases × samples; with its gradient."""
     wrong = np.where(EDGES < 0, below, 1 - below)
     step, sign = EDGES[1] - EDGES[0], np.where(EDGES < 0, 1, -1)
     median_beyond = special.expit((wrong - 0.5) / 0.06)
     losses = median_beyond - WHOLE_POSTERIOR * np.log(1.003 - wrong)
     slopes = median_beyond * (1 - median_beyond) / 0.06 + WHOLE_POSTERIOR / (1.003 - wrong)
-    counted, count = step * (EDGES != 0), below[..., 0].size
+    counted = step * (EDGES != 0) * (weights / weights.mean())[:, None, None]
+    count = below[..., 0].size
     loss, gradient = (losses * counted).sum() / count, slopes * sign * counted / count
 
     rank = np.clip(below[..., TRUTH], 1e-4, 1 - 1e-4)
@@ -116,7 +147,7 @@ def loss_of(below):
     return loss, gradient
 
 
-def improve(prior, drawn, iterations):
+def improve(prior, drawn, weights):
     scale = np.abs(np.median(drawn.errors, axis=3)).mean(axis=2)[..., None, None]
     bins, size = np.searchsorted(EDGES, drawn.errors / scale), EDGES.size + 1
     places = bins + size * np.arange(bins[..., 0].size).reshape(*bins.shape[:3], 1)
@@ -136,7 +167,8 @@ def improve(prior, drawn, iterations):
         log_weight = special.log_softmax(sum(now) - sum(before), axis=2)
         weight = np.exp(log_weight)
         masses = np.bincount(places.ravel(), np.tile(weight.ravel(), 2), places[..., 0].size * size)
-        loss, by_below = loss_of(masses.reshape(*bins.shape[:3], size).cumsum(axis=3)[..., :-1])
+        below = masses.reshape(*bins.shape[:3], size).cumsum(axis=3)[..., :-1]
+        loss, by_below = loss_of(below, weights)
         by_mass = np.pad(by_below[..., ::-1].cumsum(axis=3)[..., ::-1], [(0, 0)] * 3 + [(0, 1)])
         moved = TRUST * (log_weight + np.log(DRAWS)) / weight[..., 0].size
         by_weight = by_mass.ravel()[places].sum(axis=0) + moved
@@ -145,7 +177,8 @@ def improve(prior, drawn, iterations):
             np.vdot(by_log, terms[home](as_prior(vector + nudge)) - now[home]) / 1e-6
             for home, nudge in zip(homes, nudges, strict=True)
         ]
-        return loss + np.vdot(weight, moved), np.array(gradient)
+        away = vector - start
+        return loss + np.vdot(weight, moved) + RIDGE * away @ away, gradient + 2 * RIDGE * away
 
     positive = {"xi_slopes": 0.5, "delta_sd": 0.15, "change_sd": 0.1}
     least = np.hstack(
@@ -171,7 +204,7 @@ def improve(prior, drawn, iterations):
         jac=True,
         method="L-BFGS-B",
         bounds=optimize.Bounds((least - start) / unit),
-        options={"maxfun": iterations, "maxiter": iterations},
+        options={"maxfun": 20},
     )
     print(f"Loss {objective(start)[0]:.4f} to {found.fun:.4f}", flush=True)
     return as_prior((start + unit * found.x).round(2))
@@ -179,14 +212,11 @@ def improve(prior, drawn, iterations):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--rounds", type=int, default=1, help="each starts from the last one's prior"
-    )
-    parser.add_argument("--replicates", type=int, default=30)
-    arguments, prior = parser.parse_args(), PRIOR
-    for seed in range(arguments.rounds):
-        prior = improve(prior, draw_group(tuning, prior, seed, arguments.replicates), 40)
-        pprint.pp(prior)
+    parser.add_argument("--replicates", type=int, default=24)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    drawn = draw_group(tuning, START, arguments.seed, arguments.replicates)
+    pprint.pp(improve(START, drawn, np.array([case.weight for case in tuning()])))
 
 
 if __name__ == "__main__":

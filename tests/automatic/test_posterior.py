@@ -16,7 +16,11 @@ from estimators.sample import Sample
 from tests.core.cases import draw
 
 FLAT = dataclasses.replace(
-    PRIOR, xi_slopes=(0.0, 0.0), model_odds_per_xi=(0.0, 0.0), cut_odds_per_xi=0.0
+    PRIOR,
+    xi_slopes=(0.0, 0.0),
+    model_odds_per_xi=(0.0, 0.0),
+    cut_odds_per_xi=0.0,
+    per_log_count_per_xi=0.0,
 )
 
 

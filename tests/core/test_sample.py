@@ -21,6 +21,7 @@ def test_the_law_is_kaplan_and_meiers():
     assert sample.empirical_probability(known.quantiles) == pytest.approx(known.probabilities)
 
 
+@pytest.mark.filterwarnings("ignore:The confidence interval is undefined")
 def test_the_bodys_precision_is_greenwoods():
     rng = np.random.default_rng(1)
     loss, limit = rng.exponential(size=(2, 300))

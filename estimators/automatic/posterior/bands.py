@@ -71,7 +71,7 @@ class Bands:
         ends = _ends_that_take_part(exact, whole.censored is not None)
         count = int(ends[-1])
         gauged = whole.order < sample.n if whole.n > sample.n else np.ones(whole.n, bool)
-        k = (np.cumsum(gauged) - gauged)[places]
+        k = np.minimum((np.cumsum(gauged) - gauged)[places], sample.n - 1)
         extra_rank = None if extra_k is None else int(np.searchsorted(k, extra_k)) + 1
         ranks, levels = _spread(exact, ends, _ranks(count, extra_rank))
 

@@ -103,7 +103,7 @@ def _bent(
     size = pool.row.size
     mean, sd = posterior.prior.change_law(pool.top_xi)
     z = _CHANGES + _CHANGE_STEP * (even_uniforms(rng, size)[:, None] - 0.5)
-    changes = mean[:, None] + sd * z
+    changes = mean[:, None] + sd[:, None] * z
     log_mass = -0.5 * z**2 + math.log(_CHANGE_STEP / math.sqrt(2 * math.pi))
     joint = log_mass + top_log_likelihood(
         posterior.candidates.bands, place, pool.bend_scale, pool.bend_xi[:, None] + changes

@@ -83,7 +83,10 @@ def _modelled(
     own = np.clip(nodes - chosen.bands.floor, 0.01, settled)
     terms = second_order(np.array(RHO)[:, None], (own[1:] + own[:-1]) / 2)
     w = np.zeros((start.size, nodes.size))
-    cells = np.diff(nodes) * np.exp(draws.delta[:, None] * terms[chosen.model])
+    # A curve that starts early must not meet more of the pole than its fit did.
+    lowest = chosen.bands.positions[chosen.knot - 1] - chosen.bands.spans[chosen.knot - 1] / 2
+    terms = np.minimum(terms[chosen.model], second_order(chosen.rho, lowest)[:, None])
+    cells = np.diff(nodes) * np.exp(draws.delta[:, None] * terms)
     np.cumsum(cells, axis=1, out=w[:, 1:])
     w = np.maximum(w - along_rows(nodes, w, start[:, None]), 0.0)
     with np.errstate(over="ignore"):

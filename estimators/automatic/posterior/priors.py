@@ -12,6 +12,7 @@ from estimators.arrays import Floats, Integers
 from estimators.automatic.posterior.candidates import Candidates
 
 _XI_CORE = 0.2
+_TYPICAL_LOG_COUNT = 5.0
 
 
 class Traits(NamedTuple):
@@ -60,7 +61,10 @@ class Prior:
     per_band: float
     """The reward, in log weight, for each band that a candidate explains."""
     per_log_count: float
+    per_log_count_per_xi: float
     per_share: float
+    lowest_odds: float
+    """For the threshold at the least value, since many records are kept only above one."""
 
     model_odds: tuple[float, float]
     """Against the GPD, as a logarithm."""
@@ -79,20 +83,26 @@ class Prior:
     """Of losing the largest value, against running on."""
     cut_odds_per_log_m: float
     cut_odds_per_xi: float
+    cut_odds_per_log_n: float
 
     bend_odds: float
     """Of a bend at the sixteenth largest value."""
     bend_odds_per_log_rank: float
+    bend_odds_per_xi: float
+    bend_odds_per_log_n: float
     change_mean: float
     """Of ξ at a bend."""
     change_mean_per_xi: float
     change_sd: float
+    change_log_sd_per_xi: float
 
-    def log_threshold(self, traits: Traits) -> Floats:
+    def log_threshold(self, traits: Traits, xi: Floats) -> Floats:
         return (
             self.per_band * traits.bands
             + self.per_log_count * traits.log_count
+            + self.per_log_count_per_xi * _heaviness(xi) * (traits.log_count - _TYPICAL_LOG_COUNT)
             + self.per_share * traits.share
+            + self.lowest_odds * (traits.share == 1)
         )
 
     def log_model(self, traits: Traits, xi: Floats) -> Floats:
@@ -110,17 +120,25 @@ class Prior:
 
     def log_top(self, traits: Traits, xi: Floats) -> Floats:
         is_cut, is_bent = traits.cut_off > 0, traits.bend_rank > 0
-        log_m = np.log(np.where(is_cut, traits.cut_off, 1.0))
+        # A longer record reaches further towards whatever limits its tail.
+        log_n = np.clip(traits.log_count - np.log(traits.share) - np.log(500), -2, 2)
         cut = (
-            self.cut_odds + self.cut_odds_per_log_m * log_m + self.cut_odds_per_xi * _heaviness(xi)
+            self.cut_odds
+            + self.cut_odds_per_log_m * np.log(np.where(is_cut, traits.cut_off, 1.0))
+            + self.cut_odds_per_log_n * log_n
         )
-        log_rank = np.log(np.where(is_bent, traits.bend_rank / 16, 1.0))
-        return is_cut * cut + is_bent * (self.bend_odds + self.bend_odds_per_log_rank * log_rank)
+        bend = (
+            self.bend_odds
+            + self.bend_odds_per_log_rank * np.log(np.where(is_bent, traits.bend_rank / 16, 1.0))
+            + self.bend_odds_per_log_n * log_n
+        )
+        per_xi = is_cut * self.cut_odds_per_xi + is_bent * self.bend_odds_per_xi
+        return is_cut * cut + is_bent * bend + per_xi * _heaviness(xi)
 
     def log_density(self, traits: Traits, xi: Floats) -> Floats:
         """Of a candidate and its ξ. The priors of δ and of a bend's change are apart."""
         terms = self.log_model(traits, xi) + self.log_shape(traits, xi) + self.log_top(traits, xi)
-        return self.log_threshold(traits) + terms
+        return self.log_threshold(traits, xi) + terms
 
     def delta_law(self, model: Integers, xi: Floats) -> tuple[Floats, Floats]:
         """δ is normal, with this mean and standard deviation. The GPD has no use for it."""
@@ -133,32 +151,40 @@ class Prior:
     def log_delta(self, traits: Traits, xi: Floats, delta: Floats) -> Floats:
         return (traits.model > 0) * _log_normal(delta, *self.delta_law(traits.model, xi))
 
-    def change_law(self, xi: Floats) -> tuple[Floats, float]:
+    def change_law(self, xi: Floats) -> tuple[Floats, Floats]:
         """The change of ξ at a bend is normal, with this mean and standard deviation."""
-        return self.change_mean + self.change_mean_per_xi * _heaviness(xi), self.change_sd
+        heaviness = _heaviness(xi)
+        sd = self.change_sd * np.exp(self.change_log_sd_per_xi * heaviness)
+        return self.change_mean + self.change_mean_per_xi * heaviness, sd
 
     def log_change(self, traits: Traits, xi: Floats, change: Floats) -> Floats:
         return (traits.bend_rank > 0) * _log_normal(change, *self.change_law(xi))
 
 
 PRIOR = Prior(
-    per_band=0.74,
-    per_log_count=0.95,
-    per_share=-0.11,
-    model_odds=(-0.01, 0.46),
-    model_odds_per_xi=(-1.79, -1.29),
-    model_odds_per_share=(1.67, 0.93),
-    xi_mode=0.4,
-    xi_slopes=(1.5, 4.0),
-    delta_mean=(0.79, 0.64),
-    delta_mean_per_xi=(0.69, 0.6),
-    delta_sd=(0.33, 0.3),
-    cut_odds=-4.0,
-    cut_odds_per_log_m=0.2,
-    cut_odds_per_xi=3.0,
-    bend_odds=-1.0,
-    bend_odds_per_log_rank=0.4,
-    change_mean=-0.12,
-    change_mean_per_xi=-0.45,
-    change_sd=0.45,
+    per_band=0.7,
+    per_log_count=0.86,
+    per_log_count_per_xi=-0.21,
+    per_share=0.07,
+    lowest_odds=-0.16,
+    model_odds=(-0.02, 0.81),
+    model_odds_per_xi=(-0.73, -0.52),
+    model_odds_per_share=(2.36, 0.53),
+    xi_mode=0.17,
+    xi_slopes=(2.32, 4.48),
+    delta_mean=(0.75, 0.6),
+    delta_mean_per_xi=(1.03, 0.78),
+    delta_sd=(0.31, 0.24),
+    cut_odds=-3.71,
+    cut_odds_per_log_m=0.42,
+    cut_odds_per_xi=3.28,
+    cut_odds_per_log_n=0.4,
+    bend_odds=-0.01,
+    bend_odds_per_log_rank=0.35,
+    bend_odds_per_xi=0.11,
+    bend_odds_per_log_n=0.24,
+    change_mean=-0.08,
+    change_mean_per_xi=-0.57,
+    change_sd=0.43,
+    change_log_sd_per_xi=0.56,
 )
