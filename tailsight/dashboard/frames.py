@@ -118,8 +118,14 @@ def pairs(*cards: Any, look: str = "") -> html.Div:
     return html.Div(list(cards), className=f"pairs {look}")
 
 
+def _cell(text: str) -> html.Td:
+    """What follows a figure in brackets goes beneath it."""
+    figure, bracket, rest = text.partition(" (")
+    return html.Td([figure, html.Small(bracket + rest)] if bracket else text)
+
+
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> html.Table:
     """Each row is named by its first cell."""
-    body = [html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)]) for name, *cells in rows]
+    body = [html.Tr([html.Th(name, scope="row"), *map(_cell, cells)]) for name, *cells in rows]
     head = html.Thead(html.Tr(list(map(html.Th, header))))
     return html.Table([head, html.Tbody(body)], className="numbers")

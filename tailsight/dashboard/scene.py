@@ -15,6 +15,9 @@ from tailsight.views.settings import CurvesView
 
 Short = Annotated[str, Field(max_length=100)]
 
+# In place of a plot, where a message above says why there is none. Its card is not shown.
+NO_PLOT = ""
+
 
 class Request(BaseModel):
     serial: int = Field(ge=0, le=2**53)
@@ -25,7 +28,7 @@ class Request(BaseModel):
     """Of what each component already shows, so that only changes are sent."""
     stopped: dict[Short, Annotated[int, Field(ge=0)]] = Field(default_factory=dict, max_length=20)
     """For studies that the visitor cancelled, how many replicates they had reached."""
-    fetch: int = Field(0, ge=0, le=2**53)
+    fetch: int = Field(default=0, ge=0, le=2**53)
     """Not 0 while the visitor wants a case study downloaded. A new number is a new attempt."""
     polling: bool = False
     """Whether nothing has changed since the last request."""

@@ -40,8 +40,10 @@ def test_each_slider_changes_the_numbers_to_the_librarys(visit):
 
 def test_minimum_variance_shows_its_choice_and_yields_to_the_slider(visit):
     app = visit(NIDD)
-    chosen = ts.estimate(ts.dataset("nidd-flow"), "extended").tuning["rho"]
-    assert app.page.inner_text("#applications-rho_tilde-shown") == f"{chosen:g}".replace("-", "−")
+    path = ts.estimate(ts.dataset("nidd-flow"), "extended")
+    chosen, remark = path.tuning["rho"], ", grid’s end" if path.at_grid_end else ""
+    shown = app.page.locator("#applications-rho_tilde-shown")
+    expect(shown).to_have_text(f"{chosen:g}{remark}".replace("-", "−"))
     switch = app.page.locator("#applications-rho_tilde-automatic")
     app.slide("applications-rho_tilde", "ArrowRight")
     app.expect_address(f"rho_tilde={chosen + 0.05:g}")

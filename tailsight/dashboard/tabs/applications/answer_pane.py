@@ -87,7 +87,9 @@ def layout(form: Form) -> list[Any]:
         frames.pairs(frames.plot_card(form, "return_level", look="main"), basis, look="uneven"),
         frames.pairs(*(frames.plot_card(form, key, hidden=True) for key in TREND_PLOTS)),
         frames.pairs(
-            html.Div(id=form.id("tables"), className="stack"), frames.plot_card(form, "tail_qq")
+            html.Div(id=form.id("tables"), className="stack"),
+            frames.plot_card(form, "tail_qq"),
+            look="top",
         ),
     ]
     return frames.controls_and_results(controls, results)
@@ -116,15 +118,16 @@ def _readings_shown(view: ApplicationsView, data: Data) -> list[str]:
 
 
 def _tile(scene: Scene, key: str, reading: Reading) -> html.Div:
+    interval: list[Any] = [reading.interval.removesuffix(reading.ends), html.Span(reading.ends)]
     return html.Div(
         [
             html.H3(reading.title),
             html.P([html.Strong(reading.value), " ", reading.unit], className="value"),
             html.Div(
                 [
-                    html.P(reading.interval, className="interval"),
+                    html.P(interval, className="interval"),
                     html.P(reading.aside, className="aside"),
-                    html.P(reading.note, className="note"),
+                    html.P(reading.note, className="aside" if key == "xi" else "note"),
                 ]
             ),
         ],
@@ -183,7 +186,7 @@ def show(
     scene.set("figures", hidden=not loaded.key)
     if loaded.key and loaded.data:
         _show_figures(scene, view, loaded.data, answered)
-    scene.set("answer-cautions", children=notices.caution_lines(cautions, loaded.candidates))
+    scene.set("answer-cautions", children=notices.caution_lines(cautions))
     scene.set("tables", children=list(map(_table_card, answered.tables if answered else ())))
     basis = [*answered.assumptions, answered.reason, answered.interval_note] if answered else []
     scene.set("reason", children=[html.P(sentence) for sentence in basis if sentence])

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cachetools import LRUCache
 
@@ -13,6 +13,7 @@ from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.figures.presentation import Answered, present
+from tailsight.figures.readings import read
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView
 
@@ -28,15 +29,12 @@ class Found:
     """With a trend, the values that the curves against k use."""
 
 
-def start(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[Found]:
+def start(view: ApplicationsView, loaded: Loaded, visit: Visit, whole: bool) -> Job[Found]:
+    """Unless it is `whole`, the result has the readings but no plots or tables."""
     data = loaded.data
     assert data is not None
     arguments = calls.analyse_arguments(view, data)
     key = ("answer", loaded.key, *arguments.items())
-
-    def found(answer: Answer, intervals: bool) -> Found:
-        answered = present(answer, data, view.questions, intervals)
-        return Found(answered, answer.adjusted_sample if view.trend else None)
 
     def ask(job: Job[Found]) -> Found:
         with _recent_lock:
@@ -45,10 +43,15 @@ def start(view: ApplicationsView, loaded: Loaded, visit: Visit) -> Job[Found]:
             if view.answer_method != "auto":  # the automatic rule uses no kernel
                 wait_for_kernels(job)
             answer = analyse(data, progress=job.report, **arguments)
-            job.result = found(answer, intervals=False)
-            answer.compute_intervals(job.report)
-            with _recent_lock:
-                _recent_answers[key] = answer
-        return found(answer, intervals=True)
+        adjusted = answer.adjusted_sample if view.trend else None
+        brief = present(answer, data, view.questions, intervals=False)
+        if not whole:
+            job.result = Found(brief, adjusted)
+        answer.compute_intervals(job.report)
+        with _recent_lock:
+            _recent_answers[key] = answer
+        if whole:
+            return Found(present(answer, data, view.questions), adjusted)
+        return Found(replace(brief, readings=read(answer, data, view.questions)), adjusted)
 
-    return visit.start((key, view.questions), ask, 40 * len(data) if view.trend else 0)
+    return visit.start((key, view.questions, whole), ask, 40 * len(data) if view.trend else 0)

@@ -65,8 +65,8 @@ def start(loaded: Loaded, visit: Visit) -> Job[tuple[Figure, ...]]:
 
 def _facts(data: Data) -> html.Dl:
     censored = 0 if data.censored is None else int(data.censored.sum())
-    dated = data.dates is not None and len(data)
-    span = [str(data.dates[i].astype("datetime64[Y]")) for i in (0, -1)] if dated else []
+    ends = [] if data.dates is None else [*data.dates[:1], *data.dates[-1:]]
+    span = [str(date.astype("datetime64[Y]")) for date in ends]
     facts = {
         "Column": data.column,
         "Values": f"{len(data):,}",
@@ -137,7 +137,8 @@ def show(scene: Scene, view: ApplicationsView, loaded: Loaded, cautions: Sequenc
     scene.set("about", children=about)
     scene.set("facts", children="" if data is None else _facts(data))
     scene.set("data-steps", children=undo)
-    scene.set("data-cautions", children=notices.caution_lines(cautions, loaded.candidates))
+    columns = notices.candidate_buttons(loaded.candidates, data.column if data else "")
+    scene.set("data-cautions", children=notices.caution_lines(cautions, columns))
     scene.set("summary-card", hidden=data is None and not about and not undo)
 
     account: list[str] = []

@@ -11,7 +11,7 @@ from estimators.errors import InputError
 from estimators.sample import Sample
 from tailsight.dashboard.controls import action
 from tailsight.dashboard.jobs import JobBoard, Visit
-from tailsight.dashboard.scene import Request, Scene, alert
+from tailsight.dashboard.scene import NO_PLOT, Request, Scene, alert
 from tailsight.dashboard.tabs.applications import (
     answer_pane,
     answering,
@@ -35,7 +35,6 @@ _PLOTS = {
     "estimators": estimators_pane.PLOTS,
     "data": data_pane.PLOTS,
 }
-_NO_ANSWER = "There is no answer to draw: see above."
 
 _board = JobBoard(most_running=24, most_weight=150_000_000)
 
@@ -61,25 +60,31 @@ def _compute(
     data = loaded.data
     assert data is not None
     exploring = data_pane.start(loaded, visit) if "data" in panes else None
-    asking, fitting = answering.start(view, loaded, visit), None
+    asking = answering.start(view, loaded, visit, whole=False)
+    plotting = fitting = None
     if "estimators" in panes and not view.trend:
         fitting = estimators_pane.start(view, data, loaded.key, visit)
-    elif "estimators" in panes:
+    # The answer's plots, and curves without their trend, cannot start before the answer is found.
+    following = {"answer", "estimators"} if view.trend else {"answer"}
+    if following := following.intersection(panes):
         visit.wait(asking)
-        if (found := asking.result) and found.adjusted is not None:
+    is_found = not asking.pending
+    if is_found and asking.result:
+        if "answer" in following:
+            plotting = answering.start(view, loaded, visit, whole=True)
+        if "estimators" in following and asking.result.adjusted is not None:
             key = (loaded.key, *calls.analyse_arguments(view, data).items())
-            fitting = estimators_pane.start(view, found.adjusted, key, visit)
+            fitting = estimators_pane.start(view, asking.result.adjusted, key, visit)
     visit.wait()
     # Decided before any result is read, or a job that ends meanwhile would never be shown.
-    unstarted = "estimators" in panes and fitting is None and not asking.error
-    scene.pending = bool(visit.pending) or unstarted
+    scene.pending = bool(visit.pending) or (bool(following) and not is_found)
 
-    found = asking.result
+    found = (plotting and plotting.result) or asking.result
+    error = asking.error or (plotting.error if plotting else None)
     answered = found.answered if found else None
     scene.plots = _placeholders(panes, "Computing…")
-    if asking.error:
-        needing = {"answer", "estimators"} if view.trend else {"answer"}
-        scene.plots |= _placeholders(needing.intersection(panes), _NO_ANSWER)
+    if error:
+        scene.plots |= _placeholders(following, NO_PLOT)
     if answered and "answer" in panes:
         scene.plots |= {figure.key: figure for figure in answered.figures}
     if fitting:
@@ -95,7 +100,7 @@ def _compute(
     return _Results(
         answered=answered,
         adjusted=found.adjusted if found else None,
-        answer_error=asking.error,
+        answer_error=error,
         fitting=fitting,
     )
 
@@ -106,8 +111,8 @@ def _headline(
     if answered is None:
         return []
     main = answered.readings[answered.leading[0]]
-    value = [html.Strong(main.value), f" {main.unit} ", html.Span(main.interval)]
-    parts: list[Any] = [html.Div([html.Small(main.title), html.P(value)])]
+    value: list[Any] = [html.Strong(main.value), f" {main.unit} ", html.Span(main.interval)]
+    parts: list[Any] = [html.Div([html.Small(main.title), html.P(value)], title=main.note)]
     if cautions and view.show == "estimators":  # the other panes spell them out
         label = counted(len(cautions), "caution")
         parts.append(action(label, "patch", {"show": "answer"}, "small cautioned"))
@@ -138,24 +143,23 @@ def _show(scene: Scene, view: ApplicationsView, loaded: Loaded, results: _Result
         answer_pane.show(scene, view, loaded, answered, bearing)
     else:
         values = usable if results.adjusted is None else results.adjusted
-        estimators_pane.show(scene, view, values, results.fitting)
+        estimators_pane.show(scene, view, values, results.fitting, cautions)
 
 
 def _refused(request: Request, error: InputError) -> Scene:
     """Nothing of the last good view may stay on screen beside settings that it does not fit."""
-    asked = request.view.get("show")
-    view = ApplicationsView(show=asked if asked in get_args(Pane) else "answer")
-    result = Scene(TAB, plots=_placeholders([view.show], "See the message above."))
+    pane = next((one for one in get_args(Pane) if one == request.view.get("show")), "answer")
+    result = Scene(TAB, plots=_placeholders([pane], NO_PLOT))
     result.set("problems", children=[alert(str(error))])
     stale = {
         "data": ("facts", "data-cautions", "account"),
         "answer": ("tiles", "answer-cautions", "tables", "reason"),
-        "estimators": ("errors", "fits", "fits-title"),
+        "estimators": ("errors", "fits", "fits-title", "curve-cautions"),
     }
-    for name in "headline", "snippet", *stale[view.show]:
+    for name in "headline", "snippet", *stale[pane]:
         result.set(name, children="")
     optional = {"answer": answer_pane.TREND_PLOTS, "estimators": estimators_pane.OPTIONAL_PLOTS}
-    result.show_optional_plots(optional.get(view.show, ()))
+    result.show_optional_plots(optional.get(pane, ()))
     result.show_progress([], "", 0)
     return result
 
@@ -173,9 +177,7 @@ def scene(request: Request) -> Scene:
             results = _compute(result, view, loaded, panes, visit)
         else:
             result.pending = loaded.error is None
-            result.plots = _placeholders(
-                panes, "Reading the data…" if result.pending else "See the message above."
-            )
+            result.plots = _placeholders(panes, "Reading the data…" if result.pending else NO_PLOT)
     _show(result, view, loaded, results)
     result.for_client["expired"] = isinstance(loaded.error, ExpiredUpload)
     share = sum(job.share if job.pending else 1 for job in visit.jobs) / max(1, len(visit.jobs))

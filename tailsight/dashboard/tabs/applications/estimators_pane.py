@@ -1,11 +1,12 @@
 """The third pane: the paper's estimators against k, beside their sliders."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from dash import html
 
+from estimators.cautions import Caution
 from estimators.estimate import estimate
 from estimators.methods import METHODS
 from estimators.minimum_variance import GRIDS
@@ -15,8 +16,9 @@ from estimators.sample import Sample
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, side_by_side
 from tailsight.dashboard.jobs import Job, Visit
-from tailsight.dashboard.scene import Scene, alert
+from tailsight.dashboard.scene import NO_PLOT, Scene, alert
 from tailsight.dashboard.tabs import curve_controls
+from tailsight.dashboard.tabs.applications import notices
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.data import Data
 from tailsight.figures import paths as figures
@@ -56,9 +58,10 @@ def layout(form: Form) -> list[Any]:
         className="more",
         hidden=True,
     )
+    cautions = html.Div(id=form.id("curve-cautions"), className="cautions")
     results = [
         html.Div(id=form.id("errors")),
-        card("xi", html.Div(id=form.id("offer"), className="offer"), fits, look="tall"),
+        card("xi", html.Div(id=form.id("offer"), className="offer"), cautions, fits, look="tall"),
         frames.pairs(
             card("sigma"),
             card("probability", html.Div(form.number("c", "Level c"), className="inline")),
@@ -140,7 +143,7 @@ def draw(
         if censored := figures.censored_figure(paths[0], axes):
             scene.plots["censored"] = censored
     elif not any(job.pending for job in fitting.paths.values()):
-        why = "No fits: see above." if fitting.paths else "Choose an estimator."
+        why = NO_PLOT if fitting.paths else "Choose an estimator."
         scene.plots |= dict.fromkeys(CURVES, why)
 
     hill = [job.result for job in fitting.hill if job.result]
@@ -156,7 +159,11 @@ def draw(
 
 
 def show(
-    scene: Scene, view: ApplicationsView, data: Data | Sample | None, fitting: Fitting | None
+    scene: Scene,
+    view: ApplicationsView,
+    data: Data | Sample | None,
+    fitting: Fitting | None,
+    cautions: Sequence[Caution],
 ) -> None:
     """The controls and notes. `data` are None unless they can be fitted."""
     largest_k = 199 if data is None else calls.largest_k(view, data)
@@ -166,4 +173,6 @@ def show(
         scene.set("k_max", placeholder=str(largest_k))
         scene.set("estimators-c", placeholder=bearable(data.values.max(), data.values))
     _show_fits(scene, view, fitting.paths if fitting else {})
+    ties = [caution for caution in cautions if caution.kind == "rounded"]
+    scene.set("curve-cautions", children=notices.caution_lines(ties))
     scene.show_optional_plots(OPTIONAL_PLOTS)

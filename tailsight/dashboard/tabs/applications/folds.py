@@ -20,8 +20,8 @@ class Fold:
     key: str
     title: str
     fields: tuple[str, ...]
-    opens_itself: bool = True
-    """Whether it opens once one of its settings is used, or a caution calls for one."""
+    opened_by: tuple[str, ...] | None = None
+    """The settings whose use opens it. By default all of its own, as does a caution's fix."""
 
     def build(self, form: Form, *first: Any) -> html.Details:
         controls = controls_for(form, *self.fields)
@@ -39,12 +39,12 @@ def _of_recipe(*groups: Group) -> tuple[str, ...]:
 
 
 OF_THE_DATA = (
-    Fold(key="file", title="File format", fields=_of_recipe("file", "column"), opens_itself=False),
+    Fold(key="file", title="File format", fields=_of_recipe("file", "column"), opened_by=()),
     Fold(
         key="filter",
         title="Filter, thin, decluster",
         fields=_of_recipe("filter"),
-        opens_itself=False,
+        opened_by=("filter_column",),
     ),
     Fold(key="incomplete", title="Censoring and deductibles", fields=_of_recipe("incomplete")),
     Fold(key="history", title="Historical events", fields=_of_recipe("history")),
@@ -72,6 +72,10 @@ def follow(
         used = any(map(view.is_set, one.fields))
         used |= one is METHOD and (view.is_set("answer_method") or view.is_set("answer_k"))
         scene.set(f"fold-{one.key}", className="fold used" if used else "fold")
-        if one.opens_itself and (used or called_for.intersection(one.fields)):
+        if one.opened_by is None:
+            wanted = used or bool(called_for.intersection(one.fields))
+        else:
+            wanted = any(map(view.is_set, one.opened_by))
+        if wanted:
             opening.append(f"{scene.tab}-fold-{one.key}")
     scene.for_client["unfold"] = opening

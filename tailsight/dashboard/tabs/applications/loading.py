@@ -53,7 +53,7 @@ def load(view: ApplicationsView, visit: Visit, fetch: int) -> Loaded:
         if view.upload:
             size = check_upload(view.upload)
         elif view.source == OWN_DATA:
-            raise NoFile("Upload a file, drop it on this page, or paste your data.")
+            raise NoFile("Upload a file or paste your data to begin.")
         elif case_study and case_study.remote and not _downloaded(case_study, visit, fetch):
             return Loaded()
         else:

@@ -72,14 +72,18 @@ def range_of(candidate: Candidate) -> str:
     )
 
 
-def _choice(field: str, value: Any, label: str, detail: str = "") -> html.Button:
+def _choice(field: str, value: Any, label: str, detail: str = "", **props: Any) -> html.Button:
     words = [html.B(label), html.Span(detail)] if detail else label
-    return action(words, "choose", {"field": field, "value": value}, "choice" if detail else "")
+    look = "choice" if detail else ""
+    return action(words, "choose", {"field": field, "value": value}, look, **props)
 
 
-def candidate_buttons(candidates: Iterable[Candidate]) -> html.Div:
-    buttons = [_choice("column", one.name, one.name, range_of(one)) for one in candidates]
-    return html.Div(buttons, className="choices")
+def candidate_buttons(candidates: Iterable[Candidate], chosen: str) -> html.Div:
+    def button(one: Candidate) -> html.Button:
+        pressed: dict[str, Any] = {"aria-pressed": str(one.name == chosen).lower()}
+        return _choice("column", one.name, one.name, range_of(one), **pressed)
+
+    return html.Div(list(map(button, candidates)), className="choices")
 
 
 def _question(error: AmbiguityError, candidates: Sequence[Candidate]) -> html.Div:
@@ -95,6 +99,22 @@ def _question(error: AmbiguityError, candidates: Sequence[Candidate]) -> html.Di
     return alert(error.cause, html.Div(buttons, className="choices"), kind="question")
 
 
+def _welcome() -> html.Div:
+    buttons = [
+        action("Choose a file", "upload", look="primary"),
+        action("Paste", "reveal", "paste"),
+    ]
+    return html.Div(
+        [
+            html.H3("Drop a file here"),
+            html.P("Losses, flows, rain or any other values, as the file comes."),
+            html.Div(buttons, className="toolbar"),
+            html.P(UPLOAD_HELP, className="help"),
+        ],
+        className="welcome",
+    )
+
+
 def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Div:
     """The error, with buttons for its remedies."""
     if isinstance(error, AmbiguityError):
@@ -103,22 +123,20 @@ def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Di
         buttons = action("Download it", "fetch", look="primary"), action("Upload it", "upload")
         return alert(str(error), *buttons, kind="error" if error.failed else "info")
     if isinstance(error, NoFile):
-        buttons = (
-            action("Choose a file", "upload", look="primary"),
-            action("Paste", "reveal", "paste"),
-        )
-        return alert(f"{error} {UPLOAD_HELP}", *buttons, kind="info")
+        return _welcome()
     if view.show != "data" and loaded.table is not None:
         return alert(str(error), action("Go to the data", "patch", {"show": "data"}))
     return alert(str(error))
 
 
-def caution_lines(cautions: Iterable[Caution], candidates: Sequence[Candidate]) -> list[html.Div]:
+def caution_lines(cautions: Iterable[Caution], columns: html.Div | None = None) -> list[html.Div]:
+    """`columns` are the buttons for choosing another, where the pane has room for them."""
     lines = []
     for caution in cautions:
         remedy: list[Any] = []
         if caution.kind == "column":
-            remedy = [candidate_buttons(candidates)]
+            elsewhere = action("Choose a column", "patch", {"show": "data"}, "small")
+            remedy = [elsewhere if columns is None else columns]
         elif caution.fix:
             remedy = [action(fix_label(caution), "patch", caution.fix, "small")]
         lines.append(alert(without_keywords(caution.message), *remedy, kind="warning"))

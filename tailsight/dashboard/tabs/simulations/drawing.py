@@ -19,7 +19,7 @@ from simulation.summary import Accumulator, Study
 from tailsight.dashboard.controls import action, choices
 from tailsight.dashboard.frames import text_table
 from tailsight.dashboard.jobs import Job, JobBoard, Visit, yield_to_requests
-from tailsight.dashboard.scene import Request, Scene, alert
+from tailsight.dashboard.scene import NO_PLOT, Request, Scene, alert
 from tailsight.dashboard.tabs import curve_controls
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.figures.against_k import BASE_NAMES
@@ -177,7 +177,7 @@ def scene(request: Request) -> Scene:
             studies, alerts = _gather(result, view, request, visit)
             missing = "Simulating…" if result.pending else "Nothing to draw yet."
         except InputError as error:
-            alerts, missing = [alert(str(error))], "See the message above."
+            alerts, missing = [alert(str(error))], NO_PLOT
             result.show_progress([], "", 0)
     result.set("problems", children=alerts)
     result.set("table", children=_table(studies) if studies else "")
