@@ -40,8 +40,10 @@ def export(
 
     name = file_name(scene.sheet.name, what, file_type)
     if what == "report" and scene.answered:
-        xi = [figure for figure in scene.sheet.figures if figure.key == "xi"]
-        return report.render_report(*scene.answered, xi), file_name(scene.sheet.name, what, "pdf")
+        curves = [figure for figure in scene.sheet.figures if figure.key in ("xi", "censored")]
+        return report.render_report(*scene.answered, curves), file_name(
+            scene.sheet.name, what, "pdf"
+        )
     figures = tuple(f for f in scene.sheet.figures if what in ("all", f.key) and f.curves)
     if not figures:
         raise InputError("There is nothing to download here with these settings.")

@@ -13,7 +13,7 @@ from tailsight.dashboard.scene import Scene
 from tailsight.dashboard.tabs.applications import folds, notices
 from tailsight.dashboard.tabs.applications.fields import NO_DATES, controls_for
 from tailsight.dashboard.tabs.applications.loading import Loaded
-from tailsight.data import AmbiguityError, Data, catalogue
+from tailsight.data import AmbiguityError, Data, Step, catalogue
 from tailsight.data.tables.table import Table
 from tailsight.figures.description import Figure
 from tailsight.figures.exploration import exploration_figures
@@ -82,6 +82,12 @@ def _facts(data: Data) -> html.Dl:
     return html.Dl(items, className="facts")
 
 
+def _step_in_words(step: Step) -> str:
+    if step.before == step.after:
+        return f"{step.description}."
+    return f"{step.description}: {step.before:,} → {step.after:,} values."
+
+
 def _preview(table: Table, column: str | None) -> html.Table:
     names = table.columns[:_PREVIEW_COLUMNS]
 
@@ -143,7 +149,7 @@ def show(scene: Scene, view: ApplicationsView, loaded: Loaded, cautions: Sequenc
 
     account: list[str] = []
     if data is not None:
-        steps = [f"{s.description}: {s.before:,} → {s.after:,} values." for s in data.steps]
+        steps = map(_step_in_words, data.steps)
         account = [notices.without_keywords(line) for line in (*data.notes, *steps)]
     scene.set("account", children=html.Ul(list(map(html.Li, account)), className="notes"))
     column = data.column if data else view.column
