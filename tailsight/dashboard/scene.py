@@ -62,7 +62,8 @@ class Scene:
         reasons = [job.waiting_for for job in jobs if job.pending and job.waiting_for]
         self.set("progress", hidden=not self.pending)
         self.set("progress-text", children=reasons[0] if reasons else text)
-        self.set("progress-bar", value=f"{share:.2f}")
+        # Without a value, the bar shows only that work goes on.
+        self.set("progress-bar", value=f"{share:.2f}" if share else None)
 
 
 def alert(text: str, *actions: Any, kind: str = "error") -> html.Div:

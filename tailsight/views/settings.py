@@ -203,6 +203,14 @@ class SimulationsView(CurvesView):
 View = TypeVar("View", bound=CurvesView)
 
 
+class SettingError(InputError):
+    """One setting cannot have the value that it was given."""
+
+    def __init__(self, message: str, field: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
 def checked(kind: type[View], given: Any) -> View:
     """A view from untrusted input, or an error in plain words."""
     try:
@@ -213,4 +221,4 @@ def checked(kind: type[View], given: Any) -> View:
         if not problem["loc"]:
             raise InputError(f"These settings cannot be used: {message}.") from None
         name, value = str(problem["loc"][0])[:40], repr(problem["input"])[:40]
-        raise InputError(f"The setting {name} cannot be {value}. {message}.") from None
+        raise SettingError(f"The setting {name} cannot be {value}. {message}.", name) from None

@@ -80,6 +80,8 @@ def test_reload_back_and_a_damaged_link(visit):
     app.type("applications-estimators-c", "1,5")
     app.expect_text("The setting c cannot be '1,5'")
     eventually(lambda: app.figure(XI)["data"] == [])
+    app.click("Reset it")
+    app.expect_curve(XI, "ml", library("nidd-flow", "ml"))
 
 
 def test_a_click_sets_theta_and_offers_to_override_the_answer(visit):

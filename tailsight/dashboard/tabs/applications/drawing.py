@@ -11,7 +11,7 @@ from estimators.errors import InputError
 from estimators.sample import Sample
 from tailsight.dashboard.controls import action
 from tailsight.dashboard.jobs import JobBoard, Visit
-from tailsight.dashboard.scene import NO_PLOT, Request, Scene, alert
+from tailsight.dashboard.scene import NO_PLOT, Request, Scene
 from tailsight.dashboard.tabs.applications import (
     answer_pane,
     answering,
@@ -150,7 +150,7 @@ def _refused(request: Request, error: InputError) -> Scene:
     """Nothing of the last good view may stay on screen beside settings that it does not fit."""
     pane = next((one for one in get_args(Pane) if one == request.view.get("show")), "answer")
     result = Scene(TAB, plots=_placeholders([pane], NO_PLOT))
-    result.set("problems", children=[alert(str(error))])
+    result.set("problems", children=[notices.refusal(error)])
     stale = {
         "data": ("facts", "data-cautions", "account"),
         "answer": ("tiles", "answer-cautions", "tables", "reason"),
@@ -162,6 +162,16 @@ def _refused(request: Request, error: InputError) -> Scene:
     result.show_optional_plots(optional.get(pane, ()))
     result.show_progress([], "", 0)
     return result
+
+
+def _show_progress(scene: Scene, loaded: Loaded, visit: Visit) -> None:
+    if loaded.key:
+        text, jobs = "Computing…", visit.jobs
+    else:
+        text = "Reading the file…" if loaded.table is None else "Reading its numbers and dates…"
+        jobs = visit.pending
+    share = sum(job.share if job.pending else 1 for job in jobs) / max(1, len(jobs))
+    scene.show_progress(jobs, text, share)
 
 
 def scene(request: Request) -> Scene:
@@ -180,6 +190,5 @@ def scene(request: Request) -> Scene:
             result.plots = _placeholders(panes, "Reading the data…" if result.pending else NO_PLOT)
     _show(result, view, loaded, results)
     result.for_client["expired"] = isinstance(loaded.error, ExpiredUpload)
-    share = sum(job.share if job.pending else 1 for job in visit.jobs) / max(1, len(visit.jobs))
-    result.show_progress(visit.jobs, "Computing…" if loaded.key else "Reading the data…", share)
+    _show_progress(result, loaded, visit)
     return result
