@@ -1,5 +1,8 @@
 """What the server does beside Dash: uploads, health, headers, and a path prefix."""
 
+import functools
+import os
+import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +13,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from estimators.errors import InputError
 from tailsight.dashboard import plotly_core, portability
+from tailsight.dashboard.tabs.applications.drawing import draw_the_opening_view
 from tailsight.dashboard.warming import start_warming
 from tailsight.data import MAX_UPLOAD_BYTES, recognise, save_upload
 from tailsight.version import __version__
@@ -44,6 +48,12 @@ def _upload() -> tuple[dict[str, Any], int]:
     return {"view": view.model_dump(mode="json") | {"upload": key}}, 200
 
 
+@functools.cache
+def _draw_ahead(process: int) -> None:
+    """Once in each process, while the first visitor's browser is still loading its scripts."""
+    threading.Thread(target=draw_the_opening_view, daemon=True).start()
+
+
 def add_routes(server: flask.Flask, script_hashes: Sequence[str]) -> None:
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_CALLBACK_BYTES
     policy = (
@@ -69,6 +79,7 @@ def add_routes(server: flask.Flask, script_hashes: Sequence[str]) -> None:
     @server.before_request
     def warm() -> None:
         start_warming()
+        _draw_ahead(os.getpid())
 
     @server.after_request
     def protect(response: flask.Response) -> flask.Response:

@@ -1,4 +1,4 @@
-"""Getting the opening view and the compiled kernels ready, without holding up any page."""
+"""Getting the compiled kernels ready without holding up the pages that need none."""
 
 import functools
 import os
@@ -11,8 +11,6 @@ from typing import Any
 from estimators.estimate import warm_up
 from estimators.kernels.jit import missing_from_disk
 from tailsight.dashboard.jobs import Job, yield_to_requests
-from tailsight.dashboard.scene import Request
-from tailsight.views.settings import ApplicationsView
 
 _COMPILING = (
     "Compiling the numerical kernels for this machine. This happens once and takes up to a "
@@ -34,19 +32,8 @@ def _warming(process: int) -> threading.Event:
     return ready
 
 
-def _draw_the_opening_view() -> None:
-    """While the first visitor's browser is still loading its scripts."""
-    from tailsight.dashboard.tabs.applications import drawing  # which waits for the kernels here
-
-    view = ApplicationsView.opening().model_dump()
-    request = Request(serial=0, visitor="firstvisitor", tab=drawing.TAB, view=view)
-    while drawing.scene(request).pending:
-        time.sleep(0.05)
-
-
 def _warm(ready: threading.Event) -> None:
     try:
-        _draw_the_opening_view()
         if missing_from_disk():
             yield_to_requests(5)
             # Compiling holds the GIL, so another process does it, and this one loads the result.

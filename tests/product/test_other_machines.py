@@ -15,8 +15,9 @@ from tailsight.dashboard.app import create_app
 
 
 @pytest.fixture(autouse=True)
-def no_kernels(monkeypatch):
+def no_warming(monkeypatch):
     monkeypatch.setattr(routes, "start_warming", threading.Event)
+    monkeypatch.setattr(routes, "draw_the_opening_view", lambda: None)
 
 
 def test_scripts_and_styles_that_the_system_calls_plain_text(monkeypatch):

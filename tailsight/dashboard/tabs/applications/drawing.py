@@ -1,5 +1,6 @@
 """What the Applications tab shows for a view. Only the pane in sight is computed."""
 
+import time
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
@@ -192,3 +193,11 @@ def scene(request: Request) -> Scene:
     result.for_client["expired"] = isinstance(loaded.error, ExpiredUpload)
     _show_progress(result, loaded, visit)
     return result
+
+
+def draw_the_opening_view() -> None:
+    """So that its results are kept on the board."""
+    view = ApplicationsView.opening().model_dump()
+    request = Request(serial=0, visitor="firstvisitor", tab=TAB, view=view)
+    while scene(request).pending:
+        time.sleep(0.05)

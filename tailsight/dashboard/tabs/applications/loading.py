@@ -9,6 +9,7 @@ from estimators.errors import InputError
 from estimators.sample import checked_values
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.data import CaseStudy, Data, catalogue, load_table, load_upload, prepare
+from tailsight.data.progress import reporting_to
 from tailsight.data.tables.table import Candidate, Table
 from tailsight.data.uploads import check_upload
 from tailsight.views.settings import OWN_DATA, ApplicationsView
@@ -79,9 +80,12 @@ def load(view: ApplicationsView, visit: Visit, fetch: int) -> Loaded:
     if (table := reading.result) is None:
         return Loaded(error=reading.error)
     key = (file, recipe)
-    preparing = visit.start(
-        key, lambda job: _prepared(view, case_study, table, key), 40 * len(table)
-    )
+
+    def prepare_series(job: Job[Loaded]) -> Loaded:
+        with reporting_to(job.report):
+            return _prepared(view, case_study, table, key)
+
+    preparing = visit.start(key, prepare_series, 40 * len(table))
     visit.wait(preparing)
     # The table is added here, so that a kept result does not keep it in memory too.
     loaded = preparing.result or Loaded(error=preparing.error)
