@@ -10,6 +10,7 @@ from estimators.fitting import PathFitter, Progress
 from estimators.methods import Estimator
 from estimators.minimum_variance import within
 from estimators.path import TailPath
+from estimators.path_notes import grid_end_note, sample_notes
 from estimators.sample import Sample
 from estimators.threads import available_cores
 from estimators.working_sample import WorkingSample
@@ -34,10 +35,12 @@ def estimate(
 ) -> TailPath:
     """Fit a tail model to the top k values, for many k.
 
-    A tuning value left as None is chosen to minimise the variance of ξ̂ over k.
+    A tuning value left as None is chosen to minimise the variance of ξ̂ over k. Censoring and
+    reporting thresholds are allowed for. A historical period is left out.
 
     Args:
-        data: numbers in an array, list or Series, or what `read` or `dataset` returned.
+        data: numbers in an array, list or Series, or what `read`, `from_values` or `dataset`
+            returned.
         method: "ml", "transformed", "extended" or "extended-bernstein".
         base: "gpd" for any tail, or "pareto" for a heavy one.
         k: the numbers of top values. By default every k, or a grid above 3,000 values.
@@ -55,47 +58,32 @@ def estimate(
     Raises:
         InputError: the data or an argument cannot be used.
     """
-    estimator = Estimator(method, base, a, m, rho, k_star, form, xi0, shrink)
+    estimator = Estimator(
+        method, base, a=a, m=m, rho=rho, k_star=k_star, form=form, xi0=xi0, shrink=shrink
+    )
     sample = WorkingSample.of(data, estimator.pareto)
     threads = available_cores() if threads is None else checks.whole("threads", threads, 1)
     fitter = PathFitter(sample, sample.choose_k(k), threads)
-    notes = []
-    if sample.largest_k < sample.n - 1:
-        notes.append(
-            f"The pareto base needs a positive threshold, so only k ≤ {sample.largest_k:,} "
-            f"of the {sample.n:,} values is used."
-        )
+    notes = sample_notes(sample)
 
     undecided, ends = estimator.undecided, {}
     if undecided or k_range is not None:
         k_range = minimum_variance.checked_range(sample, k_range)
     if undecided and k_range:
-        searcher = PathFitter(sample, minimum_variance.compared_k(k_range), threads)
-        search = minimum_variance.search(searcher, estimator, k_range, within(progress, 0, 0.7))
+        search = minimum_variance.search(fitter, estimator, k_range, within(progress, 0, 0.7))
         estimator, progress = search.chosen, within(progress, 0.7, 0.3)
-        if np.isnan(search.variances).all():
+        if not search.compared:
             notes.append("Too few fits succeeded to compare variances, so the tuning is arbitrary.")
         elif ends := minimum_variance.at_grid_end(estimator, undecided, k_range):
-            notes.append(_grid_end_note(estimator, ends))
+            notes.append(grid_end_note(estimator, ends))
     fits = fitter.fit(estimator, progress)
     return TailPath(fits, chosen=undecided, notes=tuple(notes), at_grid_end=tuple(ends))
-
-
-def _grid_end_note(estimator: Estimator, ends: dict[str, float]) -> str:
-    symbols = {"rho": "ρ" if estimator.pareto else "ρ̃", "k_star": "k*", "xi0": "ξ₀"}
-    values = " and ".join(
-        f"{symbols.get(name, name)} = {value:,.10g}" for name, value in ends.items()
-    )
-    return (
-        f"For {estimator.label}, minimum variance chose {values.replace('-', '−')}, at the end of "
-        "its grid, so a value beyond might be steadier."
-    )
 
 
 def fit_at(sample: Sample, estimator: Estimator, k: int) -> TailPath:
     """One fully tuned estimator at one k, for callers that fit many samples of their own making.
 
-    The values are not checked. Raises InputError if the base cannot reach k or k*.
+    Raises InputError if the values are constant, or the base cannot reach k or k*.
     """
     working = WorkingSample.of(sample, estimator.pareto)
     return TailPath(PathFitter(working, working.choose_k(k)).fit(estimator))

@@ -1,6 +1,7 @@
 """Theorem 1: the asymptotic variance of ξ̂, as the inverse Fisher information at δ = 0.
 
-It is computed in (ξ, log σ), where nothing is singular at ξ = 0.
+It is computed in (ξ, log σ), where nothing is singular at ξ = 0. It does not describe a fit to
+censored or truncated values, which takes the observed information.
 """
 
 import numpy as np
@@ -8,7 +9,7 @@ import scipy
 from numpy.polynomial.legendre import leggauss
 
 from estimators.arrays import Floats
-from estimators.fitting import FitTable
+from estimators.fit_table import FitTable
 from estimators.kernels import paths, problem
 
 
@@ -20,6 +21,9 @@ def why_no_interval(fits: FitTable) -> str | None:
         return "Theorem 1 does not describe the shrunk estimator"
     if (_least_index(fits) <= -0.5).any():
         return "the theory needs ξ > −1/2, so there is no interval at the k where that fails"
+    observed = fits.table[:, paths.XI_VARIANCE]
+    if (np.isfinite(fits.xi) & np.isnan(observed) & ~fits.sample.is_complete_at(fits.k)).any():
+        return "at some k the observed information is not positive definite"
     return None
 
 
@@ -31,17 +35,25 @@ def _least_index(fits: FitTable) -> Floats:
 
 def xi_variance(fits: FitTable) -> Floats:
     """k·Var(ξ̂) at each fit, and NaN where the theory does not apply."""
+    if fits.estimator.kind == problem.TRANSFORMED or fits.estimator.shrink:
+        return np.full(fits.k.size, np.nan)
+    regular = _least_index(fits) > -0.5
+    expected = _by_theorem(fits, np.where(regular, fits.xi, np.nan))
+    observed = np.where(regular, fits.k * fits.table[:, paths.XI_VARIANCE], np.nan)
+    if fits.estimator.pareto:
+        observed *= fits.largest_excess**2
+    return np.where(fits.sample.is_complete_at(fits.k), expected, observed)
+
+
+def _by_theorem(fits: FitTable, xi: Floats) -> Floats:
     estimator, kind = fits.estimator, fits.estimator.kind
-    xi = np.where(_least_index(fits) > -0.5, fits.xi, np.nan)
-    if kind == problem.TRANSFORMED or estimator.shrink:
-        return np.full(xi.size, np.nan)
     classical = xi**2 if estimator.pareto else (1 + xi) ** 2
     rho = estimator.rho
     if rho is not None and kind == problem.EXTENDED_SURVIVAL:
         return survival_form_variance(xi, fits.table[:, paths.ANCHOR_XI], rho)
     if rho is not None:
         return classical * ((1 - rho) / rho) ** 2
-    if fits.pilot.size and np.ptp(fits.pilot) > 0:
+    if fits.pilot.size and np.ptp(fits.pilot) > 1e-12:
         return bernstein_variance(xi, fits.pilot, estimator.pareto)
     return classical
 

@@ -3,15 +3,14 @@
 import dataclasses
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from estimators import checks
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.errors import InputError
-from estimators.fitting import FitTable, PathFitter, Progress
+from estimators.fitting import PathFitter, Progress
 from estimators.methods import SMALLEST_K_STAR, Estimator
 from estimators.working_sample import WorkingSample
 
@@ -25,19 +24,19 @@ K_STAR_SHARES = (0.25, 0.5, 0.75, 0.95)
 SMALLEST_K = 10
 # A candidate is compared only if it fits at this share of the k that the most reliable one fits.
 _RELIABILITY = 0.9
+# Where many k are compared, candidates are first fitted at the smallest, where ξ̂ is most ragged,
+# and at every few of the rest. Those that look this many times worse than the best go no further.
+# Ēp needs more room, since it can jump between hills from one k to the next.
+_SCREEN_FROM = 100
+_RAGGED = 30
+_STRIDE = 4
+_HOPELESS = {"transformed": 1.15, "extended": 1.15, "extended-bernstein": 1.3}
 
 
-@dataclass(frozen=True, eq=False)
-class Search:
-    """Every candidate's fits and variance. The variance is NaN for one that failed too often."""
-
-    fits: tuple[FitTable, ...]
-    variances: Floats
-    best: int
-
-    @property
-    def chosen(self) -> Estimator:
-        return self.fits[self.best].estimator
+class Search(NamedTuple):
+    chosen: Estimator
+    compared: bool
+    """False if too few fits succeeded to compare any variances."""
 
 
 def checked_range(sample: WorkingSample, k_range: Any) -> tuple[int, int]:
@@ -109,14 +108,40 @@ def search(
     k_range: tuple[int, int],
     progress: Progress | None = None,
 ) -> Search:
-    """Fit every candidate at the fitter's k, which must include `compared_k(k_range)`."""
-    options = candidates(estimator, k_range)
-    fits = []
-    for done, option in enumerate(options):
-        fits.append(fitter.fit(option, within(progress, done / len(options), 1 / len(options))))
-    rows = np.searchsorted(fitter.k, compared_k(k_range))
-    best, variances = least_variance(np.array([one.xi[rows] for one in fits]))
-    return Search(tuple(fits), variances, best)
+    """The best candidate. If the fitter has all of `compared_k(k_range)`, it keeps their fits."""
+    options, k = candidates(estimator, k_range), compared_k(k_range)
+    if not np.isin(k, fitter.k).all():
+        fitter = PathFitter(fitter.sample, k, fitter.threads)
+    rows = np.searchsorted(fitter.k, k)
+
+    def xi_of(which: Booleans, at: Booleans, progress: Progress | None = None) -> Floats:
+        some, filled = list(itertools.compress(options, which)), rows[at]
+        stages = (within(progress, i / len(some), 1 / len(some)) for i in range(len(some)))
+        pairs = zip(some, stages, strict=True)
+        return np.array([fitter.fit(one, stage, filled).xi[filled] for one, stage in pairs])
+
+    everyone, everywhere = np.ones(len(options), bool), np.ones(k.size, bool)
+    places = np.arange(k.size)
+    seen = (places <= _RAGGED) | (places[::-1] % _STRIDE == 0) | (k.size < _SCREEN_FROM)
+    xi = np.zeros((len(options), k.size))
+    xi[:, seen] = xi_of(everyone, seen, progress)
+    unfinished = everyone & ~seen.all()
+    if unfinished.any():
+        # Failures decide which k count, and they come in runs, so their neighbours are fitted too.
+        failures = np.isnan(xi[np.isfinite(xi[:, seen]).any(axis=1)]).any(axis=0)
+        near = np.convolve(failures, np.ones(3 * _STRIDE + 1), "same") > 0
+        if (added := near & ~seen).any():
+            xi[:, added] = xi_of(everyone, added)
+            seen |= added
+        for row in xi:
+            row[~seen] = np.interp(k[~seen], k[seen], row[seen])
+    while True:
+        best, variances = least_variance(xi)
+        hopeful = unfinished & (variances <= _HOPELESS[estimator.method] * variances[best])
+        if not hopeful.any():
+            return Search(options[best], compared=not np.isnan(variances[best]))
+        xi[hopeful] = xi_of(hopeful, everywhere)
+        unfinished &= ~hopeful
 
 
 def within(progress: Progress | None, start: float, length: float) -> Progress | None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from statistics import NormalDist
 from types import MappingProxyType
@@ -15,9 +15,10 @@ from estimators import checks, status
 from estimators.arrays import Booleans, Floats, Integers, frozen
 from estimators.display import Displayable
 from estimators.errors import InputError
-from estimators.fitting import FitTable
+from estimators.fit_table import FitTable
 from estimators.intervals import why_no_interval, xi_variance
 from estimators.kernels import flags, paths
+from estimators.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TailPath(Displayable):
-    """FitTable at each k, ascending. A failed fit is NaN throughout, and `status` says why.
+    """Fits at each k, ascending. A failed fit is NaN throughout, and `status` says why.
 
     ξ > 0 is a heavy tail and ξ < 0 a bounded one, as in `scipy.stats.genpareto`.
     """
@@ -38,6 +39,10 @@ class TailPath(Displayable):
     at_grid_end: tuple[str, ...] = ()
     """Those of `chosen` that are the first or last value of their grid."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        # What was cached would come back writable.
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def __repr__(self) -> str:
         return (
             f"<TailPath {self.label} {dict(self.tuning)}: n = {self.n}, k = {self.k[0]} to "
@@ -46,10 +51,12 @@ class TailPath(Displayable):
 
     @property
     def method(self) -> str:
+        """One of "ml", "transformed", "extended" or "extended-bernstein"."""
         return self._fits.estimator.method
 
     @property
     def base(self) -> str:
+        """Either "gpd" or "pareto"."""
         return self._fits.estimator.base
 
     @property
@@ -63,24 +70,33 @@ class TailPath(Displayable):
         return self._fits.estimator.tuning
 
     @property
+    def sample(self) -> Sample:
+        """The values that were fitted, with all that is known of how they were observed."""
+        return self._fits.sample.source
+
+    @property
     def n(self) -> int:
+        """The number of values."""
         return self._fits.sample.n
 
     @property
     def k(self) -> Integers:
+        """The numbers of top values, ascending. Every other array has an entry for each."""
         return frozen(self._fits.k)
 
     @cached_property
     def threshold(self) -> Floats:
+        """t, the (k + 1)-th largest value."""
         return frozen(self._fits.sample.descending[self.k])
 
     @cached_property
     def censored_share(self) -> Floats:
         """The share of the top k values that are censored."""
-        return frozen(np.cumsum(self._fits.sample.source.censored_descending)[self.k - 1] / self.k)
+        return frozen(1 - self._fits.sample.observed_in_top(self.k) / self.k)
 
     @cached_property
     def xi(self) -> Floats:
+        """The extreme value index ξ̂."""
         return frozen(self._fits.xi)
 
     @cached_property
@@ -96,24 +112,31 @@ class TailPath(Displayable):
     @cached_property
     def log_likelihood(self) -> Floats:
         """Of the k excesses X − t, in the data's units, without any shrinkage penalty."""
-        fits = self._fits
-        with np.errstate(divide="ignore"):
-            value = fits.table[:, paths.LOG_LIKELIHOOD] - self.k * np.log(fits.largest_excess)
+        fits, top = self._fits, slice(self.k[-1])
+        densities = fits.sample.observed_in_top(self.k)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            value = fits.table[:, paths.LOG_LIKELIHOOD] - densities * np.log(fits.largest_excess)
         if fits.sample.pareto:
-            value -= np.cumsum(np.log(fits.sample.descending[: self.k[-1]]))[self.k - 1]
+            logs = np.log(self.sample.descending[top])
+            value -= np.cumsum(np.where(self.sample.censored_descending[top], 0, logs))[self.k - 1]
         return frozen(value)
 
     @cached_property
     def fitted(self) -> Booleans:
+        """False where the fit failed."""
         return frozen(self._fits.flags & flags.FAILED == 0)
 
     @cached_property
     def status(self) -> NDArray[np.str_]:
-        """ "ok", or words from `STATUS_MEANINGS` joined by "+"."""
+        """Either "ok", or words from `STATUS_MEANINGS` joined by "+"."""
         return frozen(np.array([status.words(bits) for bits in self._fits.flags.tolist()]))
 
     def bernstein_weights(self, k: int) -> Floats:
-        """The bin weights of the Bernstein density g in the fit at k."""
+        """The bin weights of the Bernstein density g in one fit.
+
+        Args:
+            k: one of the path's k, at which the fit did not fail.
+        """
         if self.method not in ("transformed", "extended-bernstein"):
             raise InputError(f"The {self.method} method has no Bernstein weights.")
         rows = np.flatnonzero((self.k == k) & self.fitted)
@@ -125,6 +148,10 @@ class TailPath(Displayable):
         """P(X > c) at each k; for several c, a row for each k.
 
         It is 0 beyond a fitted endpoint, and the empirical share where c is below the threshold.
+        For an incomplete sample, empirical shares are product-limit estimates.
+
+        Args:
+            c: a level in the data's units, or several.
         """
         levels = checks.reals("c", c)
         sample, row = self._fits.sample, levels.reshape(1, -1)
@@ -133,14 +160,19 @@ class TailPath(Displayable):
             working = np.log(row / sample.descending[0]) if sample.pareto else row
         excesses = np.maximum(working - sample.working[self.k][:, None], 0)
         modelled = self._fits.tail(np.where(above, excesses, np.nan), False)
-        empirical = sample.n - np.searchsorted(sample.descending[::-1], row, side="right")
-        counts = np.where(above, modelled * self.k[:, None], empirical)
-        return self._over_k(counts / sample.n, levels)
+        modelled *= self.sample.share_above[self.k][:, None]
+        return self._over_k(
+            np.where(above, modelled, self.sample.empirical_probability(row)), levels
+        )
 
     def tail_quantile(self, p: ArrayLike) -> Floats:
         """The x with P(X > x) = p at each k; for several p, a row for each k.
 
-        Where p exceeds k/n, so that x is below the threshold, it is the empirical quantile.
+        Where x is below the threshold it is the empirical quantile, which for an incomplete sample
+        is that of the product-limit law.
+
+        Args:
+            p: a probability above 0 and below 1, or several.
         """
         probabilities = checks.reals("p", p)
         outside = (probabilities <= 0) | (probabilities >= 1)
@@ -149,12 +181,12 @@ class TailPath(Displayable):
                 f"p is P(X > x) and must be above 0 and below 1; got {probabilities[outside][0]:g}."
             )
         sample, row = self._fits.sample, probabilities.reshape(1, -1)
-        shares = row * sample.n / self.k[:, None]
+        shares = row / self.sample.share_above[self.k][:, None]
         excesses = self._fits.tail(np.where(shares <= 1, shares, np.nan), True)
         threshold = self.threshold[:, None]
         with np.errstate(over="ignore"):
             modelled = threshold * np.exp(excesses) if sample.pareto else threshold + excesses
-        rank = np.minimum((row * sample.n + 1e-9).astype(np.int64), sample.n - 1)
+        rank = np.searchsorted(self.sample.share_above, row + 1e-9 / sample.n, side="right") - 1
         return self._over_k(np.where(shares <= 1, modelled, sample.descending[rank]), probabilities)
 
     def _over_k(self, values: Floats, argument: Floats) -> Floats:
@@ -167,12 +199,16 @@ class TailPath(Displayable):
 
     @cached_property
     def xi_standard_error(self) -> Floats:
+        """By Theorem 1, or where the top k are incomplete by the observed information."""
         return frozen(np.sqrt(xi_variance(self._fits) / self.k))
 
     def xi_interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
         """The asymptotic interval (lower, upper) at each k, for the tuning taken as fixed.
 
         It is NaN where no theory applies, and `interval_note` then says why.
+
+        Args:
+            level: the confidence, above 0 and below 1.
         """
         z = NormalDist().inv_cdf(0.5 + checks.number("level", level, 0, 1) / 2)
         if self.interval_note and np.isnan(self.xi_standard_error).all():
@@ -180,11 +216,16 @@ class TailPath(Displayable):
         return self.xi - z * self.xi_standard_error, self.xi + z * self.xi_standard_error
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each k. `attrs` holds the method, base and tuning."""
+        """A row for each k, with `censored_share` if any value is censored.
+
+        `attrs` holds the method, base and tuning.
+        """
         import pandas as pd
 
         names = ("k", "threshold", "xi", "sigma", "delta", "log_likelihood", "status")
         frame = pd.DataFrame({name: np.array(getattr(self, name)) for name in names})
+        if self.sample.censored is not None:
+            frame["censored_share"] = np.array(self.censored_share)
         frame.attrs.update(method=self.method, base=self.base, tuning=self.tuning)
         return frame
 

@@ -1,16 +1,17 @@
 """The transformed P-P plot: how well one transformed model fits the whole sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from estimators import checks
-from estimators.arrays import Floats, Integers, frozen
-from estimators.fitting import FitTable, bernstein_degree
+from estimators.arrays import Booleans, Floats, Integers, frozen
+from estimators.fit_table import FitTable
+from estimators.fitting import bernstein_degree
 from estimators.kernels import paths
 from estimators.methods import BASES, Estimator
-from estimators.working_sample import EVERY_K_UP_TO, WorkingSample, k_grid
+from estimators.working_sample import EVERY_K_UP_TO, WorkingSample, k_grid, padded
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class PPPlot:
 
     j: Integers
     expected: Floats
-    """log((n + 1)/j)."""
+    """log((n + 1)/j), or for an incomplete sample its product-limit counterpart."""
     transformed: Floats
     """−log Ĝ(u_j)."""
     untransformed: Floats
@@ -33,6 +34,8 @@ class PPPlot:
     threshold: float
     m: int
     beyond_endpoint: int
+    censored: Booleans
+    """True at the points whose value is censored."""
     notes: tuple[str, ...] = ()
 
 
@@ -44,6 +47,13 @@ def transformed_pp(
     The threshold is 0 for positive data on the gpd base, and otherwise the least value. The
     pareto base takes the positive values and needs no σ₀. Above 3,000 values the points are a
     grid of j, each weighted in the correlations by the values it stands for.
+
+    Args:
+        data: as in `estimate`.
+        xi0: ξ₀, the index of the base.
+        sigma0: σ₀, its scale, on the gpd base.
+        a: sets the Bernstein degree; above 0 and below 1.
+        base: "gpd" or "pareto".
     """
     pareto = checks.one_of("base", base, BASES) == "pareto"
     sample = WorkingSample.of(data, pareto)
@@ -61,32 +71,37 @@ def transformed_pp(
         s = np.log1p(np.maximum(xi * excesses / scale, -1)) / xi if xi else excesses / scale
 
     # The whole sample as one fit at k = n, binned at θ₀.
-    whole = WorkingSample(sample.descending, np.append(sample.working, origin), pareto)
+    with_origin = padded(np.append(sample.working, origin))
+    whole = replace(sample, ranked=sample.ranked._replace(descending=with_origin))
     table = np.zeros((1, paths.COLUMNS))
     log_sigma = np.log(scale / max(sample.working[0] - origin, 1e-300))
     table[0, [paths.LOG_SIGMA, paths.ANCHOR_LOG_SIGMA]] = log_sigma
     table[0, [paths.XI, paths.ANCHOR_XI]] = xi
     estimator = Estimator("transformed", base, a=a)
-    fits = FitTable(whole, estimator, np.array([n]), np.array([m]), np.empty(0), table)
+    fits = FitTable(
+        whole, estimator, k=np.array([n]), degrees=np.array([m]), pilot=np.empty(0), table=table
+    )
     with np.errstate(divide="ignore"):
         transformed = -np.log(fits.tail(excesses[None, :], False)[0])
 
-    expected, counts = np.log((n + 1) / j), np.gradient(j)
+    at_or_above = np.append(sample.source.share_above, 1.0)
+    expected, counts = np.log(at_or_above[n] / at_or_above[j] * (n + 1) / n), np.gradient(j)
     return PPPlot(
-        frozen(j),
-        frozen(expected),
-        frozen(transformed),
-        frozen(s),
-        _correlation(expected, transformed, counts),
-        _correlation(expected, s, counts),
-        float(sample.descending[n - 1]) if pareto else origin,
-        m,
-        int(np.count_nonzero(xi * (sample.working - origin) / scale <= -1)),
+        j=frozen(j),
+        expected=frozen(expected),
+        transformed=frozen(transformed),
+        untransformed=frozen(s),
+        correlation=_correlation(expected, transformed, counts),
+        untransformed_correlation=_correlation(expected, s, counts),
+        threshold=float(sample.descending[n - 1]) if pareto else origin,
+        m=m,
+        beyond_endpoint=int(np.count_nonzero(xi * (sample.working - origin) / scale <= -1)),
+        censored=frozen(sample.source.censored_descending[j - 1]),
     )
 
 
 def _correlation(x: Floats, y: Floats, weights: Floats) -> float:
-    if not np.isfinite(y).all() or np.ptp(y) == 0:
+    if not np.isfinite(y).all() or np.ptp(y) == 0 or np.ptp(x) == 0:
         return float("nan")
     covariance = np.cov(x, y, aweights=weights)
     return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))

@@ -10,6 +10,10 @@ _STATUSES = {
     flags.NO_MAXIMUM: ("no-maximum", "the likelihood has no maximum with ξ > −1"),
     flags.NO_START: ("no-ml-start", "the ML fit that it starts from has no maximum"),
     flags.NO_PILOT: ("no-fit-at-k-star", "the transformed fit at k* failed"),
+    flags.ALL_CENSORED: (
+        "all-censored",
+        "the top k values are all censored, so the data do not bound the tail there",
+    ),
     flags.DELTA_AT_BOUND: ("delta-at-bound", "δ is on the edge of its valid range"),
     flags.ROUND_LIMIT: ("round-limit", "the iteration had not settled when it was stopped"),
     flags.EMPTY_FIRST_BIN: ("empty-first-bin", "the fitted tail is lighter than ξ says"),

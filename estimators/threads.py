@@ -48,14 +48,17 @@ def share_rows(
             if report:
                 report(1 - len(waiting) / pieces)
 
-    # A pool for each call leaves no threads behind for a fork to break.
-    with ThreadPoolExecutor(threads) as pool:
-        helpers = [pool.submit(work, None) for _ in range(min(threads, pieces) - 1)]
-        try:
-            work(progress)
-        finally:
-            waiting.clear()
-        for helper in helpers:
-            helper.result()
+    if min(threads, pieces) <= 1:
+        work(progress)
+    else:
+        # A pool for each call leaves no threads behind for a fork to break.
+        with ThreadPoolExecutor(threads) as pool:
+            others = [pool.submit(work, None) for _ in range(min(threads, pieces) - 1)]
+            try:
+                work(progress)
+            finally:
+                waiting.clear()
+            for other in others:
+                other.result()
     if progress:
         progress(1.0)

@@ -25,7 +25,7 @@ _EVERY_K_UP_TO = 500
 def numerics_version() -> str:
     """A digest of the code behind a study, so that no change to it can serve an old result."""
     core, here = Path(estimators.__file__).parent, Path(__file__).parent
-    files = sorted([*core.glob("*.py"), *core.glob("kernels/*.py")])
+    files = sorted({*core.glob("*.py"), *core.glob("kernels/*.py")} - {core / "display.py"})
     files += [here / f"{name}.py" for name in ("laws", "design", "blocks", "summary")]
     code = b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(code).hexdigest()[:16]

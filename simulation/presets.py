@@ -133,7 +133,7 @@ def _encode(studies: list[Study]) -> bytes:
 
 
 def compute(preset: Preset, pool: Pool) -> list[Study]:
-    """From nothing. The methods come first, and leave their candidates' blocks in the cache."""
+    """From nothing. The cache lets the two p share their blocks."""
     with tempfile.TemporaryDirectory() as folder:
         cache = ArrayCache(Path(folder), 2**32)
         return [run_study(*content, pool, cache) for content in preset.contents()]

@@ -1,29 +1,34 @@
 """Running a study: take blocks from the cache, have the rest computed, and sum them in order."""
 
 import contextlib
-import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any
 
 from estimators import checks
-from estimators.errors import InputError
-from estimators.methods import Estimator
 from simulation.blocks import Block, compute_block
 from simulation.cache import ArrayCache
-from simulation.design import Design, numerics_version
+from simulation.design import Design
 from simulation.summary import Accumulator, Study
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Pool:
     """Where blocks are computed. A study keeps at most `size` of them queued or running, so
     studies that share a pool take turns."""
 
     executor: Executor
     size: int
-    remote: bool = False
+
+    def submit(self, design: Design, index: int, cache: ArrayCache | None) -> Future[Block]:
+        return self.executor.submit(_compute_once, design, index, cache)
+
+    def first_done(self, futures: Collection[Future[Block]]) -> Collection[Future[Block]]:
+        return wait(futures, return_when=FIRST_COMPLETED).done
+
+    def collect(self, future: Future[Block], key: str, cache: ArrayCache | None) -> Block:
+        """A finished block, which is then in the cache."""
+        return future.result()
 
 
 @contextlib.contextmanager
@@ -31,24 +36,6 @@ def thread_pool(workers: int) -> Iterator[Pool]:
     """Threads suffice, since the kernels release the GIL."""
     with ThreadPoolExecutor(workers) as executor:
         yield Pool(executor, workers + 1)
-
-
-@contextlib.contextmanager
-def dask_pool(address: str) -> Iterator[Pool]:
-    """A running Dask cluster. It reschedules the blocks of a worker that dies."""
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError(
-            "A scheduler needs Dask. Install Tailsight with its dask extra."
-        ) from error
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
-    with client:
-        threads = sum(client.nthreads().values())
-        yield Pool(client.get_executor(pure=False), 2 * max(threads, 2), remote=True)
 
 
 def cached_study(design: Design, replicates: int, cache: ArrayCache | None) -> Study | None:
@@ -82,8 +69,10 @@ def run_study(
     return study
 
 
-def _blocks_in_order(design: Design, count: int, pool: Pool, cache: ArrayCache | None) -> Any:
-    running: dict[Future[dict[Estimator, Block]], int] = {}
+def _blocks_in_order(
+    design: Design, count: int, pool: Pool, cache: ArrayCache | None
+) -> Generator[Block, None, None]:
+    running: dict[Future[Block], int] = {}
     ready: dict[int, Block] = {}
     started = 0
     try:
@@ -93,38 +82,24 @@ def _blocks_in_order(design: Design, count: int, pool: Pool, cache: ArrayCache |
                     if cache and (block := cache.read(design.block_key(started))):
                         ready[started] = block
                     else:
-                        running[_submit(design, started, pool, cache)] = started
+                        running[pool.submit(design, started, cache)] = started
                     started += 1
                     continue
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    finished, blocks = running.pop(future), future.result()
-                    if pool.remote and cache:
-                        _store(design, finished, blocks, cache)
-                    ready[finished] = blocks[design.estimator]
+                for future in pool.first_done(running):
+                    finished = running.pop(future)
+                    ready[finished] = pool.collect(future, design.block_key(finished), cache)
             yield ready.pop(index)
     finally:
         for future in running:
             future.cancel()
 
 
-def _submit(
-    design: Design, index: int, pool: Pool, cache: ArrayCache | None
-) -> Future[dict[Estimator, Block]]:
-    if cache and not pool.remote:
-        return pool.executor.submit(_compute_once, design, index, cache)
-    return pool.executor.submit(compute_block, design, index, numerics_version())
-
-
-def _compute_once(design: Design, index: int, cache: ArrayCache) -> dict[Estimator, Block]:
+def _compute_once(design: Design, index: int, cache: ArrayCache | None) -> Block:
+    if cache is None:
+        return compute_block(design, index)
     key = design.block_key(index)
     with cache.claim(key):
-        if block := cache.read(key):
-            return {design.estimator: block}
-        blocks = compute_block(design, index)
-        _store(design, index, blocks, cache)
-    return blocks
-
-
-def _store(design: Design, index: int, blocks: dict[Estimator, Block], cache: ArrayCache) -> None:
-    for estimator, block in blocks.items():
-        cache.write(dataclasses.replace(design, estimator=estimator).block_key(index), block)
+        if not (block := cache.read(key)):
+            block = compute_block(design, index)
+            cache.write(key, block)
+    return block

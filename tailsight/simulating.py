@@ -11,8 +11,9 @@ from estimators.methods import Estimator
 from estimators.threads import available_cores
 from simulation import laws
 from simulation.cache import ArrayCache
+from simulation.cluster import dask_pool
 from simulation.design import Design
-from simulation.runner import dask_pool, run_study, thread_pool
+from simulation.runner import run_study, thread_pool
 from simulation.summary import Study
 from tailsight.locations import cache_dir
 from tailsight.settings import positive_setting

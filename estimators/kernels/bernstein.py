@@ -34,6 +34,10 @@ _ALL_TERMS_UP_TO = 40
 # it to about 1e-9.
 _CELLS_PER_ROOT = 32
 _TABLE_ROWS = 7
+# So many standard deviations from its mean, a binomial's terms are below 1e-12.
+_DEVIATIONS = 7.0
+# A rough table is good to about 1e-6.
+_ROUGH_CELLS_PER_ROOT, _ROUGH_DEVIATIONS = 10, 5.5
 
 
 class Bernstein(NamedTuple):
@@ -54,7 +58,7 @@ def allocate_bernstein(largest_m: int) -> Bernstein:
 
 
 @kernel
-def set_weights(g: Bernstein, weights: Floats, m: int, uses: float) -> None:
+def set_weights(g: Bernstein, weights: Floats, m: int, uses: float, roughly: bool) -> None:
     """Make g the density of these m weights, tabulated if `uses` evaluations repay that."""
     size = max(m, 3)
     if m >= 3:
@@ -62,7 +66,7 @@ def set_weights(g: Bernstein, weights: Floats, m: int, uses: float) -> None:
             g.coefficients[j] = m * weights[j]
     else:  # the same polynomial, written in degree two
         g.coefficients[0] = m * weights[0]
-        g.coefficients[1] = 1.0
+        g.coefficients[1] = 0.5 * m * (weights[0] + weights[m - 1])
         g.coefficients[2] = m * weights[m - 1]
     if g.shape[0] != size:
         g.shape[0] = size
@@ -72,18 +76,18 @@ def set_weights(g: Bernstein, weights: Floats, m: int, uses: float) -> None:
         if degree > _ALL_TERMS_UP_TO:
             for j in range(degree // 2):
                 g.log_binomials[j + 1] = g.log_binomials[j] + math.log(g.ratios[j])
-    cells = int(_CELLS_PER_ROOT * math.sqrt(size))
-    # A look-up costs about as much as twenty terms of the sum.
+    cells = int((_ROUGH_CELLS_PER_ROOT if roughly else _CELLS_PER_ROOT) * math.sqrt(size))
+    # A look-up costs about as much as twelve terms of the sum.
     terms = min(size, 6 * math.sqrt(size) + 10)
-    g.shape[1] = cells if uses * (terms - 20) > cells * (terms + 30) else 0
+    g.shape[1] = cells if uses * (terms - 12) > cells * (terms + 20) else 0
     if g.shape[1]:
-        _tabulate(g, cells)
+        _tabulate(g, cells, _ROUGH_DEVIATIONS if roughly else _DEVIATIONS)
 
 
 @inline
-def _reach(mean: float, degree: int) -> float:
-    """How far from its mean a binomial still has terms above 1e-12."""
-    return 7.0 * math.sqrt(mean * (1.0 - mean / degree)) + 8.0
+def _reach(mean: float, degree: int, deviations: float) -> float:
+    """How far from its mean a binomial is summed. The second term allows for its skew."""
+    return deviations * (math.sqrt(mean * (1.0 - mean / degree)) + deviations / 6)
 
 
 @inline
@@ -102,7 +106,7 @@ def _binomial_term(g: Bernstein, j: int, p: Lanes, q: Lanes) -> Lanes:
 
 
 @inline
-def _sum_terms(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _sum_terms(g: Bernstein, u: Lanes, v: Lanes, deviations: float) -> tuple[Lanes, Lanes, Lanes]:
     """Horner's rule on three shifted polynomials of two degrees less, which give g, g′ and g″.
 
     Lanes with u > ½ read the coefficients backwards, so that the odds never exceed one.
@@ -113,8 +117,8 @@ def _sum_terms(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     first, last = 0, degree
     if degree > _ALL_TERMS_UP_TO:
         low, high = least(p) * degree, greatest(p) * degree
-        first = max(0, int(low - _reach(low, degree)))
-        last = min(degree, int(high + _reach(high, degree)))
+        first = max(0, int(low - _reach(low, degree, deviations)))
+        last = min(degree, int(high + _reach(high, degree, deviations)))
     c = g.coefficients
     odds = p / q
     left = next_one = where(mirrored, c[top - last], c[last])
@@ -140,7 +144,7 @@ def _sum_terms(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 def _sum_lane_by_lane(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     value = slope = curvature = splat(0.0)
     for i in range(WIDTH):
-        one = _sum_terms(g, splat(lane(u, i)), splat(lane(v, i)))
+        one = _sum_terms(g, splat(lane(u, i)), splat(lane(v, i)), _DEVIATIONS)
         rest = lane_numbers() >= i
         value = where(rest, one[0], value)
         slope = where(rest, one[1], slope)
@@ -149,25 +153,25 @@ def _sum_lane_by_lane(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, L
 
 
 @inline
-def _summed(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _summed(g: Bernstein, u: Lanes, v: Lanes, deviations: float) -> tuple[Lanes, Lanes, Lanes]:
     size = g.shape[0]
     if size > _DIRECT_POWERS_UP_TO:
         means = minimum(u, v) * size
         # One window for lanes this far apart would overflow.
         if greatest(means) - least(means) > 6.0 * math.sqrt(greatest(means)):
             return _sum_lane_by_lane(g, u, v)
-    return _sum_terms(g, u, v)
+    return _sum_terms(g, u, v, deviations)
 
 
 @kernel
-def _tabulate(g: Bernstein, cells: int) -> None:
+def _tabulate(g: Bernstein, cells: int, deviations: float) -> None:
     """Rows: each cell's left edge, then the six coefficients of its quintic Hermite piece."""
     table, row = g.table, g.table.size // _TABLE_ROWS
     for i in range(0, cells + 1, WIDTH):
         t = minimum((lane_numbers() + i) * (2.0 / cells) - 1.0, 1.0)
         root_sum = sqrt(2.0 - t * t)
         root_u, root_v = 0.5 * (root_sum + t), 0.5 * (root_sum - t)
-        value, slope, curvature = _summed(g, root_u * root_u, root_v * root_v)
+        value, slope, curvature = _summed(g, root_u * root_u, root_v * root_v, deviations)
         store(table, i, root_u * root_u)
         store(table, row + i, value)
         store(table, 2 * row + i, slope)
@@ -202,7 +206,7 @@ def _looked_up(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 @inline
 def density(g: Bernstein, u: Lanes, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """g(u), g′(u) and g″(u). v is 1 − u, passed apart to keep its digits."""
-    return _looked_up(g, u, v) if g.shape[1] else _summed(g, u, v)
+    return _looked_up(g, u, v) if g.shape[1] else _summed(g, u, v, _DEVIATIONS)
 
 
 @kernel
@@ -210,7 +214,7 @@ def density_range(g: Bernstein) -> tuple[float, float]:
     """The least and greatest value of g on [0, 1]."""
     cells = int(_CELLS_PER_ROOT * math.sqrt(g.shape[0]))
     if not g.shape[1]:
-        _tabulate(g, cells)
+        _tabulate(g, cells, _DEVIATIONS)
     table, row = g.table, g.table.size // _TABLE_ROWS
     low = high = table[row + cells]
     for i in range(cells):

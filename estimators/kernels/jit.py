@@ -1,4 +1,4 @@
-"""The three ways in which a kernel is compiled."""
+"""The four ways in which a kernel is compiled."""
 
 import functools
 import hashlib
@@ -10,11 +10,21 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without numba's runtime an array is passed with no atomic reference count, which would
-# otherwise cost more than a small fit.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
 _entry_points: list[Any] = []
+
+
+def _options(**undocumented: bool) -> dict[str, Any]:
+    """numba's undocumented options only save time, so any that it has dropped are left out."""
+    # Without numba's runtime an array is passed with no atomic reference count, which would
+    # otherwise cost more than a small fit.
+    wanted = {"_nrt": False, "no_cfunc_wrapper": True, **undocumented}
+    try:
+        known = dir(numba.core.cpu.CPUTargetOptions)
+    except AttributeError:
+        known = []
+    return {"nogil": True, "error_model": "numpy"} | {
+        name: value for name, value in wanted.items() if name in known
+    }
 
 
 @functools.cache
@@ -26,12 +36,21 @@ def _source_digest(folder: Path) -> str:
 
 def inline(function: Function) -> Function:
     """A piece of an inner loop. Only other kernels can call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_options(forceinline=True, no_cpython_wrapper=True))(function)
+
+
+def pasted(function: Function) -> Function:
+    """Copied into each kernel that calls it, and never compiled alone.
+
+    A compiled function takes in all that it calls and optimises that again, so every layer of
+    them around the solver would add seconds to the first start.
+    """
+    return numba.njit(inline="always", **_options())(function)
 
 
 def kernel(function: Function) -> Function:
     """A compiled function. Only other kernels can call it."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_options(no_cpython_wrapper=True))(function)
 
 
 def entry_point(function: Function) -> Function:
@@ -40,9 +59,9 @@ def entry_point(function: Function) -> Function:
     # to anything it calls cannot leave stale machine code in use.
     function.__qualname__ += "_" + _source_digest(Path(function.__code__.co_filename).parent)
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_options())(function)
     except RuntimeError:  # no writable folder
-        compiled = numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**_options())(function)
     _entry_points.append(compiled)
 
     @functools.wraps(function)

@@ -1,37 +1,40 @@
 """Every model's log-likelihood, with analytic gradient and Hessian.
 
-Each log density is −log σ − (1 + ξ)s + φ(s, δ), where s = −log u. The models differ in φ, and
-in how s follows from the excess.
+Each log density is −log σ − (1 + ξ)s + φ(s, δ), where s = −log u, and each log survival
+probability is −s + φ(s, δ) with another φ. The models differ in φ, and in how s follows from the
+excess. k counts the densities.
 """
 
 import math
 from typing import NamedTuple
 
-from estimators.kernels.bernstein import density
+from estimators.kernels.bernstein import Bernstein, density
 from estimators.kernels.elementary import exp_and_expm1, log
 from estimators.kernels.integrals import SMALL_GAP, close_quotient, h_derivatives, inverse_h
-from estimators.kernels.jit import inline, kernel
+from estimators.kernels.jit import inline, kernel, pasted
 from estimators.kernels.lanes import (
     WIDTH,
     Lanes,
     all_lanes,
-    lane_numbers,
     load,
     splat,
     store,
     total,
-    where,
 )
 from estimators.kernels.problem import (
     BASE,
+    ENTRIES,
     EXTENDED_PARETO,
     EXTENDED_QUANTILE,
     EXTENDED_SURVIVAL,
+    OBSERVED,
     Derivatives,
     Model,
     Point,
     Workspace,
+    largest_excess,
 )
+from estimators.kernels.profile import gpd_profile, profile_scale  # noqa: F401
 from estimators.kernels.second_order import (
     invert_quantile,
     pareto_term,
@@ -77,20 +80,24 @@ def _no_sums() -> Derivatives:
 
 
 @inline
-def _add(sums: Derivatives, live: Lanes, xi: float, s: Derivatives, c: _Correction) -> Derivatives:
+def _add(
+    sums: Derivatives, live: Lanes, of_density: bool, xi: float, s: Derivatives, c: _Correction
+) -> Derivatives:
     """The chain rule, given the derivatives of s in the parameters, added to the running sums."""
-    slope = c.s - (1.0 + xi)
+    with_xi = 1.0 if of_density else 0.0
+    power = 1.0 + with_xi * xi
+    slope = c.s - power
     cross = c.ss * s.d + c.sd
     return Derivatives(
-        sums.value + live * (c.value - (1.0 + xi) * s.value),
+        sums.value + live * (c.value - power * s.value),
         sums.l + live * (slope * s.l),
-        sums.x + live * (slope * s.x - s.value),
+        sums.x + live * (slope * s.x - with_xi * s.value),
         sums.d + live * (slope * s.d + c.d),
         sums.ll + live * (c.ss * s.l * s.l + slope * s.ll),
-        sums.lx + live * (c.ss * s.l * s.x + slope * s.lx - s.l),
-        sums.xx + live * (c.ss * s.x * s.x + slope * s.xx - 2.0 * s.x),
+        sums.lx + live * (c.ss * s.l * s.x + slope * s.lx - with_xi * s.l),
+        sums.xx + live * (c.ss * s.x * s.x + slope * s.xx - (2.0 * with_xi) * s.x),
         sums.ld + live * (cross * s.l + slope * s.ld),
-        sums.xd + live * (cross * s.x + slope * s.xd - s.d),
+        sums.xd + live * (cross * s.x + slope * s.xd - with_xi * s.d),
         sums.dd + live * ((cross + c.sd) * s.d + slope * s.dd + c.dd),
     )
 
@@ -113,12 +120,6 @@ def _finish(sums: Derivatives, model: Model, k: int, point: Point) -> Derivative
 
 
 @inline
-def _live(start: int, k: int) -> Lanes:
-    """1 in the lanes that hold an excess, 0 in the padding."""
-    return where(lane_numbers() < k - start, 1.0, 0.0)
-
-
-@inline
 def base_exponent(pareto: bool, xi: float, z: Lanes) -> Derivatives:
     """s = −log u under the base, at z = Y/σ, with its derivatives."""
     zero = splat(0.0)
@@ -131,28 +132,43 @@ def base_exponent(pareto: bool, xi: float, z: Lanes) -> Derivatives:
     )
 
 
+@pasted
+def _second_order_term(
+    model: Model, g: Bernstein, s: Lanes, of_density: bool
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The density's b or the survival function's B, and its first two derivatives in s."""
+    if model.kind == EXTENDED_PARETO:
+        return pareto_term(model.rho, s, of_density)
+    if model.kind == EXTENDED_SURVIVAL:
+        terms = survival_terms(model.xi0, model.rho, s)
+        return (terms[0], terms[1], terms[2]) if of_density else (terms[3], terms[4], terms[5])
+    u, less_one = exp_and_expm1(-s)
+    value, slope, curvature = density(g, u, -less_one)
+    return value - 1.0, -u * slope, u * (slope + u * curvature)
+
+
 @kernel
 def _density_factor_model(model: Model, work: Workspace, k: int, point: Point) -> Derivatives:
     """The base density times 1 + δ·b(u). The transformed model is b = g − 1 with δ = 1."""
     log_sigma, xi, delta = point
     over_sigma = math.exp(-log_sigma)
-    if not xi * (work.excesses[0] * over_sigma) > -1.0:
+    if not xi * (largest_excess(work) * over_sigma) > -1.0:
         return _IMPOSSIBLE
     sums = _no_sums()
-    for start in range(0, k, WIDTH):
-        s = base_exponent(model.pareto, xi, load(work.excesses, start) * over_sigma)
-        if model.kind == EXTENDED_PARETO:
-            b, b_s, b_ss = pareto_term(model.rho, s.value)
-        elif model.kind == EXTENDED_SURVIVAL:
-            b, b_s, b_ss, _ = survival_terms(model.xi0, model.rho, s.value)
-        else:
-            u, less_one = exp_and_expm1(-s.value)
-            g, slope, curvature = density(work.g, u, -less_one)
-            b, b_s, b_ss = g - 1.0, -u * slope, u * (slope + u * curvature)
-        factor = 1.0 + delta * b
-        if not all_lanes(factor > 1e-100):
-            return _IMPOSSIBLE
-        sums = _add(sums, _live(start, k), xi, s, _log_factor(1.0, factor, delta, b, b_s, b_ss))
+    for part in range(2):
+        of_density = part == OBSERVED
+        g = work.g if of_density else work.mean_g
+        first, end = (
+            (0, work.ends[OBSERVED]) if of_density else (work.ends[OBSERVED], work.ends[ENTRIES])
+        )
+        for start in range(first, end, WIDTH):
+            s = base_exponent(model.pareto, xi, load(work.excesses, start) * over_sigma)
+            b, b_s, b_ss = _second_order_term(model, g, s.value, of_density)
+            factor = 1.0 + delta * b
+            if not all_lanes(factor > 1e-100):
+                return _IMPOSSIBLE
+            c = _log_factor(1.0, factor, delta, b, b_s, b_ss)
+            sums = _add(sums, load(work.counts, start), of_density, xi, s, c)
     return _finish(sums, model, k, point)
 
 
@@ -161,10 +177,10 @@ def _quantile_model(model: Model, work: Workspace, k: int, point: Point) -> Deri
     """Ep's quantile form. The derivatives of s follow from Q(s) = z, implicitly."""
     log_sigma, xi, delta = point
     rho, over_sigma = model.rho, math.exp(-log_sigma)
-    if not work.excesses[0] * over_sigma < quantile_endpoint(xi, delta, rho):
+    if not largest_excess(work) * over_sigma < quantile_endpoint(xi, delta, rho):
         return _IMPOSSIBLE
     sums = _no_sums()
-    for start in range(0, k, WIDTH):
+    for start in range(0, work.ends[ENTRIES], WIDTH):
         z = load(work.excesses, start) * over_sigma
         settled, s, terms = invert_quantile(xi, delta, rho, z, load(work.inverse, start))
         _, factor, grown, decayed, h_xi, h_rho, h_sum = terms
@@ -199,39 +215,15 @@ def _quantile_model(model: Model, work: Workspace, k: int, point: Point) -> Deri
             q_xd * over - s * s_d + s_x * (c.d - bend * s_d),
             s_d * (2.0 * c.d - bend * s_d),
         )
-        sums = _add(sums, _live(start, k), xi, exponent, c)
+        of_density = start < work.ends[OBSERVED]
+        if not of_density:
+            zero = splat(0.0)
+            c = _Correction(zero, zero, zero, zero, zero, zero)
+        sums = _add(sums, load(work.counts, start), of_density, xi, exponent, c)
     return _finish(sums, model, k, point)
 
 
-@kernel
-def profile_scale(work: Workspace, k: int, tau: float) -> tuple[float, float, float]:
-    """The σ that is best for the GPD when ξ/σ = τ, and its first two derivatives in τ."""
-    value = slope = curvature = splat(0.0)
-    for start in range(0, k, WIDTH):
-        s, first, second, _ = inverse_h(tau, load(work.excesses, start))
-        live = _live(start, k)
-        value += live * s
-        slope += live * first
-        curvature += live * second
-    return total(value) / k, total(slope) / k, total(curvature) / k
-
-
-@inline
-def gpd_profile(work: Workspace, k: int, t: float) -> Derivatives:
-    """The GPD's profile log-likelihood in t = log(1 + τ), which may be any real number."""
-    grown = math.exp(t)
-    tau = grown - 1.0
-    sigma, slope, curvature = profile_scale(work, k, tau)
-    relative = slope / sigma
-    first = -k * grown * (relative + sigma + tau * slope)
-    second = curvature / sigma - relative * relative + 2.0 * slope + tau * curvature
-    value = -k * (math.log(sigma) + tau * sigma + 1.0)
-    return Derivatives(
-        value, first, 0.0, 0.0, first - k * grown * grown * second, 0.0, 0.0, 0.0, 0.0, 0.0
-    )
-
-
-@inline
+@pasted
 def evaluate(model: Model, work: Workspace, k: int, point: Point) -> Derivatives:
     """For BASE the only parameter is the profile's t, in the place of log σ."""
     if model.kind == BASE:

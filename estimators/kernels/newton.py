@@ -1,6 +1,7 @@
 """The one solver: Newton ascent in (log σ, ξ, δ), safeguarded so as to stay on its own hill."""
 
 import math
+from typing import NamedTuple
 
 from estimators.kernels.endpoint import bend, hugs_endpoint, unbend
 from estimators.kernels.jit import inline, kernel
@@ -24,9 +25,19 @@ _MAX_HALVINGS = 30
 # the parameters are within about this many standard errors of the maximum.
 _CONVERGED = 1e-8
 # A round of A_T need not be finer than the rule that ends the rounds.
-_ROUND_CONVERGED = 1e-6
+ROUND_CONVERGED = 1e-6
 # Gains this small, for each 10,000 excesses, drown in rounding, and the quadratic model is trusted.
 _TRUSTED = 1e-5
+# An ascent this near ξ = −1 is crawling into a corner, where rounding can pass for a maximum.
+_LEAST_XI = -1.0 + 1e-6
+
+
+class Ascent(NamedTuple):
+    found: bool  # whether it reached a local maximum
+    point: Point
+    value: float
+    gain: float  # that its last step promised
+    last: Derivatives  # from which that step was taken
 
 
 @inline
@@ -48,7 +59,7 @@ def _has_run_off(model: Model, point: Point) -> bool:
         return not -30.0 < point[0] < 200.0
     if model.kind == EXTENDED_QUANTILE and point[2] > 1e4 * max(1.0, -model.rho):
         return True
-    return not (-1.0 < point[1] < 100.0 and abs(point[0]) < 250.0)
+    return not (_LEAST_XI < point[1] < 100.0 and abs(point[0]) < 250.0)
 
 
 @inline
@@ -103,26 +114,26 @@ def _moved(model: Model, point: Point, step: Point, length: float) -> Point:
 
 
 @kernel
-def maximise(model: Model, work: Workspace, k: int, point: Point) -> tuple[bool, Point, float]:
-    """Whether ascent from `point` reached a local maximum, where, and its log-likelihood."""
+def maximise(model: Model, work: Workspace, k: int, point: Point, enough: float) -> Ascent:
+    """Climb from `point`, to convergence or until a Newton step promises less than `enough`."""
     f = evaluate(model, work, k, point)
     if not math.isfinite(f.value):
-        return False, point, math.nan
-    tolerance = _ROUND_CONVERGED if model.kind == TRANSFORMED else _CONVERGED
+        return Ascent(False, point, math.nan, math.nan, f)
+    tolerance = ROUND_CONVERGED if model.kind == TRANSFORMED else _CONVERGED
     for steps in range(_MAX_STEPS):
         bent = steps >= _STRAIGHT_STEPS and hugs_endpoint(model, point)
         step, gain, exact = _direction(model, point, unbend(model, point, f) if bent else f)
         # On a slope that flattens towards an edge the gain vanishes too, but the step does not.
         settled = max(abs(step[0]), abs(step[1]), abs(step[2]) / (1.0 + abs(point[2]))) < 1e-3
-        if exact and settled and gain < tolerance:
+        if exact and (gain < enough or (settled and gain < tolerance)):
             point = _moved(model, point, step, 1.0)
-            return not _has_run_off(model, point), point, f.value + 0.5 * gain
+            return Ascent(not _has_run_off(model, point), point, f.value + 0.5 * gain, gain, f)
         trusted = _TRUSTED * max(1.0, k / 10_000)
         slack = trusted if exact and settled and gain < trusted else 0.0
         length = 1.0
         for halvings in range(_MAX_HALVINGS + 1):
             if halvings == _MAX_HALVINGS:
-                return False, point, math.nan
+                return Ascent(False, point, math.nan, math.nan, f)
             trial = _moved(model, point, step, length)
             if bent:
                 trial = bend(model, point, trial)
@@ -133,4 +144,4 @@ def maximise(model: Model, work: Workspace, k: int, point: Point) -> tuple[bool,
         point, f = trial, reached
         if _has_run_off(model, point):
             break
-    return False, point, math.nan
+    return Ascent(False, point, math.nan, math.nan, f)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.arrays import Floats
+from estimators.arrays import Floats, Integers
 from estimators.kernels.bernstein import Bernstein, allocate_bernstein
-from estimators.kernels.jit import kernel
+from estimators.kernels.jit import inline, kernel
 from estimators.kernels.lanes import WIDTH
 
 # The models. The pareto base is the exponential (ξ = 0, σ = the Pareto index) on log X.
@@ -17,7 +17,9 @@ EXTENDED_SURVIVAL = 3
 EXTENDED_QUANTILE = 4
 EXTENDED_BERNSTEIN = 5
 
-MAX_ROUNDS = 200
+# The parts of a log-likelihood: log densities, then log survival probabilities, which are added
+# at censored values and subtracted at reporting thresholds.
+OBSERVED, CENSORED, ENTRIES = range(3)
 
 # Parameters are always (log σ, ξ, δ), with σ in units of the largest excess.
 Point = tuple[float, float, float]
@@ -33,15 +35,26 @@ class Model(NamedTuple):
     delta_high: float = 0.0
 
 
+class Ranked(NamedTuple):
+    """A sample on the working scale, from the top down. A complete one has no `shares`."""
+
+    descending: Floats  # followed by WIDTH values of padding
+    shares: Floats  # the product-limit P(X > descending[k])
+    observed: Floats  # the values that are not censored
+    observed_in_top: Integers  # how many of them are among the top k
+    censored: Floats  # rows of a distinct level, and how many values are censored there
+    entries: Floats  # rows of a distinct reporting threshold, and minus how many values have it
+
+
 class Workspace(NamedTuple):
-    """One thread's buffers."""
+    """The terms of one log-likelihood. Each part descends, and is padded to whole lanes."""
 
     excesses: Floats
+    counts: Floats  # how often each term counts: 0 in the padding
+    ends: Integers  # of the three parts
     inverse: Floats  # the last solution s of Q(s) = Y/σ, which starts the next
-    weights: Floats
-    rounds: Floats  # A_T's history: log σ, ξ and log-likelihood
-    fingerprints: np.ndarray  # and a hash of each round's bin counts
     g: Bernstein
+    mean_g: Bernstein  # G(u)/u, which is to the survival function what g is to the density
 
 
 class Derivatives(NamedTuple):
@@ -59,26 +72,78 @@ class Derivatives(NamedTuple):
     dd: float
 
 
-def allocate(largest_k: int, largest_m: int) -> Workspace:
+def allocate(most_terms: int, largest_m: int) -> Workspace:
+    size = most_terms + 3 * WIDTH
     return Workspace(
-        np.empty(largest_k + WIDTH),
-        np.empty(largest_k + WIDTH),
-        np.empty(largest_m),
-        np.empty((MAX_ROUNDS + 1, 3)),
-        np.empty(MAX_ROUNDS, np.uint64),
-        allocate_bernstein(largest_m),
+        excesses=np.empty(size),
+        counts=np.empty(size),
+        ends=np.zeros(3, np.int64),
+        inverse=np.empty(size),
+        g=allocate_bernstein(largest_m),
+        mean_g=allocate_bernstein(largest_m),
     )
+
+
+@inline
+def is_complete(work: Workspace) -> bool:
+    return work.ends[ENTRIES] == work.ends[OBSERVED]
+
+
+@inline
+def largest_excess(work: Workspace) -> float:
+    """Of all the terms. No reporting threshold lies above its own value."""
+    if work.ends[CENSORED] == work.ends[OBSERVED]:
+        return work.excesses[0]
+    return max(work.excesses[0], work.excesses[work.ends[OBSERVED]])
+
+
+@inline
+def close_part(work: Workspace, part: int, end: int) -> int:
+    """Pad a part whose terms stop at `end`, and return where the next one starts."""
+    while end % WIDTH:
+        work.excesses[end], work.counts[end] = work.excesses[end - 1], 0.0
+        end += 1
+    for later in range(part, ENTRIES + 1):
+        work.ends[later] = end
+    return end
+
+
+@kernel
+def _load_observed(values: Floats, k: int, threshold: float, scale: float, work: Workspace) -> int:
+    excesses, counts, over_scale = work.excesses, work.counts, 1.0 / scale
+    for i in range(k):
+        excesses[i] = (values[i] - threshold) * over_scale
+    for i in range(k):
+        counts[i] = 1.0
+    return close_part(work, OBSERVED, k)
 
 
 @kernel
 def load_excesses(descending: Floats, k: int, work: Workspace) -> float:
-    """Put the top k excesses into the workspace, divided by the largest, and return that."""
-    threshold = descending[k]
-    scale = descending[0] - threshold
-    over_scale = 1.0 / scale
-    excesses = work.excesses
-    for i in range(k):
-        excesses[i] = (descending[i] - threshold) * over_scale
-    for i in range(WIDTH):
-        excesses[k + i] = excesses[k - 1]
+    """Load the top k excesses of a complete sample, divided by the largest, and return that."""
+    scale = descending[0] - descending[k]
+    _load_observed(descending, k, descending[k], scale, work)
     return scale
+
+
+@inline
+def observed_count(ranked: Ranked, k: int) -> int:
+    return ranked.observed_in_top[k] if ranked.shares.size else k
+
+
+@kernel
+def load_terms(ranked: Ranked, k: int, work: Workspace) -> None:
+    """Load all that bears on the top k values, in units of the largest excess."""
+    threshold = ranked.descending[k]
+    scale = ranked.descending[0] - threshold
+    end = _load_observed(ranked.observed, observed_count(ranked, k), threshold, scale, work)
+    over_scale = 1.0 / scale
+    for part in range(CENSORED, ENTRIES + 1):
+        levels = ranked.censored if part == CENSORED else ranked.entries
+        for i in range(levels.shape[0]):
+            if levels[i, 0] <= threshold:
+                break
+            work.excesses[end] = (levels[i, 0] - threshold) * over_scale
+            work.counts[end] = levels[i, 1]
+            end += 1
+        end = close_part(work, part, end)

@@ -9,16 +9,17 @@ from estimators.kernels.lanes import Lanes, all_lanes, lane, maximum, splat, whe
 
 
 @inline
-def pareto_term(rho: float, s: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Ep⁺'s b = (1 − ρ)u^−ρ − 1, and its first two derivatives in s."""
+def pareto_term(rho: float, s: Lanes, of_density: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """Ep⁺'s b = (1 − ρ)u^−ρ − 1, or else B = u^−ρ − 1, and its first two derivatives in s."""
     grown, less_one = exp_and_expm1(rho * s)
-    slope = (1.0 - rho) * rho * grown
-    return (1.0 - rho) * less_one - rho, slope, rho * slope
+    shift = rho if of_density else 0.0
+    slope = (1.0 - shift) * rho * grown
+    return (1.0 - shift) * less_one - shift, slope, rho * slope
 
 
 @kernel
-def survival_terms(xi: float, rho: float, s: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The survival form's b, its first two derivatives in s, and B."""
+def survival_terms(xi: float, rho: float, s: Lanes) -> tuple[Lanes, ...]:
+    """The survival form's b and then B, each with its first two derivatives in s."""
     grown, h_rho = exp_and_h(rho, s)
     gap = xi + rho
     if abs(gap) < SMALL_GAP:
@@ -26,11 +27,14 @@ def survival_terms(xi: float, rho: float, s: Lanes) -> tuple[Lanes, Lanes, Lanes
     else:
         big = (h_rho - exp_and_h(-xi, s)[1]) * (1.0 / gap)
     big_slope = h_rho - xi * big
+    big_curvature = grown - xi * big_slope
     return (
         (1.0 + xi) * big - h_rho,
         (1.0 + xi) * big_slope - grown,
-        (1.0 + xi) * (grown - xi * big_slope) - rho * grown,
+        (1.0 + xi) * big_curvature - rho * grown,
         big,
+        big_slope,
+        big_curvature,
     )
 
 

@@ -4,6 +4,7 @@ import math
 
 from estimators.arrays import Floats, Integers
 from estimators.kernels.bernstein import distribution
+from estimators.kernels.bins import Bins, fill_bins, set_cumulative, start_bins
 from estimators.kernels.jit import entry_point, inline, kernel
 from estimators.kernels.lanes import lane, splat
 from estimators.kernels.paths import ANCHOR_LOG_SIGMA, ANCHOR_XI, DELTA, LOG_SIGMA, XI
@@ -15,8 +16,7 @@ from estimators.kernels.problem import (
     EXTENDED_SURVIVAL,
     TRANSFORMED,
     Model,
-    Workspace,
-    load_excesses,
+    Ranked,
 )
 from estimators.kernels.second_order import (
     invert_quantile,
@@ -24,7 +24,6 @@ from estimators.kernels.second_order import (
     quantile_terms,
     survival_terms,
 )
-from estimators.kernels.transformed import bin_weights
 
 # exp(−s) underflows soon after this.
 _LARGEST_S = 700.0
@@ -82,34 +81,30 @@ def _quantile(model: Model, fit: Floats, cumulative: Floats, m: int, share: floa
 @entry_point
 def tail_rows(
     model: Model,
-    descending: Floats,
+    ranked: Ranked,
     ks: Integers,
     degrees: Integers,
     pilot: Floats,
     fits: Floats,
     inverse: bool,
     arguments: Floats,
-    work: Workspace,
+    bins: Bins,
     out: Floats,
 ) -> None:
     """P(Y > y) for each y in a row of `arguments`; or, if `inverse`, y for each probability.
 
     NaN arguments and failed fits give NaN. A_T's weights are binned again rather than kept, since
-    for a long sample they would fill the memory; the last row's stay in the workspace, cumulated.
+    for a long sample they would fill the memory; the last row's stay in `bins`.
     """
-    cumulative, m = work.weights, pilot.size
-    if model.kind == EXTENDED_BERNSTEIN:
-        for j in range(m):
-            cumulative[j] = pilot[j] + (cumulative[j - 1] if j else 0.0)
+    descending, cumulative, m = ranked.descending, bins.cumulative, pilot.size
+    set_cumulative(bins, pilot)
     for row in range(ks.size):
         fit, k = fits[row], ks[row]
         sigma = math.exp(fit[LOG_SIGMA]) * (descending[0] - descending[k])
         if model.kind == TRANSFORMED and not math.isnan(sigma):
             m = degrees[row]
-            load_excesses(descending, k, work)
-            bin_weights(model.pareto, work, k, m, fit[ANCHOR_LOG_SIGMA], fit[ANCHOR_XI])
-            for j in range(1, m):
-                cumulative[j] += cumulative[j - 1]
+            start_bins(bins, k, m)
+            fill_bins(ranked, bins, k, m, (fit[ANCHOR_LOG_SIGMA], fit[ANCHOR_XI], 0.0))
         for column in range(arguments.shape[1]):
             argument = arguments[row, column]
             if math.isnan(sigma) or math.isnan(argument):

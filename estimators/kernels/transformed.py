@@ -1,80 +1,195 @@
-"""Algorithm A_T: bin u, fit the base under the Bernstein density of the bins, and repeat."""
+"""Algorithm A_T: bin u, fit the base under the Bernstein density of the bins, and repeat.
+
+A round matters only through the bins that it leads to. So it may hurry: its ascent starts where
+the last two rounds point, uses a rough table of g, and stops once no value could still cross the
+edge of a bin. The round that is reported is finished on the exact likelihood.
+"""
 
 import math
 
-import numpy as np
-
+from estimators.arrays import Floats
 from estimators.kernels import flags
-from estimators.kernels.bernstein import set_weights
-from estimators.kernels.elementary import exp_and_expm1
-from estimators.kernels.jit import kernel
-from estimators.kernels.lanes import WIDTH, load, maximum, minimum, store, where
-from estimators.kernels.likelihood import base_exponent
-from estimators.kernels.newton import maximise
-from estimators.kernels.problem import MAX_ROUNDS, TRANSFORMED, Model, Point, Workspace
+from estimators.kernels.bins import fill_bins, set_transform, start_bins
+from estimators.kernels.buffers import MAX_ROUNDS, Rounds
+from estimators.kernels.condensing import condense
+from estimators.kernels.jit import inline, kernel, pasted
+from estimators.kernels.newton import ROUND_CONVERGED, Ascent, maximise
+from estimators.kernels.problem import TRANSFORMED, Model, Point, Ranked, Workspace, observed_count
 
 _SETTLED = 1e-6
-_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
-_EVALUATIONS_PER_ROUND = 3.0
+
+# With fewer excesses the likelihood is too far from a parabola, and a round is quick anyway.
+_HURRY_FROM = 50
+# A hurried round expects this share of the last step again, unless that step was long.
+_MOMENTUM, _LONG_STEP = 0.8, 0.05
+# It takes a Newton step on trust if the gain is below this.
+_TRUSTED_GAIN = 0.05
+# Such a step leaves u off by less than gain/k times this, on the pareto and the gpd base.
+_PARETO_ERROR, _GPD_ERROR = 0.5, 3.0
+# How far a rough table may put u, and the log-likelihood.
+_TABLE_ERROR_IN_U, _TABLE_ERROR_IN_VALUE = 2e-6, 1e-5
+
+# The columns of the history: a fit, how far off its log-likelihood may be (0 once it is
+# finished), and the parameters whose bins gave its weights.
+_LOG_SIGMA, _XI, _VALUE, _DOUBT, _BINNED_LOG_SIGMA, _BINNED_XI = range(6)
 
 
-@kernel
-def bin_weights(
-    pareto: bool, work: Workspace, k: int, m: int, log_sigma: float, xi: float
-) -> np.uint64:
-    """Put the shares of u in the bins ((j − 1)/m, j/m] into the workspace, and hash them."""
-    over_sigma, weights, places = math.exp(-log_sigma), work.weights, work.inverse
-    for start in range(0, k, WIDTH):
-        z = load(work.excesses, start) * over_sigma
-        # Only a θ₀ chosen by hand can leave values beyond its endpoint, where u = 0.
-        s = where(xi * z > -1.0, base_exponent(pareto, xi, z).value, math.inf)
-        # Counted down from u = 1, so that truncation closes each bin on its right.
-        store(places, start, minimum(maximum(-m * exp_and_expm1(-s)[1], 0.0), m - 0.5))
-    for j in range(m):
-        weights[j] = 0.0
-    for i in range(k):  # u ascends, so the last write to a bin is the count up to its end
-        weights[np.uint64(m - 1 - int(places[i]))] = i + 1
-    fingerprint, before = np.uint64(0), 0.0
-    for j in range(m):
-        so_far = max(weights[j], before)
-        fingerprint = (fingerprint + np.uint64(int(so_far))) * _HASH_MULTIPLIER
-        fingerprint ^= fingerprint >> np.uint64(29)
-        weights[j] = (so_far - before) / k
-        before = so_far
-    return fingerprint
+@inline
+def _model(pareto: bool) -> Model:
+    return Model(TRANSFORMED, pareto, -1.0, 0.0, 0.0, 1.0, 1.0)
+
+
+@inline
+def _fit(history: Floats, r: int) -> Point:
+    return history[r, _LOG_SIGMA], history[r, _XI], 1.0
+
+
+@inline
+def _binned_at(history: Floats, r: int) -> Point:
+    return history[r, _BINNED_LOG_SIGMA], history[r, _BINNED_XI], 1.0
+
+
+@inline
+def _record(history: Floats, r: int, ascent: Ascent, doubt: float) -> None:
+    history[r, _LOG_SIGMA], history[r, _XI] = ascent.point[0], ascent.point[1]
+    history[r, _VALUE], history[r, _DOUBT] = ascent.value, doubt
+
+
+@inline
+def _likely_next(history: Floats, r: int) -> Point:
+    here, before = _fit(history, r), _fit(history, max(r - 1, 0))
+    by_scale, by_xi = here[0] - before[0], here[1] - before[1]
+    if r < 2 or max(abs(by_scale), abs(by_xi)) > _LONG_STEP:
+        return here
+    return here[0] + _MOMENTUM * by_scale, here[1] + _MOMENTUM * by_xi, 1.0
+
+
+@pasted
+def _round(
+    model: Model,
+    ranked: Ranked,
+    work: Workspace,
+    rounds: Rounds,
+    k: int,
+    m: int,
+    r: int,
+    hurry: bool,
+) -> float:
+    """Fit round r to the bins in hand, and bin again. Returns their margin, or NaN on failure."""
+    history, observed = rounds.history, observed_count(ranked, k)
+    start = _fit(history, r - 1)
+    history[r, _BINNED_LOG_SIGMA], history[r, _BINNED_XI] = start[0], start[1]
+    set_transform(work, rounds.bins, m, hurry)
+    enough, margin = 0.0, math.nan
+    if hurry:
+        start, enough = _likely_next(history, r - 1), _TRUSTED_GAIN
+    while math.isnan(margin):
+        ascent = maximise(model, work, observed, start, enough)
+        if not ascent.found:
+            break
+        start = ascent.point
+        rounds.fingerprints[r], nearest = fill_bins(ranked, rounds.bins, k, m, start)
+        error = _PARETO_ERROR if model.pareto else _GPD_ERROR
+        enough = max(nearest * observed / error, ROUND_CONVERGED)
+        if ascent.gain < enough or not hurry:
+            doubt = 0.3 * abs(ascent.gain) ** 1.5 + _TABLE_ERROR_IN_VALUE
+            _record(history, r, ascent, doubt if hurry else 0.0)
+            margin = nearest
+    return margin
+
+
+@pasted
+def _finish(
+    model: Model, ranked: Ranked, work: Workspace, rounds: Rounds, k: int, m: int, which: range
+) -> bool:
+    """Take these rounds to their maxima, and say whether they all have one."""
+    history, found = rounds.history, True
+    for r in which:
+        if found and history[r, _DOUBT] > 0:
+            fill_bins(ranked, rounds.bins, k, m, _binned_at(history, r))
+            set_transform(work, rounds.bins, m, bool(0))
+            ascent = maximise(model, work, observed_count(ranked, k), _fit(history, r), 0.0)
+            _record(history, r, ascent, 0.0)
+            found = ascent.found
+    return found
+
+
+@pasted
+def _iterate(
+    model: Model,
+    ranked: Ranked,
+    work: Workspace,
+    rounds: Rounds,
+    k: int,
+    m: int,
+    hurry: bool,
+    safe_margin: float,
+) -> tuple[int, int]:
+    """Flags, and the round that is the result."""
+    history, fingerprints = rounds.history, rounds.fingerprints
+    fingerprints[0] = fill_bins(ranked, rounds.bins, k, m, _fit(history, 0))[0]
+    for r in range(1, MAX_ROUNDS + 1):
+        margin = _round(model, ranked, work, rounds, k, m, r, hurry)
+        if math.isnan(margin):
+            return flags.NO_MAXIMUM, r
+        doubt = history[r - 1, _DOUBT] + history[r, _DOUBT]
+        may_be_settled = abs(history[r, _VALUE] - history[r - 1, _VALUE]) < _SETTLED + doubt
+        if may_be_settled or margin < safe_margin:
+            doubtful = range(r - 1 if may_be_settled else r, r + 1)
+            if not _finish(model, ranked, work, rounds, k, m, doubtful):
+                return flags.NO_MAXIMUM, r
+            if abs(history[r, _VALUE] - history[r - 1, _VALUE]) < _SETTLED:
+                return 0, r
+            fingerprints[r] = fill_bins(ranked, rounds.bins, k, m, _fit(history, r))[0]
+
+        repeated = 0
+        while fingerprints[repeated] != fingerprints[r]:
+            repeated += 1
+        if repeated < r < MAX_ROUNDS:
+            cycle = range(repeated + 1, r + 1)
+            if repeated + 1 < r and not _finish(model, ranked, work, rounds, k, m, cycle):
+                return flags.NO_MAXIMUM, r
+            best = r
+            for member in cycle:
+                if history[member, _VALUE] > history[best, _VALUE]:
+                    best = member
+            return 0, best
+    return flags.ROUND_LIMIT, MAX_ROUNDS
 
 
 @kernel
 def fit_transformed(
-    pareto: bool, work: Workspace, k: int, m: int, start: Point
+    pareto: bool,
+    ranked: Ranked,
+    exact: Workspace,
+    nodes: Workspace,
+    rounds: Rounds,
+    k: int,
+    m: int,
+    ml: Point,
 ) -> tuple[int, Point, float, Point]:
     """Flags, the fit, its log-likelihood, and the parameters whose bins gave its weights."""
-    model = Model(TRANSFORMED, pareto, -1.0, 0.0, 0.0, 1.0, 1.0)
-    rounds, fingerprints = work.rounds, work.fingerprints
-    rounds[0, 0], rounds[0, 1], rounds[0, 2] = start[0], start[1], -math.inf
-    outcome, chosen = flags.ROUND_LIMIT, MAX_ROUNDS
-    for r in range(MAX_ROUNDS):
-        fingerprints[r] = bin_weights(pareto, work, k, m, rounds[r, 0], rounds[r, 1])
-        repeated = 0
-        while fingerprints[repeated] != fingerprints[r]:
-            repeated += 1
-        if repeated < r:
-            outcome, chosen = 0, r
-            for member in range(repeated + 1, r):
-                if rounds[member, 2] > rounds[chosen, 2]:
-                    chosen = member
-            break
-        set_weights(work.g, work.weights, m, _EVALUATIONS_PER_ROUND * k)
-        found, point, value = maximise(model, work, k, (rounds[r, 0], rounds[r, 1], 1.0))
-        if not found:
-            return flags.NO_MAXIMUM, point, value, point
-        rounds[r + 1, 0], rounds[r + 1, 1], rounds[r + 1, 2] = point[0], point[1], value
-        if abs(value - rounds[r, 2]) < _SETTLED:
-            outcome, chosen = 0, r + 1
-            break
-
-    binned_at = (rounds[chosen - 1, 0], rounds[chosen - 1, 1], 0.0)
-    bin_weights(pareto, work, k, m, binned_at[0], binned_at[1])
-    if work.weights[0] == 0:
-        outcome |= flags.EMPTY_FIRST_BIN
-    return outcome, (rounds[chosen, 0], rounds[chosen, 1], 0.0), rounds[chosen, 2], binned_at
+    model, history = _model(pareto), rounds.history
+    history[0, _LOG_SIGMA], history[0, _XI] = ml[0], ml[1]
+    history[0, _VALUE], history[0, _DOUBT] = -math.inf, 0.0
+    start_bins(rounds.bins, k, m)
+    condensed = condense(pareto, exact, ml, float(m), nodes)
+    work = nodes if condensed else exact
+    # Condensing errs by about as much as the rough table, so a finer one would settle nothing.
+    safe_margin = 0.0 if condensed else _TABLE_ERROR_IN_U
+    # Haste can overstep the edge of the model, so a failure is tried again without it.
+    for hurry in (True, False):
+        if hurry and observed_count(ranked, k) < _HURRY_FROM:
+            continue
+        outcome, r = _iterate(model, ranked, work, rounds, k, m, hurry, safe_margin)
+        if outcome & flags.FAILED:
+            continue
+        if condensed:
+            history[r, _DOUBT] = math.inf
+        if _finish(model, ranked, exact, rounds, k, m, range(r, r + 1)):
+            fill_bins(ranked, rounds.bins, k, m, _binned_at(history, r))
+            if rounds.bins.cumulative[0] == 0:
+                outcome |= flags.EMPTY_FIRST_BIN
+            fit = (history[r, _LOG_SIGMA], history[r, _XI], 0.0)
+            return outcome, fit, history[r, _VALUE], _binned_at(history, r)
+    return flags.NO_MAXIMUM, ml, math.nan, ml

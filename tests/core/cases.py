@@ -38,8 +38,8 @@ def samples_for(settings):
     return [draw(name, seed=seed) for seed, name in enumerate(names)]
 
 
-def twin_density(x, path, row):
-    """The twin's log density for one fit's model, as a function of (y, ξ, σ, δ)."""
+def twin_model(x, path, row):
+    """The twin's name for one fit's model, and the arguments that the fit holds fixed."""
     k, tuning = int(path.k[row]), path.tuning
     model, fixed = path.method, {}
     if model == "extended":
@@ -49,4 +49,10 @@ def twin_density(x, path, row):
             fixed["xi0"] = ts.estimate(x, k=k).xi[0]
     elif model != "ml":
         fixed = {"weights": path.bernstein_weights(k)}
+    return model, fixed
+
+
+def twin_density(x, path, row):
+    """The twin's log density for one fit's model, as a function of (y, ξ, σ, δ)."""
+    model, fixed = twin_model(x, path, row)
     return lambda y, xi, sigma, delta: twins.log_density(model, y, xi, sigma, delta, **fixed)

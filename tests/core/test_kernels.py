@@ -5,8 +5,9 @@ import numba
 import numpy as np
 import pytest
 
-from estimators.kernels import problem
+from estimators.kernels import jit, problem
 from estimators.kernels.bernstein import set_weights
+from estimators.kernels.condensing import condense
 from estimators.kernels.elementary import exp_and_expm1, log1p_and_reciprocal
 from estimators.kernels.lanes import WIDTH, lane, load, splat, store
 from estimators.kernels.likelihood import evaluate
@@ -31,11 +32,18 @@ def small_b(u, xi, rho):
 
 
 @numba.njit
-def derivatives(model, work, y, weights, uses, point):
-    work.excesses[:] = y[-1]
-    work.excesses[: y.size] = y
+def derivatives(model, work, y, weights, uses, point, parts):
+    """Of all of y as observed, then a third of it as censored, and a fifth as thresholds."""
+    end = 0
+    for part, (values, count) in enumerate(((y, 1.0), (y[::3].copy(), 2.0), (y[::5] / 2, -1.0))):
+        if part < parts:
+            for value in values:
+                work.excesses[end], work.counts[end] = value, count
+                end += 1
+        end = problem.close_part(work, part, end)
     work.inverse[:] = 1.0
-    set_weights(work.g, weights, weights.size, uses)
+    set_weights(work.g, weights, weights.size, uses, False)
+    set_weights(work.mean_g, weights[::-1].copy(), weights.size, uses, False)
     return evaluate(model, work, y.size, point)
 
 
@@ -43,8 +51,9 @@ Y = np.sort(np.random.default_rng(0).exponential(size=37))[::-1].copy()
 WEIGHTS = np.random.default_rng(1).dirichlet(np.full(70, 3.0))
 
 
-def at(model, point, uses=0.0):
-    return derivatives(model, problem.allocate(37, 70), Y, WEIGHTS, uses, tuple(map(float, point)))
+def at(model, point, uses=0.0, parts=1):
+    work = problem.allocate(60, 70)
+    return derivatives(model, work, Y, WEIGHTS, uses, tuple(map(float, point)), parts)
 
 
 def test_exp_and_log_are_right_to_rounding():
@@ -113,11 +122,11 @@ def test_derivatives_match_finite_differences(kind, pareto, uses, xi, rho):
     model = problem.Model(kind, pareto, rho, xi, 0.7)
     point = np.array([xi, 0, 0] if kind == problem.BASE else [0.1, 0 if pareto else xi, 0.2])
     free = [0] if kind == problem.BASE else [0, 2] if pareto else [0, 1, 2]
-    f = at(model, point, uses)
+    f = at(model, point, uses, 3)
     gradient = np.array([f.l, f.x, f.d])
     hessian = np.array([[f.ll, f.lx, f.ld], [f.lx, f.xx, f.xd], [f.ld, f.xd, f.dd]])
     for i in free:
-        up, down = (at(model, point + step * np.eye(3)[i], uses) for step in (2e-5, -2e-5))
+        up, down = (at(model, point + step * np.eye(3)[i], uses, 3) for step in (2e-5, -2e-5))
         change = (np.array(up[:4]) - down[:4]) / 4e-5
         assert gradient[i] == pytest.approx(change[0], rel=1e-5, abs=1e-5)
         assert hessian[i, free] == pytest.approx(change[1:][free], rel=1e-5, abs=1e-5)
@@ -128,3 +137,34 @@ def test_the_table_of_g_agrees_with_its_sum():
     exact = twins.log_density("extended-bernstein", Y, 0.2, 1, 0.9, weights=WEIGHTS).sum()
     assert at(model, (0, 0.2, 0.9)).value == pytest.approx(exact, abs=1e-10)
     assert at(model, (0, 0.2, 0.9), np.inf).value == pytest.approx(exact, abs=1e-8)
+
+
+@numba.njit
+def condensed(descending, work, nodes):
+    problem.load_excesses(descending, descending.size - 1, work)
+    return condense(False, work, (-2.0, 0.1, 0.0), 20.0, nodes)
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 2, 12])
+def test_condensing_keeps_five_moments_even_of_tied_values(decimals):
+    descending = np.sort(np.random.default_rng(2).exponential(size=5001).round(decimals))[::-1]
+    work, nodes = problem.allocate(5000, 1), problem.allocate(5000, 1)
+    assert condensed(descending.copy(), work, nodes)
+    used = slice(nodes.ends[-1])
+    assert used.stop < 250
+    for power in range(6):
+        exact = np.sum(work.excesses[:5000] ** power)
+        assert nodes.counts[used] @ nodes.excesses[used] ** power == pytest.approx(exact, rel=1e-7)
+
+
+@pytest.mark.parametrize("gone", ["the option", "the list of options"])
+def test_kernels_compile_on_a_numba_without_its_private_option(monkeypatch, gone):
+    known = numba.core.cpu.CPUTargetOptions
+    with monkeypatch.context() as patch:
+        if gone == "the option":
+            patch.delattr(next(base for base in known.__mro__ if "_nrt" in vars(base)), "_nrt")
+        else:
+            patch.delattr(numba.core.cpu, "CPUTargetOptions")
+        first = jit.inline(lambda x: lane(load(x, 0), 0))
+    assert "_nrt" not in first.targetoptions
+    assert numba.njit(lambda x: first(x))(np.arange(3.0, 11.0)) == 3

@@ -7,6 +7,8 @@ import pytest
 from scipy import stats
 
 import tailsight as ts
+from estimators.methods import Estimator
+from simulation.presets import PRESETS
 from tests.core import twins
 from tests.core.cases import draw, every_estimator, samples_for, twin_density
 
@@ -105,6 +107,12 @@ def test_where_ep_fails_another_ascent_also_leaves_through_minus_one():
     assert failures >= 2
 
 
+def test_an_ascent_that_crawls_to_minus_one_is_no_fit():
+    design = PRESETS[6].design(Estimator())
+    paths = [ts.estimate(design.sample(r), "extended", rho=-3, k=range(5, 40)) for r in range(60)]
+    assert min(path.xi[path.fitted].min(initial=0) for path in paths) > -0.99999
+
+
 @pytest.mark.parametrize("base", ["gpd", "pareto"])
 @pytest.mark.parametrize(("k", "m"), [(49, 7), (120, 10), (60, 25)])
 def test_transformed_follows_algorithm_at(base, k, m):
@@ -113,6 +121,15 @@ def test_transformed_follows_algorithm_at(base, k, m):
     path = ts.estimate(x, "transformed", base, m=m, k=k)
     assert (path.xi[0], path.sigma[0]) == pytest.approx((xi, sigma), abs=1e-6)
     assert path.bernstein_weights(k) == pytest.approx(weights, abs=1e-12)
+
+
+@pytest.mark.parametrize(("name", "base"), [("burr", "pareto"), ("normal", "gpd")])
+def test_transformed_follows_algorithm_at_on_condensed_excesses(name, base):
+    x = draw(name, 1000, seed=4)
+    xi, sigma, weights = twins.algorithm_at(*twins.excesses(x, 600), 5, base == "pareto")
+    path = ts.estimate(x, "transformed", base, m=5, k=600)
+    assert (path.xi[0], path.sigma[0]) == pytest.approx((xi, sigma), abs=1e-6)
+    assert path.bernstein_weights(600) == pytest.approx(weights, abs=1e-12)
 
 
 def test_the_degree_is_the_whole_part_of_k_to_the_a():

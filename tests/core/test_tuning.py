@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tailsight as ts
+from estimators.estimate import estimate
 from estimators.minimum_variance import GRIDS, least_variance
 from tests.core.cases import draw
 
@@ -34,6 +35,15 @@ def test_the_choice_has_the_least_variance_on_the_grid(settings, names):
     assert {name: path.tuning[name] for name in names} == best
     again = ts.estimate(X, path.method, path.base, **path.tuning)
     np.testing.assert_array_equal(again.xi, path.xi)
+
+
+def test_a_choice_at_the_end_of_its_grid_is_noted():
+    path = ts.estimate(ts.dataset("danish-fire"), "extended", k=100)
+    assert (path.tuning["rho"], path.at_grid_end) == (-3, ("rho",))
+    assert "ρ̃ = −3, at the end of its grid" in path.notes[0]
+    inside = ts.estimate(X, "transformed", k=100)
+    assert 0.1 < inside.tuning["a"] < 0.9
+    assert inside.at_grid_end == inside.notes == ()
 
 
 def test_a_candidate_cannot_win_by_failing():
@@ -100,7 +110,7 @@ def test_progress_rises_to_one_and_can_stop_the_work():
 )
 def test_bad_input_names_its_cause(data, settings, message):
     with pytest.raises(ts.InputError, match=message):
-        ts.estimate(data, **settings)
+        estimate(data, **settings)
 
 
 @pytest.mark.parametrize("p", [0, 1, -0.1, np.nan, "high"])

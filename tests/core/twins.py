@@ -76,6 +76,21 @@ def log_density(model, y, xi, sigma, delta, rho=None, xi0=None, weights=None):
         return log_base + np.log(factor)
 
 
+def log_survival(model, y, xi, sigma, delta, rho=None, xi0=None, weights=None):
+    with np.errstate(all="ignore"):
+        if model == "quantile":
+            return -solve_for_s(y / sigma, xi, delta, rho)
+        u = base(y, xi, sigma)[0]
+        survival = {
+            "ml": lambda: u,
+            "transformed": lambda: bernstein_cdf(u, weights),
+            "pareto": lambda: u * (1 + delta * (u**-rho - 1)),
+            "survival": lambda: u * (1 + delta * big_b(u, xi0, rho)),
+            "extended-bernstein": lambda: u + delta * (bernstein_cdf(u, weights) - u),
+        }[model]()
+        return np.log(survival)
+
+
 def climb(objective, start, size=0.02):
     """A local maximum near the start, by a method that uses no derivatives."""
     start = np.asarray(start, float)

@@ -37,5 +37,11 @@ def test_the_presets_are_under_3_mb():
 def test_a_preset_does_not_stand_in_for_another_study():
     design = PRESETS[2].design(Estimator())
     assert shipped_study(design, 999) is None
-    for change in ({"seed": 2}, {"n": 201}, {"p": 0.004}, {"law": law("burr", tau=2)}):
+    for change in (
+        {"seed": 2},
+        {"n": 201},
+        {"p": 0.004},
+        {"censoring": 0.1},
+        {"law": law("burr", tau=2)},
+    ):
         assert shipped_study(dataclasses.replace(design, **change), REPLICATES) is None

@@ -1,14 +1,12 @@
 """The runner's results, and what it does and does not compute again."""
 
-import os
+import pickle
 import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
-import psutil
 import pytest
-from distributed import Client, LocalCluster
 
 import tailsight as ts
 from simulation import design as designs
@@ -42,16 +40,17 @@ def same(one, other):
         ("normal", {"method": "ml"}),
         ("frechet", {"method": "extended"}),
         ("frechet", {"method": "extended", "n": 260}),
+        ("burr", {"method": "transformed", "a": 0.4, "censoring": 0.2}),
         ("student-t", {"method": "transformed", "a": 0.5, "base": "pareto"}),
     ],
 )
 def test_summaries_match_a_plain_loop(law, settings):
     study = ts.simulate(law, replicates=45, seed=7, p=0.01, **settings)
     true, k = ts.law(law), [30, 80, 150]
-    tuning = {name: value for name, value in settings.items() if name != "n"}
+    tuning = {name: value for name, value in settings.items() if name not in ("n", "censoring")}
     rows = []
     for replicate in range(45):
-        path = ts.estimate(study.design.sample(replicate), **tuning)
+        path = ts.estimate(study.design.observed(replicate), **tuning)
         with np.errstate(divide="ignore"):
             log_ratio = np.log(0.01 / path.tail_probability(true.tail_quantile(0.01)))
         rows.append(pd.DataFrame({"xi": path.xi - true.xi, "p": log_ratio}, path.k).reindex(k))
@@ -95,12 +94,24 @@ def test_only_what_is_new_is_computed(computed):
     same(more, ts.simulate("burr", replicates=1000, cache=False))
 
 
-def test_a_search_leaves_its_candidates_behind(computed):
-    ts.simulate("burr", replicates=40, method="extended")
-    computed.clear()
-    reused = ts.simulate("burr", replicates=40, **EP)
-    assert computed == []
-    same(reused, ts.simulate("burr", replicates=40, cache=False, **EP))
+def test_censoring_cuts_the_same_samples_and_has_its_own_results():
+    plain = ts.simulate("pareto", replicates=200, base="pareto")
+    study = ts.simulate("pareto", replicates=200, base="pareto", censoring=0.3)
+    samples = [study.design.observed(r) for r in range(200)]
+    assert np.mean([one.censored for one in samples]) == pytest.approx(0.3, abs=0.01)
+    whole, cut = plain.design.sample(0), samples[0]
+    assert (np.where(cut.censored, cut.values < whole, cut.values == whole)).all()
+    # Hill's variance is ξ² over the number of values that are not censored.
+    assert study["xi_bias"][149] == pytest.approx(0, abs=0.012)
+    assert study["xi_rmse"][149] == pytest.approx(0.5 / (0.7 * 150) ** 0.5, rel=0.12)
+    assert study["xi_rmse"][149] > plain["xi_rmse"][149]
+    same(pickle.loads(pickle.dumps(study)), study)
+
+
+@pytest.mark.parametrize("share", [-0.1, 0.95, np.nan, "some"])
+def test_censoring_must_be_a_share(share):
+    with pytest.raises(ts.InputError, match=r"^censoring"):
+        ts.simulate("burr", censoring=share)
 
 
 def test_new_numerics_do_not_meet_old_results(computed, monkeypatch):
@@ -146,28 +157,6 @@ def test_a_killed_run_resumes(cache_dir, computed):
     resumed = ts.simulate("burr", replicates=200)
     assert computed == []
     same(resumed, ts.simulate("burr", replicates=200, cache=False))
-
-
-def test_dask_gives_the_same_result_when_a_worker_is_killed():
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
-        victims = [psutil.Process(next(iter(client.run(os.getpid).values())))]
-
-        def kill_one_midway(share):
-            if share > 0.3 and victims:
-                victims.pop().kill()
-
-        address = cluster.scheduler_address
-        study = ts.simulate(
-            "frechet", replicates=400, scheduler=address, progress=kill_one_midway, **EP
-        )
-    assert not victims
-    same(study, ts.simulate("frechet", replicates=400, cache=False, **EP))
 
 
 def test_the_least_rmse_is_not_won_by_a_few_survivors():
