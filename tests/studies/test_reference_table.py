@@ -5,7 +5,7 @@ import pytest
 
 import tailsight as ts
 from estimators.methods import Estimator
-from simulation.presets import Preset
+from simulation.presets import REPLICATES, RESOLUTION, Preset, shipped_study
 
 # Bias and RMSE of ξ̂ at k = 50, 100 and 150, over 1,000 other samples of 200, from a separate
 # prototype, with ρ = −1 and a = 0.5.
@@ -36,22 +36,43 @@ REFERENCE = [
     ("ev-weibull", "gpd", "transformed", (-0.18, 0.28), (-0.16, 0.21), (-0.2, 0.23)),
 ]
 TUNING = {"ml": {}, "extended": {"rho": -1}, "transformed": {"a": 0.5}}
+K = [50, 100, 150]
+TOLERANCE = 0.03
+
+# At k = 50 these rows do not agree. Some of their ascents leave through ξ = −1. Tailsight reports
+# those fits as failed, while the prototype's figures behave as if it had kept them, at −1.
+DIFFER_AT_50 = {
+    (name, "gpd", method)
+    for name in ("normal", "reversed-burr", "ev-weibull")
+    for method in ("extended", "transformed")
+}
+
+
+def bias_and_rmse(errors):
+    """As a study reports them: over the fits that did not fail."""
+    return np.column_stack([np.nanmean(errors, axis=0), np.sqrt(np.nanmean(errors**2, axis=0))])
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(row[:3]))
-def test_bias_and_rmse_agree_to_0_03(row):
+def test_bias_and_rmse_agree_wherever_few_fits_fail(row):
     name, base, method, *expected = row
-    design = Preset(name, base).design(Estimator(method, base))
+    design = Preset(name, base).design(Estimator(method, base, **TUNING[method]))
     # Enough for our own Monte Carlo error to be about 0.005 in every row.
     replicates = 10_000 if (base, method) == ("gpd", "extended") else 2500
-    xi = np.array(
-        [
-            ts.estimate(design.sample(r), method, base, k=[50, 100, 150], **TUNING[method]).xi
-            for r in range(replicates)
-        ]
+    paths = (
+        ts.estimate(design.sample(r), method, base, k=K, threads=1, **TUNING[method])
+        for r in range(replicates)
     )
-    # An ascent that leaves through ξ = −1 has found no maximum, and our summaries leave it out.
-    # The reference is reproduced with such fits counted, at −1. Only k = 50 has over 1% of them.
-    errors = np.nan_to_num(xi, nan=-1) - design.law.xi
-    ours = np.column_stack([errors.mean(axis=0), np.sqrt((errors**2).mean(axis=0))])
-    np.testing.assert_allclose(ours, expected, atol=0.03, rtol=0)
+    errors = np.array([path.xi for path in paths]) - design.law.xi
+
+    shipped = shipped_study(design, REPLICATES).to_frame().set_index("k").loc[K]
+    np.testing.assert_allclose(
+        shipped[["xi_bias", "xi_rmse"]], bias_and_rmse(errors[:REPLICATES]), atol=RESOLUTION
+    )
+
+    agrees = (np.abs(bias_and_rmse(errors) - expected) <= TOLERANCE).all(axis=1)
+    assert agrees.tolist() == [row[:3] not in DIFFER_AT_50, True, True]
+    if row[:3] in DIFFER_AT_50:
+        assert np.isnan(errors[:, 0]).mean() > 0.02
+        kept_at_minus_one = np.nan_to_num(errors[:, :1], nan=-1 - design.law.xi)
+        np.testing.assert_allclose(bias_and_rmse(kept_at_minus_one), expected[:1], atol=TOLERANCE)
