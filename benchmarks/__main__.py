@@ -9,7 +9,7 @@ import tempfile
 from estimators.threads import available_cores
 from tailsight.prepare import prepare
 
-PARTS = ("fits", "scaling", "studies", "dashboard", "load")
+PARTS = ("ratios", "fits", "scaling", "studies", "dashboard", "load")
 
 wanted = sys.argv[1:] or PARTS
 if unknown := set(wanted) - set(PARTS):
