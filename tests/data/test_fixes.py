@@ -1,0 +1,211 @@
+"""Every fix that a caution offers brings the answer closer to a known truth."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import tailsight as ts
+from estimators.cautions.kinds import KINDS
+from tailsight.analysis import AnswerSettings
+
+pytestmark = pytest.mark.filterwarnings("ignore::tailsight.data.DataWarning")
+CLAIM = stats.lomax(2, scale=10_000)
+RAIN = stats.expon(scale=8)
+DAYS = pd.date_range("1991-01-01", "2020-12-31")
+# One sample shows a gross error. History only narrows a chance one, which takes several.
+SAMPLES = {"historic-peaks": 6}
+
+
+@dataclass
+class Case:
+    """`figure` reads an estimate of `truth` from the data and the answer's settings."""
+
+    source: object
+    figure: Callable
+    truth: float
+    recipe: dict = field(default_factory=dict)
+
+
+def quantile(p):
+    return lambda data, settings: ts.analyse(data, **settings).tail_quantile(p).value
+
+
+def level(period):
+    def figure(data, settings):
+        return ts.analyse(data, **settings).return_level(period).value if data.years else np.inf
+
+    return figure
+
+
+def claims(figure=None, recipe=None, **columns):
+    recipe = {"column": "loss"} | (recipe or {})
+    return Case(pd.DataFrame(columns), figure or quantile(1e-3), CLAIM.isf(1e-3), recipe)
+
+
+def missing_code(rng):
+    rain = np.where(rng.random(2000) < 0.005, 9999, RAIN.rvs(2000, rng))
+    return Case(pd.DataFrame({"rain": rain}), quantile(1e-3), RAIN.isf(1e-3))
+
+
+def prices(rng):
+    losses = 0.01 * rng.standard_t(4, 2000)
+    frame = pd.DataFrame({"Close": 100 * np.exp(-np.cumsum(losses))})
+    return Case(frame, quantile(0.01), 0.01 * stats.t(4).isf(0.01))
+
+
+def cut_off(rng):
+    return claims(loss=CLAIM.rvs(2000, rng), recipe={"cap": 60_000})
+
+
+def dropped_cap(rng):
+    return claims(loss=np.minimum(CLAIM.rvs(2000, rng), 60_000), recipe={"cap": 60_000})
+
+
+def one_cap(rng):
+    """The automatic answer allows for a cap by itself. The curves against k need the fix."""
+
+    def along_k(data, _):
+        return ts.estimate(data, k=600).tail_quantile(1e-3)[0]
+
+    return claims(along_k, loss=np.minimum(CLAIM.rvs(2000, rng), 50_000))
+
+
+def several_limits(rng):
+    limit = rng.choice([20_000, 50_000, 50_000, 1e9], 3000)
+    return claims(loss=np.minimum(CLAIM.rvs(3000, rng), limit))
+
+
+def limit_column(rng):
+    limit = rng.choice([20_000, 50_000, 50_000, 1e9], 3000)
+    return claims(loss=np.minimum(CLAIM.rvs(3000, rng), limit), limit=limit)
+
+
+def open_claims(rng):
+    final, paid = CLAIM.rvs(3000, rng), 3 * CLAIM.rvs(3000, rng)
+    return claims(loss=np.minimum(final, paid), status=np.where(paid < final, "open", "closed"))
+
+
+def deductibles(rng, net=False):
+    loss, deductible = CLAIM.rvs(8000, rng), rng.choice([0, 10_000, 30_000, 30_000], 8000)
+    frame = pd.DataFrame({"loss": loss - deductible if net else loss, "deductible": deductible})
+    return Case(frame[loss > deductible], quantile(0.01), CLAIM.isf(0.01), {"column": "loss"})
+
+
+def net_of_deductibles(rng):
+    return deductibles(rng, net=True)
+
+
+def inflation(rng):
+    days = DAYS[np.sort(rng.integers(0, len(DAYS), 2000))]
+    ago = (pd.Timestamp("2020-07-01") - days).days / 365.25
+    return claims(quantile(1e-3), date=days, loss=CLAIM.rvs(2000, rng) * 1.08**-ago)
+
+
+def stations(rng):
+    """The fullest station is the one offered, and the other is much wetter."""
+    days = DAYS[:2000]
+    frames = [
+        pd.DataFrame(
+            {"station": name, "date": days[skip:], "rain": RAIN.rvs(2000 - skip, rng) * wet}
+        )
+        for name, skip, wet in (("valley", 0, 1), ("summit", 50, 3))
+    ]
+    return Case(pd.concat(frames), level(5), RAIN.isf(1 / (5 * 365.25)), {"column": "rain"})
+
+
+def runs(rng):
+    """Each flood lasts eight days, near its peak."""
+    flow = np.repeat(RAIN.rvs(1000, rng), 8) * rng.uniform(0.99, 1, 8000)
+    return Case(pd.DataFrame({"flow": flow}), level(2), RAIN.isf(1 / 100), {"years": 20})
+
+
+def unobserved_days(rng):
+    days = DAYS[:8000][rng.random(8000) < 0.6]
+    frame = pd.DataFrame({"date": days, "rain": RAIN.rvs(len(days), rng)})
+    return Case(frame, level(0.2), RAIN.isf(1 / (0.2 * 365.25)))
+
+
+def one_bad_date(rng):
+    """Without dates the years are unknown, and so is any return level."""
+    dates = DAYS[:3000].strftime("%Y-%m-%d").tolist()
+    dates[700] = "see notes"
+    frame = pd.DataFrame({"date": dates, "rain": RAIN.rvs(3000, rng)})
+    return Case(frame, level(2), RAIN.isf(1 / (2 * 365.25)))
+
+
+def rounding(rng):
+    """The automatic answer spreads ties by itself. The curves against k need the fix."""
+
+    def worst_scale(data, _):
+        sigma = ts.estimate(data, k=np.arange(300, 1500, 25)).sigma
+        return sigma[np.nanargmax(np.abs(np.log(sigma / 8)))]
+
+    return Case(pd.DataFrame({"rain": 2 * np.round(RAIN.rvs(5000, rng) / 2)}), worst_scale, 8)
+
+
+def simulated_years(rng):
+    frame = pd.DataFrame({"year": np.arange(1, 12_001), "rain": RAIN.rvs(12_000, rng)})
+    return Case(frame, level(100), RAIN.isf(1 / 100))
+
+
+def historic_peaks(rng):
+    """Thirty gauged years, and the floods of 300 before them that passed the 50-year level."""
+    law, years = stats.genextreme(-0.1, 10_000, 3500), np.arange(1691, 2021)
+    peaks = pd.DataFrame(
+        {"agency_cd": "USGS", "site_no": 1, "peak_dt": [f"{year}-04-01" for year in years]}
+    )
+    peaks["peak_va"], peaks["peak_cd"] = law.rvs(330, rng).round(), np.where(years < 1991, "7", "")
+    peaks = peaks[(years >= 1991) | (peaks.peak_va > law.isf(0.02))]
+    return Case(peaks.to_csv(sep="\t", index=False).encode(), level(200), law.isf(1 / 200))
+
+
+CASES = {
+    simulated_years: "years",
+    historic_peaks: "historic-peaks",
+    missing_code: "missing-code",
+    prices: "prices",
+    cut_off: "cut-off",
+    dropped_cap: "cut-off",
+    one_cap: "cap",
+    several_limits: "cap",
+    limit_column: "limit-column",
+    open_claims: "flags",
+    deductibles: "threshold-column",
+    net_of_deductibles: "threshold-column",
+    inflation: "trend",
+    stations: "stacked",
+    runs: "clustered",
+    unobserved_days: "irregular",
+    one_bad_date: "undated",
+    rounding: "rounded",
+}
+
+
+def errors(case, kind):
+    """Absolute log ratios to the truth, before and after the fix."""
+    data = ts.read(case.source, **case.recipe)
+    fix = {caution.kind: caution.fix for caution in data.cautions}[kind]
+    settings = {name: fix[name] for name in fix if name in AnswerSettings.model_fields}
+    recipe = case.recipe | {name: fix[name] for name in fix if name not in settings}
+    fixed = ts.read(case.source, **recipe)
+    assert settings or kind not in [caution.kind for caution in fixed.cautions]
+    estimates = np.array([case.figure(data, {}), case.figure(fixed, settings)])
+    return np.abs(np.log(estimates / case.truth))
+
+
+@pytest.mark.parametrize("make", CASES)
+def test_a_fix_brings_the_answer_closer(make):
+    rngs = map(np.random.default_rng, range(SAMPLES.get(CASES[make], 1)))
+    before, after = np.mean([errors(make(rng), CASES[make]) for rng in rngs], axis=0)
+    assert after < 0.75 * before
+
+
+def test_every_kind_with_a_fix_has_a_case():
+    # These ask for what only the user knows, and have no truth to come closer to.
+    choices = {"column", "flagged"}
+    with_fix = {kind for kind, about in KINDS.items() if about.fix_label != "Apply"}
+    assert with_fix - choices == set(CASES.values())
