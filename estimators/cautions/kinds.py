@@ -37,6 +37,7 @@ KINDS = {
     "history-conflict": Kind(27),
     "threshold-column": Kind(30, "Use the deductibles"),
     "trend": Kind(31, "Allow for the trend"),
+    "uneven-trend": Kind(32),
     "stacked": Kind(40, "Keep one", misread=True),
     "clustered": Kind(41, "Treat as a series in time"),
     "disagreement": Kind(42),
