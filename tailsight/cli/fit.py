@@ -56,8 +56,6 @@ def fit(
         frame["xi_lower"] = frame["xi_upper"] = float("nan")
         if pd.notna(path.xi_standard_error).any():
             frame["xi_lower"], frame["xi_upper"] = path.xi_interval(0.95)
-        if sample.censored is not None:
-            frame["censored_share"] = path.censored_share
         if c is not None:
             frame["tail_probability"] = path.tail_probability(c)
         if p is not None:

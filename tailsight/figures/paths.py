@@ -140,17 +140,18 @@ def probability_figure(
     paths: Sequence[TailPath], axes: Axes, c: float | None = None, remark: str = ""
 ) -> Figure:
     """P(X > c), by default at the largest value. It needs at least one path."""
-    values = paths[0]._fits.sample.descending
-    level = float(values[0]) if c is None else c
-    expected = "c is the sample maximum, so expect about 1/n." if c is None else ""
+    sample = paths[0].sample
+    values = sample.values
+    level = float(values.max()) if c is None else c
+    expected = ", so expect about 1/n" if sample.is_complete else ""
     figure = Figure(
         key="probability",
         title="Tail probability",
         x_label=K_LABEL,
         y_label=f"P(X > {bearable(level, values) if c is None else number(c, 7)})",
         curves=tuple(_curve(path, path.tail_probability(level)) for path in paths),
-        guides=(Guide("y", 1 / values.size, "1/n"),),
-        note=sentences(expected, remark),
+        guides=(Guide("y", 1 / sample.n, "1/n"),) if sample.is_complete else (),
+        note=sentences(f"c is the sample maximum{expected}." if c is None else "", remark),
         settings=_settings(paths),
     )
     return on_axes(figure, axes, floor=0)
@@ -204,10 +205,14 @@ def pp_figure(plot: PPPlot, arguments: Mapping[str, float]) -> Figure:
             "so this θ₀ is impossible and there is no correlation."
         )
     scale = f", σ₀ = {number(arguments['sigma0'], 6)}" if "sigma0" in arguments else ""
+    marked = plot.censored
+    censored = Curve(
+        "Censored", plot.expected[marked], plot.transformed[marked], DATA_STYLE, "censored"
+    )
     return Figure(
         key="pp",
         title="Transformed P-P plot",
-        x_label="log((n + 1)/j)",
+        x_label="−log empirical P(X > x)" if marked.any() else "log((n + 1)/j)",
         y_label="−log fitted P(X > x)",
         curves=(
             points(
@@ -219,6 +224,7 @@ def pp_figure(plot: PPPlot, arguments: Mapping[str, float]) -> Figure:
                 plot.correlation,
                 Style(METHOD_STYLES["transformed"].colour),
             ),
+            *([censored] if marked.any() else []),
         ),
         guides=(Guide("diagonal"),),
         note=note,

@@ -10,7 +10,7 @@ from estimators.automatic.fitted_tail import Truncation
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.options import Axes, Questions
-from tailsight.figures.paths import censored_figure, curves_remark
+from tailsight.figures.paths import censored_figure, curves_remark, pp_figure
 from tailsight.figures.presentation import present
 from tailsight.figures.readings import leading
 from tailsight.figures.report import render_report
@@ -71,6 +71,8 @@ def test_censored_values_have_their_own_mark_and_share():
         assert set(figures[key]["Censored"].y) <= set(data.values[data.censored])
         assert figures[key]["Censored"].y.max() == 1e6
     assert figures["series"]["Censored"].y.size == 34
+    theta = {"xi0": 0.5, "sigma0": 2e4, "a": 0.5}
+    assert pp_figure(ts.transformed_pp(data, **theta), theta).curves[-1].y.size == 34
     (share,) = censored_figure(ts.estimate(data, k=[1, 1499]), Axes()).curves
     np.testing.assert_allclose(share.y, [0, 34 / 1499])
     assert censored_figure(ts.estimate(data.values, k=10), Axes()) is None
