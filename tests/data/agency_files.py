@@ -162,6 +162,22 @@ DAILY = {
         + lines("{d:%Y-%m-%d},{v},{o},{a}00,{a}10"),
         "Close ZZQ",
     ),
+    "CDEC": (
+        "STATION_ID,SENSOR_NUMBER,DATE TIME,OBS DATE,VALUE,DATA_FLAG\n"
+        + lines("ELM,76,{d:%Y%m%d} 0000,{d:%Y%m%d} 0000,{v}, "),
+        "VALUE",
+    ),
+    "Climate Explorer": ("# precip [mm/day]\n" + lines("{d:%Y%m%d} {v:10}"), "column 2"),
+    "eHYD": (
+        "Messstelle:;Elm\nEinheit:;m³/s\nWerte:\n" + lines("{d:%d.%m.%Y} 00:00:00;{comma}"),
+        "column 2",
+    ),
+    "tide gauge": (
+        "Site:   Elm\n  Cycle    Date      Time    ASLVBG02\n Number yyyy mm dd hh mi ssf     f\n"
+        + lines("{n:6}) {d:%Y/%m/%d} 00:00:00 {v:10}"),
+        "ASLVBG02",
+    ),
+    "Stooq": ("<TICKER>,<DATE>,<OPEN>,<CLOSE>\n" + lines("ZZ,{d:%Y%m%d},{o},{v}"), "<CLOSE>"),
     "remarks beside the table": (
         "date,flow\n" + lines("{d:%Y-%m-%d},{v}").replace("\n", ",gauge moved\n", 2),
         "flow",

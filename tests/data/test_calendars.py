@@ -27,6 +27,7 @@ ENDING = HOURS - pd.Timedelta(hours=1)
         ("YYYYMMDD,HH", [f"{t:%Y%m%d},{t.hour + 1}" for t in ENDING]),
         ("date,hour", HOURS.strftime("%Y-%m-%d,%H")),
         ("date,time", HOURS.strftime("%Y-%m-%d,%H00")),
+        ("Data,Hora UTC", HOURS.strftime("%Y/%m/%d,%H00 UTC")),
         ("year,doy,hour", HOURS.strftime("%Y,%j,%H")),
         ("MESS_DATUM", HOURS.strftime("%Y%m%d%H:00")),
         ("start year,start month,start day,start hour", HOURS.strftime("%Y,%m,%d,%H")),

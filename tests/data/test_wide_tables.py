@@ -49,6 +49,17 @@ FORMS = {
     "with a row of means": (BY_MONTH.to_csv() + "Mean" + ",450.5" * 12, MONTHLY),
     "numbered months": (spread(MONTHLY, "Year", "Month").to_csv(), MONTHLY),
     "without names": (BY_MONTH.to_csv(header=False, sep=" "), MONTHLY),
+    "between its years and its code": (
+        "1990 2009\n" + BY_MONTH.to_csv(header=False, sep=" ") + "-99.9\nMade in Elm\n",
+        MONTHLY,
+    ),
+    "GHCN monthly": (
+        "".join(
+            f"ZZ000099001{year}TAVG" + "".join(f"{value:5}  k" for value in values) + "\n"
+            for year, values in BY_MONTH.iterrows()
+        ),
+        MONTHLY,
+    ),
     "month by year": (BY_MONTH.T.to_csv(), MONTHLY),
     "water years": (BY_WATER_YEAR.to_csv(), WATER_YEARS),
     "spans of years": (

@@ -25,7 +25,7 @@ _KEPT_COMMENTS = 2000
 
 def read_text(content: bytes, recipe: Recipe) -> Grid:
     lines, notes = read_lines(content, recipe.encoding)
-    if re.match(rb"\s*<[!?a-zA-Z]\w", lines.buffer[:1000]):
+    if re.match(rb"\s*<[!?a-zA-Z]\w(?!\w*>[,;\t])", lines.buffer[:1000]):
         raise InputError("The file is HTML or XML. Save the table as CSV or xlsx.")
     separator: str | None = recipe.separator
     marks = lines.first_marks()

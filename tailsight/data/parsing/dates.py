@@ -16,7 +16,7 @@ from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value, shape_
 from tailsight.data.progress import report, stage
 
 _CLOCK = re.compile(
-    r"""(?:^|(?<=9)T|,?\s+|(?<=9999)[:_])(?P<hour>99?)[:h](?P<minute>99)
+    r"""(?:^|(?<=9)T|,?\s+|(?<=9999)[:_])(?P<hour>99?)(?:[:h]|(?=99\ ?UTC))(?P<minute>99)
     (?::(?P<second>99)(?:[.,]9+)?)?\s*(?P<half>[ap]\.?m\.?)?
     \s*(?:Z|UTC|GMT|[A-Z]{1,3}T)?\s*(?:(?P<sign>[-+])(?P<zone_hour>99):?(?P<zone_minute>99)?)?$""",
     re.IGNORECASE | re.VERBOSE,
@@ -59,7 +59,7 @@ def _spelling(shape: str) -> _Spelling | None:
         starts = range(*compact.span(3), 2)
         fields |= {name: (start, start + 2) for name, start in zip("HMS", starts, strict=False)}
         return _Spelling({"": fields}, None, None)
-    if re.fullmatch(r"9{10}:99|9{4}-99-99[T ]99Z?", shape):  # the hour without a colon before it
+    if re.fullmatch(r"9{10}:99|9{8} 9999|9{4}-99-99[T ]99Z?", shape):  # no colon after the hour
         digits = [at for at, character in enumerate(shape) if character == "9"]
         pairs = zip("mdHM", digits[4::2], strict=False)
         return _Spelling({"": {"y": (0, 4)} | {n: (at, at + 2) for n, at in pairs}}, None, None)

@@ -74,7 +74,10 @@ def single_source(table: Columns, column: str) -> DateSource | None:
     form = _form(column, table.samples[column])
     if form is None and column == table.columns[0] and len(table.columns) > 1:
         unnamed = column in ("column 1", "index", "row", "Unnamed: 0")
-        form = "year" if unnamed and _counts_years(table.first_cells[column]) else None
+        if unnamed and _counts_years(table.first_cells[column]):
+            form = "year"
+        elif unnamed and _are_decimal_years(table.first_cells[column]):
+            form = "decimal year"
     return form and DateSource(form, {"year" if form == "year" else "date": column})
 
 
@@ -138,6 +141,13 @@ def _counts_years(cells: list[str], longest_step: int = 2) -> bool:
     years = whole_numbers(cells) or []
     steps = np.abs(np.diff(years))
     return len(years) > 4 and 1600 <= min(years) <= 2100 and 0 < np.median(steps) <= longest_step
+
+
+def _are_decimal_years(cells: list[str]) -> bool:
+    if len(cells) < 12 or not all(re.fullmatch(r"(1[6-9]|20)\d\d\.\d+", as_text(c)) for c in cells):
+        return False
+    steps = np.diff([float(as_text(cell)) for cell in cells])
+    return bool(steps.min() > 0 and np.median(steps) < min(1.01, 1.3 * steps.min()))
 
 
 def _part_words(name: str, part: str) -> tuple[str, ...] | None:

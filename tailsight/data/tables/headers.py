@@ -56,17 +56,27 @@ def find_header(
         if commented := _from_comments(between, first, pattern):
             return commented, pattern
     if at is None:
-        titles = [i for i in range(first) if pattern.is_names(head[i])]
+        short = [first < len(head) and 4 * len(cells) < pattern.width for cells in head[:first]]
+        titles = [i for i in range(first) if short[i] or pattern.is_names(head[i])]
         start = titles[-1] + 1 if titles else 0
         return Header(titles=start, start=start), pattern
-    if any(map(is_spelled_date, head[at][pattern.width :])) and len(head[at]) == pattern.width + 1:
-        # The last of some keys and values, such as "data,last,2020-09-30".
-        return Header(titles=at + 1, start=at + 1, other_names=[head[at]]), pattern
+    if _is_key_and_value(head, at, pattern):
+        start = 1 + max(i for i in range(first) if pattern.is_names(head[i]))
+        return Header(titles=start, start=start, other_names=head[max(0, at - 2) : start]), pattern
     if at > 20:  # so many lines of prose may outweigh a short table
         pattern = Pattern(rows.take(slice(at + 1, None))) if first < len(head) else pattern
     if stacked := _from_levels(rows, head, first, pattern):
         return stacked, pattern
     return _from_row(rows, at, first, pattern), pattern
+
+
+def _is_key_and_value(head: list[Row], at: int, pattern: Pattern) -> bool:
+    """Such as "data,last,2020-09-30" or "Unit:;mm", above a table that has no names."""
+    cells = head[at]
+    dated = len(cells) == pattern.width + 1 and is_spelled_date(cells[-1])
+    return dated or (
+        at > 0 and len(cells) == 2 and all(head[i][0].endswith(":") for i in (at - 1, at))
+    )
 
 
 def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header:
@@ -75,11 +85,16 @@ def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header
     names, start = cells_of(rows[at]), at + 1
     while start < min(len(rows) - 1, at + _SEARCHED_ROWS):
         cells = cells_of(rows[start])
-        more = units and start < first_data <= at + 4 and not pattern.data(cells)
+        more = (
+            (units or len(cells) > pattern.cells)
+            and start < first_data <= at + 4
+            and not pattern.data(cells)
+        )
         next_to_names = start == at + 1 < first_data and pattern.is_below_names(cells, names)
         if not (pattern.is_units(cells) or next_to_names or (more and pattern.is_names(cells))):
             break
         units, start = units or cells, start + 1
+    units = units if len(units) <= max(len(names), pattern.cells) else []
     return Header(titles=at, start=start, names=names, units=units, row=rows[at])
 
 
@@ -110,6 +125,8 @@ def _from_comments(comments: list[str], start: int, pattern: Pattern) -> Header 
     for cells in map(cells_of, reversed(worded[-2:])):
         if len(cells) not in (pattern.width, pattern.cells) or not pattern.is_names(cells):
             break
+        if any(cell.startswith("[") for cell in cells) and not pattern.is_units(cells[:1]):
+            break  # a quantity and its unit, such as "rain [mm]", are not two names
         if found and not pattern.is_units(found[0]):
             break
         found.insert(0, cells)
@@ -137,6 +154,7 @@ def _find_names(head: list[Row], pattern: Pattern) -> tuple[int | None, int]:
     at = min(reversed(covering), key=lambda i: pattern.holes(head[i]) > 1)
     while at - 1 in covering and pattern.holes(head[at - 1]) <= pattern.holes(head[at]):
         doubtful = pattern.is_units(head[at]) or pattern.holes(head[at])
+        doubtful = doubtful or len(head[at]) > len(head[at - 1]) == pattern.cells > 2
         if not doubtful and not _may_be_data(head[at], pattern):
             break
         at -= 1

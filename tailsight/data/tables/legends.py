@@ -24,7 +24,7 @@ _UNIT = re.compile(
     r"|(?:°|degrees |graden )?[CF](?:elsius)?))(?![\w/])"
 )
 _STATED_UNIT = re.compile(
-    r"\W*(?:units?(?: of measure)?|einheit|unit[eé])\s*[:=;,]\s*(\S{1,12})$", re.I
+    r"\W*(?:units?(?: of measure)?|einheit|unit[eé])\s*[:=;,]+\s*([^\s;,]{1,12})$", re.I
 )
 _TRACE = re.compile(r"-1 (?:for|voor|=) ?(?:a )?(?:<|trace)")
 _CODE = r"(?<![\w.])['\"(]?([A-Za-z]{1,2}|\d{1,3})['\")]?\s*(?:=|:|\.{3}|[-–] )\s*"

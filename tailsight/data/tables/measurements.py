@@ -53,8 +53,8 @@ _MEASURES = {
     Rank.OTHER_QUANTITY: (
         TEMPERATURE
         | vocabulary(
-            "mag magnitude wind gust gst wvht hs swh surge stage snow snowfall observed obs valeur "
-            "wert waarde valor deaths fatalities return returns concentration load demand area cota"
+            "mag magnitude wind gust gst wvht hs swh surge stage snow snowfall observed ozone valeur "
+            "wert waarde valor deaths fatalities return returns concentration load demand cota"
         ),
         ("temperatur", "lufttemp", "windgeschw", "vindhast", "wasserstand", "pegel", "hauteur"),
     ),
@@ -75,11 +75,24 @@ _LABELS = STATION | vocabulary(
 )
 _ALSO_AFTER_MEASURES = STATION | vocabulary("hour week quarter time region state")
 _SIDE = vocabulary(
-    "limit limits deductible excess retention premium exposure coverage error err sigma std "
-    "uncertainty nst duration count cpi index preliminary period days probability threshold"
+    "limit limits deductible retention premium exposure coverage error err sigma std "
+    "uncertainty nst duration count preliminary probability"
 )
+_SIDE_IF_LAST = vocabulary("cpi index period days excess threshold")
+_MANY_QUANTITIES = 3
 _PERIODS = DATE_PARTS["year"] | vocabulary("month day hour")
 _DIRECTION_UNITS = vocabulary("degt degn degree degrees deg ° degrees_true")
+
+
+def is_contested(best: Rank, others: list[Rank]) -> bool:
+    """Whether a user may well have meant one of the others."""
+    if best >= Rank.SIDE:
+        return bool(others)
+    # "speed" or "value" does not outweigh "wind", nor "wind" a name that is not known.
+    vague = best in (Rank.GENERAL, Rank.OTHER_QUANTITY)
+    quantities = sum(rank.is_recognised for rank in others)
+    is_weather = best == Rank.USUAL and quantities >= _MANY_QUANTITIES
+    return is_weather or any(rank <= (best + 1 if vague else best) for rank in others)
 
 
 def rank_column(table: Columns, column: str) -> Rank:
@@ -105,10 +118,15 @@ def rank_name(name: str, is_description: bool = False) -> Rank:
     name = without_unit(name)
     own = words(name)
     rank = next((r for r, known in _MEASURES.items() if mentions(name, *known)), Rank.UNKNOWN)
+    rank = Rank.OTHER_QUANTITY if name in ("pr", "tp") else rank  # rain, to climate models
     telling = own[:1] if is_description else own[-1:] if rank.is_recognised else own
     if mentions(name, _NEVER) or not _LABELS.isdisjoint(telling) or "division" in own:
         return Rank.NEVER
-    if mentions(name, _SIDE, ("duur", "dauer", "duree")) and own != ["adj", "close"]:
+    if (
+        own == ["depth"]
+        or mentions(name, _SIDE, ("duur", "dauer", "duree"))
+        or not _SIDE_IF_LAST.isdisjoint(telling)
+    ):
         return Rank.SIDE
     return rank
 
@@ -129,13 +147,16 @@ def _least_rank_of(numbers: list[int], name: str, by_name: Rank) -> Rank:
     steps = np.diff(numbers)
     if numbers[0] <= 1 and (steps > 0).all():
         return Rank.NEVER  # numbers the rows, even if it is called "claim"
+    in_years = min(numbers) >= 1800 and max(numbers) <= 2100
+    in_days = min(numbers) >= 18_000_101 and max(numbers) <= 21_001_231
+    if len(numbers) >= 20 and (in_years or in_days) and (steps >= 0).all():
+        return Rank.SIDE
     if len(numbers) >= 50 and max(numbers) < 10 and min(numbers) > 0 and len(set(numbers)) <= 5:
         return Rank.SIDE
     if by_name.is_recognised:
         return by_name
     counts_rows = (steps > 0).all() and steps.max() <= 5 * steps.mean()
     same_length = len({len(str(number)) for number in numbers}) == 1 and numbers[0] > 9999
-    in_years = min(numbers) >= 1800 and max(numbers) <= 2100
     return Rank.SIDE if counts_rows or same_length or in_years or _is_compass(numbers) else by_name
 
 

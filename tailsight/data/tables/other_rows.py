@@ -36,7 +36,7 @@ def without_other_rows(
         is_summary = any(_SUMMARY.fullmatch(cell) for cell in cells) and any(map(is_number, cells))
         if is_summary and not _is_category(rows, end - 1):
             dropped[end - 1] = "with totals or summaries"
-        elif not pattern.data(cells) and _is_prose(cells, pattern):
+        elif _is_prose(cells, pattern):
             dropped[end - 1] = "of text below the table"
         else:
             break
@@ -65,7 +65,10 @@ def without_other_rows(
 
 
 def _is_prose(cells: list[str], pattern: Pattern) -> bool:
-    in_words = 1 < pattern.words(cells) == len(cells) < pattern.width  # where spaces part cells
+    if pattern.data(cells):  # some files end with their code for missing values
+        lone = "".join(cells).strip(".")
+        return pattern.width > 12 and re.fullmatch(r"-9+(\.[09]+)?", lone) is not None
+    in_words = pattern.words(cells) == len(cells) < pattern.width - 1  # where spaces part cells
     return in_words or any(re.search(r"[^\W\d]{3}.* |:", cell[:200]) for cell in cells)
 
 

@@ -18,7 +18,7 @@ MONEY = vocabulary(
     "loss losses amount size cost costs paid incurred severity damage damages montant schaden "
     "betrag"
 )
-RAIN = vocabulary("rr rain rainfall precip precipitation prcp prec pcp ppt pr tp pluie chuva")
+RAIN = vocabulary("rr rain rainfall precip precipitation prcp prec pcp ppt pluie chuva")
 # Languages that join words are matched by the beginning.
 RAIN_STEMS = (
     "lluvia",

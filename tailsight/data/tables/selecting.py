@@ -17,14 +17,12 @@ from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
 from tailsight.data.tables.date_sources import is_model_year
 from tailsight.data.tables.entries import Entries
-from tailsight.data.tables.measurements import Rank
+from tailsight.data.tables.measurements import Rank, is_contested, rank_name
 from tailsight.data.tables.qualifying import Flagged, as_meant
 from tailsight.data.tables.roles import names_a_station, whole_numbers
 from tailsight.data.tables.skipping import account_for_skipped, find_sums
 from tailsight.data.tables.table import Table
 from tailsight.data.tables.wide import Wide, wide_dates, wide_parts
-
-_MANY_QUANTITIES = 4
 
 
 def select_column(table: Table, recipe: Recipe) -> Column:
@@ -79,23 +77,25 @@ def _choose(table: Table, recipe: Recipe, column: Column) -> Entries:
     name = column.column = table.value_column(wanted, other_than=taken)
     if not table.is_named and len(table.columns) > 1 and name not in table.wide:
         column.notes.append("No column names were found; each column is taken as its own series.")
-    others = {c: rank for c, rank in table.ranks.items() if c != name and c not in taken}
-    if wanted or not others:
-        return Entries(table, name)
-    rank = table.ranks[name]
-    rivals = [c for c in others if others[c] <= rank]
-    quantities = [c for c in others if others[c].is_recognised]
-    is_weather = len(quantities) + 1 >= _MANY_QUANTITIES and rank != Rank.ADJUSTED_PRICE
-    if rivals or is_weather or rank >= Rank.SIDE:
-        message = (
-            f"Column {shown(name)} was read, but the table has others that may be meant: "
-            f"{listed([c for c in others if others[c] < Rank.NEVER] or list(others), 6)} "
-            "(setting: column)."
-        )
-        column.findings.append(Caution("column", message, {"column": name}))
-    else:
-        column.notes.append(f"Column {shown(name)} was chosen among several (setting: column).")
+    if not wanted:
+        _explain_choice(table, taken, column)
     return Entries(table, name)
+
+
+def _explain_choice(table: Table, taken: tuple[str, ...], column: Column) -> None:
+    name = column.column
+    rank, doubt = table.ranks[name], None
+    others = {c: own for c, own in table.ranks.items() if c != name and c not in taken}
+    if is_contested(rank, list(others.values())):
+        likely = [c for c in others if others[c] < Rank.NEVER] or list(others)
+        doubt = f"the table has others that may be meant: {listed(likely, 6)}"
+    elif rank == rank_name(name) == Rank.NEVER and len(table.columns) > 1:
+        doubt = "its name is not that of a measurement"
+    if doubt:
+        message = f"Column {shown(name)} was read, but {doubt} (setting: column)."
+        column.findings.append(Caution("column", message, {"column": name}))
+    elif others:
+        column.notes.append(f"Column {shown(name)} was chosen among several (setting: column).")
 
 
 def _filter(
