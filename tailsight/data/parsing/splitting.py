@@ -54,7 +54,7 @@ def _delimited_rows(
             for at, record in enumerate(block, first):
                 if at < joined_until:
                     record = ""
-                elif record.count('"') % 2 and split_line(record + "\n", separator)[-1][-1] == "\n":
+                elif record.count('"') % 2 and _ends_in_quotation(record, separator):
                     joined_until = _end_of_quotation(lines, at, character, int(numbers[at]))
                     record = " ".join(lines[at:joined_until])
                     joined += 1
@@ -63,6 +63,10 @@ def _delimited_rows(
         yield _with_lost_tabs(text, first, tabs + 1) if separator == "tab" else text
     if joined:
         notes.append(f"Quoted text runs over several lines in {counted(joined, 'row')}.")
+
+
+def _ends_in_quotation(line: str, separator: str) -> bool:
+    return split_line(line + "\n", separator)[-1].endswith("\n")
 
 
 def _plainly_split(text: bytes, character: str) -> bytes | None:

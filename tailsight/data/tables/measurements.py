@@ -53,8 +53,9 @@ _MEASURES = {
     Rank.OTHER_QUANTITY: (
         TEMPERATURE
         | vocabulary(
-            "mag magnitude wind gust gst wvht hs swh surge stage snow snowfall observed ozone valeur "
-            "wert waarde valor deaths fatalities return returns concentration load demand cota"
+            "mag magnitude wind gust gst wvht hs swh surge stage snow snowfall observed ozone "
+            "valeur wert waarde valor deaths fatalities return returns concentration load demand "
+            "cota"
         ),
         ("temperatur", "lufttemp", "windgeschw", "vindhast", "wasserstand", "pegel", "hauteur"),
     ),
