@@ -27,7 +27,11 @@ def _series(n: int) -> pd.DataFrame:
 
 def _as_csv(series: pd.DataFrame) -> bytes:
     """Several times faster than pandas writes it."""
-    rows = zip(series.time.to_numpy().astype("S19").tolist(), series.value.tolist(), strict=True)
+    rows = zip(
+        series.time.to_numpy("datetime64[s]").astype("S19").tolist(),
+        series.value.tolist(),
+        strict=True,
+    )
     return b"time,value\n" + b"".join([b"%s,%.2f\n" % row for row in rows])
 
 

@@ -162,6 +162,26 @@ DAILY = {
         + lines("{d:%Y-%m-%d},{v},{o},{a}00,{a}10"),
         "Close ZZQ",
     ),
+    "CO-OPS": (
+        '"Date","Time (GMT)","Predicted (m)","Preliminary (m)","Verified (m)"\n'
+        + lines('"{d:%Y/%m/%d}","00:00","{o}","-","{v}"'),
+        "Verified (m)",
+    ),
+    "EM-DAT": (
+        "Magnitude,Start Year,Start Month,Start Day,Insured Damage,Total Damage,CPI\n"
+        + lines("{o},{d.year},{d.month},{d.day},,{v},45.{n}").replace(",,", ",3,", 9),
+        "Total Damage",
+    ),
+    "Storm Events": (
+        "BEGIN_YEARMONTH,BEGIN_TIME,CZ_FIPS,BEGIN_DATE_TIME,DAMAGE_PROPERTY,MAGNITUDE\n"
+        + lines("{d:%Y%m},1{a:03},{a},{d:%d-%b-%y} 00:00:00,0.{t:04}K,{o}"),
+        "DAMAGE_PROPERTY",
+    ),
+    "USGS quakes": (
+        "time,latitude,depth,mag,updated,magError,magNst\n"
+        + lines("{d:%F}T00:00:00.000Z,-{o},{a}.5,{v},2021-03-{d:%d}T10:00:00.000Z,0.{a},{a}"),
+        "mag",
+    ),
     "CDEC": (
         "STATION_ID,SENSOR_NUMBER,DATE TIME,OBS DATE,VALUE,DATA_FLAG\n"
         + lines("ELM,76,{d:%Y%m%d} 0000,{d:%Y%m%d} 0000,{v}, "),

@@ -127,6 +127,15 @@ def test_a_declared_code_is_missing(legend, code, missing):
     assert len(read_text(text)) == len(VALUES) + (0 if missing else 1)
 
 
+def test_a_buoy_has_waves_once_an_hour():
+    text = "#YY  MM DD hh mm WDIR WSPD WVHT DPD\n#yr  mo dy hr mn degT m/s m sec\n" + "".join(
+        f"{t:%Y %m %d %H %M} 10 5.5 {VALUES[t.hour] if t.minute == 40 else 99:.2f} 99.00\n"
+        for t in pd.date_range("2021", periods=6 * 48, freq="10min")
+    )
+    data = read_text(text, column="WVHT")
+    assert (len(data), data.years) == (48, pytest.approx(2 / 365.25))
+
+
 def test_traces_of_rain_are_dry_days():
     knmi = (
         "RH = precipitation (-1 for <0.05 mm)\n\n# YYYYMMDD,RH\n20200101,5\n20200102,-1\n20200103,7"

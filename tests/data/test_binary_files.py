@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -105,6 +106,18 @@ def test_formulas_without_results_are_not_missing_values(engine):
     with pytest.raises(InputError, match=r"2 formulas.*first on row 3.*recalculate"):
         read(buffer.getvalue())
     assert read(buffer.getvalue(), skip_unreadable=True).values.tolist() == [5, 7]
+
+
+def test_zeros_saved_in_place_of_results_are_not_values():
+    """As XlsxWriter saves them."""
+    workbook, patched = openpyxl.Workbook(), io.BytesIO()
+    for cell in ("loss", 5, "=900+1", 7):
+        workbook.active.append([cell])
+    with zipfile.ZipFile(io.BytesIO(saved(workbook))) as old, zipfile.ZipFile(patched, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", old.read(name)))
+    with pytest.raises(InputError, match="1 formula"):
+        read(patched.getvalue())
 
 
 def test_damaged_files():

@@ -68,6 +68,12 @@ FORMS = {
     ),
     "month by day": (BY_DAY.assign(MAX=BY_DAY.max(axis=1)).to_csv(), DAILY),
     "numbered days": (spread(DAILY, ["Year", "Month"], "Day").to_csv(), DAILY),
+    "Hidroweb": (
+        spread(DAILY, ["Year", "Month"], "Day", "Chuva{:02}".format)
+        .assign(EstacaoCodigo=1, **{f"Chuva{day:02}Status": 1 for day in range(1, 32)})
+        .to_csv(sep=";", decimal=","),
+        DAILY,
+    ),
     "dated months": (
         BY_DAY.set_axis([f"01/{month:02}/{year}" for year, month in BY_DAY.index])[::-1].to_csv(),
         DAILY,

@@ -74,9 +74,8 @@ def _is_key_and_value(head: list[Row], at: int, pattern: Pattern) -> bool:
     """Such as "data,last,2020-09-30" or "Unit:;mm", above a table that has no names."""
     cells = head[at]
     dated = len(cells) == pattern.width + 1 and is_spelled_date(cells[-1])
-    return dated or (
-        at > 0 and len(cells) == 2 and all(head[i][0].endswith(":") for i in (at - 1, at))
-    )
+    keys = [row[0].endswith(":") for row in head[max(0, at - 1) : at + 2]]
+    return dated or (len(cells) == 2 and cells[0].endswith(":") and sum(keys) > 1)
 
 
 def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header:
