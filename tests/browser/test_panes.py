@@ -102,7 +102,7 @@ def test_a_trend_is_noticed_fitted_and_then_replaced_by_known_inflation(visit):
     app.expect_address("inflation=0.08")
     answer = ts.analyse(ts.read(content, inflation=0.08))
     headline = app.page.locator("#applications-headline strong")
-    expect_figure(headline, answer.return_level(200).value)
+    expect_figure(headline, answer.value_at_risk(0.995).value)
 
 
 def test_history_and_an_upper_limit_reach_the_answer(visit):
@@ -122,10 +122,10 @@ def test_history_and_an_upper_limit_reach_the_answer(visit):
 
 
 def test_an_ambiguous_file_offers_its_columns_with_their_ranges(visit):
-    app, x = visit(START), np.random.default_rng(1).exponential(1, (2, 300)).round(3)
-    upload(app, pd.DataFrame({"rain": 10 * x[0], "wind_speed": 5 + x[1]}).round(3))
-    wind = app.page.get_by_role("button", name="wind_speed")
-    expect(wind).to_contain_text(f"{5 + x[1].min():.4g} to {5 + x[1].max():.4g}")
-    wind.click()
-    app.expect_address("column=wind_speed")
-    expect(app.page.locator("#applications-facts")).to_contain_text("wind_speed")
+    app, x = visit(START), np.random.default_rng(1).exponential(1, (3, 300)).round(3)
+    upload(app, pd.DataFrame({"alpha": 10 * x[0], "beta": 5 + x[1], "gamma": x[2]}).round(3))
+    beta = app.page.get_by_role("button", name="beta")
+    expect(beta).to_contain_text(f"{5 + x[1].min():.4g} to {5 + x[1].max():.4g}")
+    beta.click()
+    app.expect_address("column=beta")
+    expect(app.page.locator("#applications-facts")).to_contain_text("beta")

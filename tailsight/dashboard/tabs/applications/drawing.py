@@ -169,7 +169,7 @@ def _show_progress(scene: Scene, loaded: Loaded, visit: Visit) -> None:
     if loaded.key:
         text, jobs = "Computing…", visit.jobs
     else:
-        text = "Reading the file…" if loaded.table is None else "Reading its numbers and dates…"
+        text = "Reading the file…" if loaded.table is None else "Preparing the data…"
         jobs = visit.pending
     share = sum(job.share if job.pending else 1 for job in jobs) / max(1, len(jobs))
     scene.show_progress(jobs, text, share)
