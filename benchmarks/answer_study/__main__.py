@@ -81,7 +81,7 @@ def main():
     groups = f"{', '.join(GROUPS)}, xi, times, or a folder of real populations"
     parser.add_argument("groups", nargs="*", default=["aside"], help=groups)
     parser.add_argument("--replicates", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=100, help="the prior was fitted on seeds below")
+    parser.add_argument("--seed", type=int, default=2612)
     parser.add_argument("--method", default="auto", help="what to compare with EQD")
     parser.add_argument("--k-share", type=float, help="fix k at this share of n")
     arguments = parser.parse_args()

@@ -23,12 +23,12 @@ def measure(case, replicates, seed, method="auto", k_share=None):
     k = None if k_share is None else round(k_share * case.n)
     levels, by_eqd, misfits = [], [], []
     for replicate in range(replicates):
-        values = case.sample(seed, replicate)
+        values = case.draw(np.random.default_rng([seed, replicate]))
         answer = analyse(values, seed=replicate, method=method, k=k)
         found = answer.tail_quantile(case.p)
         levels.append((found.value, found.lower, found.upper))
         misfits.append(any(caution.kind == "top-misfit" for caution in answer.cautions))
-        fit = fit_eqd(np.sort(values)[::-1], np.random.default_rng(replicate), shares)
+        fit = fit_eqd(np.sort(values)[::-1], np.random.default_rng([replicate, 0]), shares)
         by_eqd.append(fit.level(-np.log(case.p)))
 
     truth = case.tail_quantile(case.p)

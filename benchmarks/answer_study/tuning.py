@@ -105,8 +105,8 @@ def draw_group(group, prior, seed, replicates):
     with ProcessPoolExecutor() as pool:
         work = functools.partial(draw_case, group, prior, seed, replicates)
         table = np.moveaxis(np.array(list(pool.map(work, range(len(group()))))), 2, 0).copy()
-    traits = Traits._make(table[:6])
-    return Drawn(traits._replace(model=traits.model.astype(int)), *table[6:9], table[9:])
+    traits = Traits._make(table[:-5])
+    return Drawn(traits._replace(model=traits.model.astype(int)), *table[-5:-2], table[-2:])
 
 
 def as_vector(prior):

@@ -38,6 +38,8 @@ class Bands:
     levels: Floats
     exact_above: Floats
     """For each level, how many independent exact values lie above it."""
+    seen_above: Floats
+    """For each level, the share of all values from there up that are known exactly."""
     k: Integers
     """For each level, how many of the record's values rank above it."""
     shares: Floats
@@ -86,7 +88,7 @@ class Bands:
         body = Body.of(whole, independent_share)
         above, reaching = body.above[ranks - 1], body.reaching[ranks - 1]
         at_risk = np.diff(ranks) / spans
-        survivors = np.maximum(sample.n * np.sqrt(reaching[:-1] * above[1:]), at_risk)
+        survivors = np.maximum(sample.implied_count * np.sqrt(reaching[:-1] * above[1:]), at_risk)
 
         tops = _censored_tops(whole, levels[0])
         top_risk = _mean_at_risk(whole, np.append(tops, places[0]))[:-1]
@@ -99,6 +101,7 @@ class Bands:
             empty=tops.size,
             levels=after(whole.descending[tops], levels),
             exact_above=after(0.0, (ranks - 1) * independent_share),
+            seen_above=after(0.0, np.minimum(ranks / (sample.implied_count * reaching), 1.0)),
             k=after(0, k[ranks - 1]),
             # The median of an order statistic's share lies between these two.
             shares=after(above[0], (0.25 * above + 0.75 * reaching) / (1 + 0.5 / sample.n)),
@@ -106,7 +109,7 @@ class Bands:
             spans=after(1 / top_risk, spans),
             sizes=after(0.0, sizes),
             exposures=after(top_risk * independent_share, sizes / spans),
-            survivors=after(np.maximum(sample.n * above[0], top_risk), survivors),
+            survivors=after(np.maximum(sample.implied_count * above[0], top_risk), survivors),
             positions=after(positions[0], positions),
             floor=-math.log(reaching[-1]),
             roughness=roughness,

@@ -12,6 +12,8 @@ from estimators.arrays import Floats, Integers
 from estimators.automatic.posterior.candidates import Candidates
 
 _XI_CORE = 0.2
+_CUT_SHOWS = 2  # times as many values as were cut off
+_LEAST_SEEN = 0.1
 _TYPICAL_LOG_COUNT = 5.0
 
 
@@ -28,11 +30,15 @@ class Traits(NamedTuple):
     """0 for the GPD, 1 for the fast extended model and 2 for the slow one."""
     cut_off: Floats
     bend_rank: Floats
+    seen: Floats
+    """The share of values that are known exactly, where its cut or bend would show."""
 
     @classmethod
     def of(cls, candidates: Candidates) -> "Traits":
         bands, above = candidates.bands, candidates.bands.exact_above
         worth = np.append(0.0, np.cumsum(np.minimum(bands.sizes, 1.0)))
+        ranks = np.maximum.accumulate(np.append(bands.survivors, bands.survivors[-1]))
+        cut_shows = np.interp(_CUT_SHOWS * candidates.cut_off, ranks, bands.seen_above)
         return cls(
             bands=worth[candidates.knot],
             log_count=np.log(above[candidates.knot]),
@@ -40,6 +46,7 @@ class Traits(NamedTuple):
             model=candidates.model,
             cut_off=candidates.cut_off,
             bend_rank=above[candidates.bend],
+            seen=np.where(candidates.bend > 0, bands.seen_above[candidates.bend], cut_shows),
         )
 
     def as_columns(self) -> "Traits":
@@ -133,7 +140,10 @@ class Prior:
             + self.bend_odds_per_log_n * log_n
         )
         per_xi = is_cut * self.cut_odds_per_xi + is_bent * self.bend_odds_per_xi
-        return is_cut * cut + is_bent * bend + per_xi * _heaviness(xi)
+        # These odds are for tops that the data can refute. One hidden by censoring could not be,
+        # and would pull the estimate down unopposed.
+        hidden = (is_cut | is_bent) * np.log(np.maximum(traits.seen, _LEAST_SEEN))
+        return is_cut * cut + is_bent * bend + hidden + per_xi * _heaviness(xi)
 
     def log_density(self, traits: Traits, xi: Floats) -> Floats:
         """Of a candidate and its ξ. The priors of δ and of a bend's change are apart."""

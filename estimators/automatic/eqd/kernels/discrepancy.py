@@ -6,8 +6,8 @@ from estimators.arrays import Floats, Integers
 from estimators.kernels.elementary import exp_and_expm1
 from estimators.kernels.jit import entry_point, kernel
 from estimators.kernels.lanes import WIDTH, load, store
-from estimators.kernels.likelihood import gpd_profile, profile_scale
 from estimators.kernels.problem import Workspace, load_excesses
+from estimators.kernels.profile import gpd_profile, profile_scale
 
 QUANTILES = 500
 # The columns of the results.
