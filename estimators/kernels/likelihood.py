@@ -81,24 +81,38 @@ def _no_sums() -> Derivatives:
 
 @inline
 def _add(
-    sums: Derivatives, live: Lanes, of_density: bool, xi: float, s: Derivatives, c: _Correction
+    sums: Derivatives,
+    counts: Lanes,
+    of_density: bool,
+    pareto: bool,
+    xi: float,
+    s: Derivatives,
+    c: _Correction,
 ) -> Derivatives:
     """The chain rule, given the derivatives of s in the parameters, added to the running sums."""
-    with_xi = 1.0 if of_density else 0.0
-    power = 1.0 + with_xi * xi
+    power = 1.0 + xi if of_density else 1.0
     slope = c.s - power
     cross = c.ss * s.d + c.sd
+    x, lx, xx, xd = sums.x, sums.lx, sums.xx, sums.xd
+    if not pareto:
+        by_x, bent = slope * s.x, c.ss * s.x
+        by_lx, by_xx = bent * s.l + slope * s.lx, bent * s.x + slope * s.xx
+        by_xd = cross * s.x + slope * s.xd
+        if of_density:
+            by_x, by_lx, by_xx, by_xd = by_x - s.value, by_lx - s.l, by_xx - 2.0 * s.x, by_xd - s.d
+        x, lx = x + counts * by_x, lx + counts * by_lx
+        xx, xd = xx + counts * by_xx, xd + counts * by_xd
     return Derivatives(
-        sums.value + live * (c.value - power * s.value),
-        sums.l + live * (slope * s.l),
-        sums.x + live * (slope * s.x - with_xi * s.value),
-        sums.d + live * (slope * s.d + c.d),
-        sums.ll + live * (c.ss * s.l * s.l + slope * s.ll),
-        sums.lx + live * (c.ss * s.l * s.x + slope * s.lx - with_xi * s.l),
-        sums.xx + live * (c.ss * s.x * s.x + slope * s.xx - (2.0 * with_xi) * s.x),
-        sums.ld + live * (cross * s.l + slope * s.ld),
-        sums.xd + live * (cross * s.x + slope * s.xd - with_xi * s.d),
-        sums.dd + live * ((cross + c.sd) * s.d + slope * s.dd + c.dd),
+        sums.value + counts * (c.value - power * s.value),
+        sums.l + counts * (slope * s.l),
+        x,
+        sums.d + counts * (slope * s.d + c.d),
+        sums.ll + counts * (c.ss * s.l * s.l + slope * s.ll),
+        lx,
+        xx,
+        sums.ld + counts * (cross * s.l + slope * s.ld),
+        xd,
+        sums.dd + counts * ((cross + c.sd) * s.d + slope * s.dd + c.dd),
     )
 
 
@@ -168,7 +182,7 @@ def _density_factor_model(model: Model, work: Workspace, k: int, point: Point) -
             if not all_lanes(factor > 1e-100):
                 return _IMPOSSIBLE
             c = _log_factor(1.0, factor, delta, b, b_s, b_ss)
-            sums = _add(sums, load(work.counts, start), of_density, xi, s, c)
+            sums = _add(sums, load(work.counts, start), of_density, model.pareto, xi, s, c)
     return _finish(sums, model, k, point)
 
 
@@ -219,7 +233,7 @@ def _quantile_model(model: Model, work: Workspace, k: int, point: Point) -> Deri
         if not of_density:
             zero = splat(0.0)
             c = _Correction(zero, zero, zero, zero, zero, zero)
-        sums = _add(sums, load(work.counts, start), of_density, xi, exponent, c)
+        sums = _add(sums, load(work.counts, start), of_density, model.pareto, xi, exponent, c)
     return _finish(sums, model, k, point)
 
 

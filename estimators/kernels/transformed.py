@@ -2,7 +2,8 @@
 
 A round matters only through the bins that it leads to. So it may hurry: its ascent starts where
 the last two rounds point, uses a rough table of g, and stops once no value could still cross the
-edge of a bin. The round that is reported is finished on the exact likelihood.
+edge of a bin. The round that is reported, and any that might end the rounds, is finished on the
+exact likelihood.
 """
 
 import math
@@ -14,7 +15,15 @@ from estimators.kernels.buffers import MAX_ROUNDS, Rounds
 from estimators.kernels.condensing import condense
 from estimators.kernels.jit import inline, kernel, pasted
 from estimators.kernels.newton import ROUND_CONVERGED, Ascent, maximise
-from estimators.kernels.problem import TRANSFORMED, Model, Point, Ranked, Workspace, observed_count
+from estimators.kernels.problem import (
+    ENTRIES,
+    TRANSFORMED,
+    Model,
+    Point,
+    Ranked,
+    Workspace,
+    observed_count,
+)
 
 _SETTLED = 1e-6
 
@@ -28,6 +37,8 @@ _TRUSTED_GAIN = 0.05
 _PARETO_ERROR, _GPD_ERROR = 0.5, 3.0
 # How far a rough table may put u, and the log-likelihood.
 _TABLE_ERROR_IN_U, _TABLE_ERROR_IN_VALUE = 2e-6, 1e-5
+# How far condensing may put the log-likelihood, for each degree of g.
+_NODE_ERROR_IN_VALUE = 3e-7
 
 # The columns of the history: a fit, how far off its log-likelihood may be (0 once it is
 # finished), and the parameters whose bins gave its weights.
@@ -118,25 +129,28 @@ def _finish(
 def _iterate(
     model: Model,
     ranked: Ranked,
+    exact: Workspace,
     work: Workspace,
     rounds: Rounds,
     k: int,
     m: int,
     hurry: bool,
-    safe_margin: float,
 ) -> tuple[int, int]:
-    """Flags, and the round that is the result."""
+    """Flags, and the round that is the result. `work` is `exact`, or its condensed form."""
     history, fingerprints = rounds.history, rounds.fingerprints
+    condensed = work.ends[ENTRIES] < exact.ends[ENTRIES]
     fingerprints[0] = fill_bins(ranked, rounds.bins, k, m, _fit(history, 0))[0]
     for r in range(1, MAX_ROUNDS + 1):
         margin = _round(model, ranked, work, rounds, k, m, r, hurry)
         if math.isnan(margin):
             return flags.NO_MAXIMUM, r
+        if condensed:
+            history[r, _DOUBT] += min(_NODE_ERROR_IN_VALUE * m, 1e-3)
         doubt = history[r - 1, _DOUBT] + history[r, _DOUBT]
         may_be_settled = abs(history[r, _VALUE] - history[r - 1, _VALUE]) < _SETTLED + doubt
-        if may_be_settled or margin < safe_margin:
+        if may_be_settled or (margin < _TABLE_ERROR_IN_U and not condensed):
             doubtful = range(r - 1 if may_be_settled else r, r + 1)
-            if not _finish(model, ranked, work, rounds, k, m, doubtful):
+            if not _finish(model, ranked, exact, rounds, k, m, doubtful):
                 return flags.NO_MAXIMUM, r
             if abs(history[r, _VALUE] - history[r - 1, _VALUE]) < _SETTLED:
                 return 0, r
@@ -147,7 +161,7 @@ def _iterate(
             repeated += 1
         if repeated < r < MAX_ROUNDS:
             cycle = range(repeated + 1, r + 1)
-            if repeated + 1 < r and not _finish(model, ranked, work, rounds, k, m, cycle):
+            if repeated + 1 < r and not _finish(model, ranked, exact, rounds, k, m, cycle):
                 return flags.NO_MAXIMUM, r
             best = r
             for member in cycle:
@@ -173,19 +187,14 @@ def fit_transformed(
     history[0, _LOG_SIGMA], history[0, _XI] = ml[0], ml[1]
     history[0, _VALUE], history[0, _DOUBT] = -math.inf, 0.0
     start_bins(rounds.bins, k, m)
-    condensed = condense(pareto, exact, ml, float(m), nodes)
-    work = nodes if condensed else exact
-    # Condensing errs by about as much as the rough table, so a finer one would settle nothing.
-    safe_margin = 0.0 if condensed else _TABLE_ERROR_IN_U
+    work = nodes if condense(pareto, exact, ml, float(m), nodes) else exact
     # Haste can overstep the edge of the model, so a failure is tried again without it.
     for hurry in (True, False):
         if hurry and observed_count(ranked, k) < _HURRY_FROM:
             continue
-        outcome, r = _iterate(model, ranked, work, rounds, k, m, hurry, safe_margin)
+        outcome, r = _iterate(model, ranked, exact, work, rounds, k, m, hurry)
         if outcome & flags.FAILED:
             continue
-        if condensed:
-            history[r, _DOUBT] = math.inf
         if _finish(model, ranked, exact, rounds, k, m, range(r, r + 1)):
             fill_bins(ranked, rounds.bins, k, m, _binned_at(history, r))
             if rounds.bins.cumulative[0] == 0:
