@@ -7,7 +7,7 @@ import sys
 import tempfile
 
 from estimators.threads import available_cores
-from tailsight.prepare import prepare
+from tailsight.prepare import precompile
 
 PARTS = ("ratios", "fits", "scaling", "studies", "dashboard", "load")
 
@@ -15,7 +15,7 @@ wanted = sys.argv[1:] or PARTS
 if unknown := set(wanted) - set(PARTS):
     sys.exit(f"There is no part {unknown.pop()}. Choose from {', '.join(PARTS)}.")
 print(f"{platform.machine()}, {available_cores()} cores, Python {platform.python_version()}")
-prepare()
+precompile()
 for part in wanted:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["TAILSIGHT_CACHE_DIR"] = folder

@@ -45,16 +45,16 @@ def in_scipy_loops(time_taken):
     return f"{time_taken / scipy_loop(200, 0)[0]:.2g}"
 
 
-def alone(setup, work):
+def alone(setup, work, clock="perf_counter"):
     """Seconds and peak megabytes, in a process of its own."""
     script = f"""
 import json, time, numpy as np, tailsight as ts
 from estimators.estimate import warm_up
 warm_up()
 {setup}
-start = time.perf_counter()
+start = time.{clock}()
 {work}
-taken = time.perf_counter() - start
+taken = time.{clock}() - start
 peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
 print(json.dumps([taken, int(peak.split()[1]) / 1000]))
 """

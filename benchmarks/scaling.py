@@ -1,4 +1,4 @@
-"""Time and peak memory as the sample grows, at the default k."""
+"""CPU time and peak memory as the sample grows, at the default k."""
 
 from benchmarks.measuring import alone, duration, table
 
@@ -14,7 +14,7 @@ SIZES = (200, 2000, 20_000, 200_000)
 
 def cell(work, n):
     setup = f"x = ts.law('frechet').sample(np.random.default_rng(0), {n}); ts.estimate(x[:20])"
-    taken, megabytes = alone(setup, work)
+    taken, megabytes = alone(setup, work, "process_time")
     return f"{duration(taken)}, {megabytes:.0f} MB"
 
 

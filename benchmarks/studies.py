@@ -15,7 +15,7 @@ def rows():
         yield (
             f"Figure {figure}, from nothing",
             duration(taken),
-            "120 s",
+            "40 SciPy loops",
             in_scipy_loops(taken),
             f"{megabytes:.0f} MB",
         )

@@ -6,11 +6,13 @@ from estimators import automatic
 from estimators.estimate import warm_up
 
 
-def prepare() -> None:
+def precompile() -> None:
     warm_up()
     automatic.warm_up()
     importlib.import_module("matplotlib.font_manager")
 
 
+prepare = precompile
+
 if __name__ == "__main__":
-    prepare()
+    precompile()
