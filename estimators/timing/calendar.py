@@ -64,7 +64,7 @@ class Watch:
     months: Integers
     share: Floats
     certain: bool = True
-    """False if the record is shorter than its dates span, and the gaps cannot be placed."""
+    """False if the record's length is at odds with its dates, as with pooled stations."""
 
     @classmethod
     def of(cls, sample: Sample, months: Floats) -> "Watch":
@@ -86,7 +86,7 @@ class Watch:
             if lost >= (end - start) / 2:
                 share[start:end] = 0.0
                 lost -= end - start
-        certain = lost <= 6 + 0.03 * every.size
+        certain = -(12 + 0.2 * every.size) <= lost <= 6 + 0.03 * every.size
         return cls(every, share, certain)
 
     def index(self, months: Floats) -> Integers:

@@ -15,7 +15,8 @@ _WANTED_EXCEEDANCES = 60
 _FEWEST_EXCEEDANCES = 15
 _NEARLY_INDEPENDENT = 0.9
 _SEASONS_TO_COMPARE = 36  # months
-_RUN_IN_CLUSTERS = 6
+_RUN_IN_CLUSTERS, _LEAST_RUN_IN_CLUSTERS = 6, 2
+_LONGEST_RUN = 4  # months, so that one year's drought does not hide the next one's
 _WANTED_PEAKS = 30
 _PEAK_SHARE = 0.5
 
@@ -52,15 +53,17 @@ def find_peaks(sample: Sample) -> Peaks | None:
     high = high[np.append(True, np.diff(ticks[high]) > 0)] if high.size else high
     if high.size < _FEWEST_EXCEEDANCES:
         return None
-    index = _extremal_index(sample, ticks, high)
+    months = months_of(sample)
+    index = float(_extremal_index(sample, ticks, months, high))
     # Independent values give an estimate with a standard error of 1/√(exceedances).
     if index > min(_NEARLY_INDEPENDENT, 1 - 3 / math.sqrt(high.size)):
         return None
 
     candidates = _top_rows(sample, _PEAK_SHARE * steps)
+    longest = math.inf if months is None else _LONGEST_RUN / months_per_step(ticks, months)
     # Clusters vary in length, so the run is several times the mean. A short record gets less.
-    for clusters in range(_RUN_IN_CLUSTERS, 1, -1):
-        run = round(clusters / index)
+    for clusters in range(_RUN_IN_CLUSTERS, _LEAST_RUN_IN_CLUSTERS - 1, -1):
+        run = round(max(min(clusters / index, longest), _LEAST_RUN_IN_CLUSTERS / index))
         rows = highest_within(sample, ticks, run, candidates)
         if rows.size >= _WANTED_PEAKS:
             break
@@ -91,12 +94,11 @@ def highest_within(sample: Sample, ticks: Integers, run: int, rows: Integers) ->
     return rows[rank == highest[at]]
 
 
-def _extremal_index(sample: Sample, ticks: Integers, high: Integers) -> float:
+def _extremal_index(sample: Sample, ticks: Integers, months: Floats | None, high: Integers) -> float:
     """Ferro and Segers's intervals estimator, with each wait counted in expected exceedances.
 
     Counted in steps, a dry season or a missing year would be a long wait, and pass for clustering.
     """
-    months = months_of(sample)
     if months is None or np.ptp(months) < _SEASONS_TO_COMPARE:
         clock = high if sample.reporting_threshold is None else ticks[high]
         quiet, step = np.diff(clock) - 1.0, np.ones(high.size - 1)

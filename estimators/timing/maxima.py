@@ -9,6 +9,7 @@ from estimators.sample import Sample
 from estimators.timing.calendar import Watch, is_unbroken, is_yearly, months_of
 
 _COMPLETE = 0.9
+_MISMATCH = 1.4
 _EXTREMES_A_YEAR = 3
 _CHANCE_WAIT = 3.0  # expected events, before the first or after the last, that chance may explain
 
@@ -45,7 +46,11 @@ def yearly_maxima(sample: Sample, year_start: int) -> YearlyMaxima | None:
     watch = Watch.of(sample, months)
     lead = (13 - year_start) % 12
     years = (months.astype(np.int64) + lead) // 12
-    complete = _complete_years(sample, watch, months, lead)
+    watched = _watched_shares(sample, watch, months, lead)
+    # The years of pooled stations, or of a thinned series, are not those of the calendar.
+    if sample.years is not None and not 1 / _MISMATCH < sample.years / watched.sum() < _MISMATCH:
+        return None
+    complete = years.min() + np.flatnonzero(watched >= _COMPLETE)
     used = np.flatnonzero(np.isin(years, complete))
     empty = complete.size - np.unique(years[used]).size
     if not used.size or (empty and not watch.certain):
@@ -63,8 +68,8 @@ def _names_of_years(sample: Sample, months: Floats | None) -> Integers:
     return sample.ticks + int((years - sample.ticks).max())
 
 
-def _complete_years(sample: Sample, watch: Watch, months: Floats, lead: int) -> Integers:
-    """A missing month counts for its length, and as much again for its share of the extremes."""
+def _watched_shares(sample: Sample, watch: Watch, months: Floats, lead: int) -> Floats:
+    """Of each year. A month counts half by its share of the values, half by that of extremes."""
     first, last = (watch.months[[0, -1]] + lead) // 12
     before = watch.months[0] + lead - 12 * first
     shape = (last - first + 1, 12)
@@ -81,7 +86,7 @@ def _complete_years(sample: Sample, watch: Watch, months: Floats, lead: int) -> 
     top = sample.order[: _EXTREMES_A_YEAR * shape[0]]
     extremes = by_year(watch.spread(months[top])).max(axis=0)
     weight = usual / usual.sum() + extremes / extremes.sum()
-    return first + np.flatnonzero(share @ weight >= _COMPLETE * weight.sum())
+    return share @ weight / 2
 
 
 def _above_the_floor(

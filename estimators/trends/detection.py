@@ -27,6 +27,8 @@ def detect_trend(sample: Sample) -> Caution | None:
     """The fix is the kind of trend that suits the values."""
     if (sample.dates is None and sample.covariate is None) or sample.n < _FEWEST_EVENTS:
         return None
+    if sample.negated and sample.values.max() == 0:  # the extremes are at their limit
+        return None
     has_negatives = sample.values.max() > 0 if sample.negated else sample.values.min() < 0
     sample = _shortened(sample)
     drift = Drift.of(sample, "shift" if has_negatives or _is_narrow(sample) else "scale")

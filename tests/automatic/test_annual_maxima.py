@@ -1,6 +1,7 @@
 """The GEV cross-check, against published fits and SciPy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 
@@ -97,6 +98,14 @@ def test_incomplete_years_are_left_out(floor):
         flows = flows.drop(flows[start:end].index)
     found = cross_check(from_values(flows, floor=floor).sample)
     assert set(range(2006, 2026)) - set(found.years.tolist()) == {2008, 2012, 2013}
+
+
+@pytest.mark.filterwarnings("ignore:2 series")
+def test_pooled_or_thinned_years_have_no_maxima_to_compare():
+    one, other = river(20), river(20, seed=1)
+    for data in (from_values(pd.concat([one, other])), from_values(one, every=3)):
+        assert cross_check(data.sample) is None
+    assert cross_check(from_values(one, months=[3, 4]).sample).years.size == 20
 
 
 def test_levels_of_a_series_are_passed_once_in_the_period_on_average():

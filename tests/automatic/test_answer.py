@@ -12,7 +12,7 @@ from scipy import stats
 
 from estimators.errors import InputError
 from estimators.estimate import estimate
-from tailsight.analysis import AnswerSettings, analyse
+from tailsight.analysis import AnswerSettings, Estimate, analyse
 from tailsight.data import Data, from_values
 from tests.automatic.records import covers, parts
 
@@ -106,6 +106,7 @@ def test_an_estimate_converts_formats_and_pickles(values):
     assert f"{many:.1f}" == "[{:.1f} {:.1f}]".format(*np.asarray(many))
     for figure in (one, many):
         assert pickle.loads(pickle.dumps(figure)).to_dict() == figure.to_dict()
+    assert str(Estimate.known(973_912.3, 812.34, np.inf)) == "973,900 (812.3 to inf)"
     assert len(pickle.dumps(one)) < 1000
     with pytest.raises(TypeError, match="several values"):
         float(many)

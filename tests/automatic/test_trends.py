@@ -111,6 +111,13 @@ def test_a_fixed_nominal_threshold_under_inflation(declared):
     assert covers(answer.return_level([0.1, 1, 20]), (100 * np.array([0.1, 1, 20])) ** (1 / 1.5))
 
 
+def test_claims_of_exactly_the_threshold_do_not_swell_the_count():
+    x, dates, _ = claims(1, law=stats.pareto(1.5))
+    rounded = np.round(x, 1)
+    data = from_values(rounded[rounded >= 1], dates.year[rounded >= 1])
+    assert analyse(data, trend="scale").per_year == pytest.approx(100 * 0.95**-1.5, rel=0.15)
+
+
 def test_open_claims_and_limits_do_not_hide_inflation():
     x, dates, ago = claims(2)
     paid = np.minimum(np.where(ago < 3, 1000 * (ago + 1), np.inf), 4000)

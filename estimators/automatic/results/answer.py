@@ -125,7 +125,13 @@ class Answer(EstimatedTail, Reportable):
     @property
     def reason(self) -> str:
         """Why this threshold and this model."""
-        return self._fit.reason
+        events = self.events
+        if events._fit is self._fit:
+            return self._fit.reason
+        return (
+            f"Return levels are fitted to about the top {events.k:,} of the {events.n:,} events. "
+            f"Single values have their own fit. {self._fit.reason}"
+        )
 
     @property
     def interval_note(self) -> str:

@@ -16,6 +16,11 @@ def _plain(values: Floats) -> Any:
     return float(values) if np.ndim(values) == 0 else frozen(np.asarray(values))
 
 
+def _spelt(number: float, digits: int) -> str:
+    rounded = f"{number:.{digits}g}"
+    return f"{float(rounded):,.15g}" if 1000 <= abs(number) < 1e12 else rounded
+
+
 def json_number(value: Any) -> Any:
     """Strict JSON has no infinity, so it is spelt out. Arrays become lists."""
     if np.ndim(value):
@@ -98,7 +103,7 @@ class Estimate:
         digits = 4
         if 0 < width < size < math.inf:
             digits = min(max(math.ceil(math.log10(size / width)) + 2, digits), 15)
-        value, lower, upper = (f"{x:.{digits}g}" for x in (self.value, self.lower, self.upper))
+        value, lower, upper = (_spelt(x, digits) for x in (self.value, self.lower, self.upper))
         return f"{value} ({lower} to {upper})"
 
     def __repr__(self) -> str:

@@ -93,6 +93,13 @@ def about_xi(fit: FittedTail, estimate: Estimate) -> str:
     return "The data cannot tell a bounded tail from a heavy one."
 
 
+def about_xi_beside(of_events: Estimate, _: Estimate) -> str:
+    return (
+        "This is the shape for single values. Return levels come from the peaks of events, whose "
+        f"ξ is {of_events.value:.2f} ({of_events.lower:.2f} to {of_events.upper:.2f})."
+    )
+
+
 def about_truncation(truncation: Truncation) -> str:
     return (
         f"The tail is cut off with probability {truncation.probability:.0%}, and then ends near "

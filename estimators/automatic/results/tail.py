@@ -101,7 +101,10 @@ class EstimatedTail:
             return lower, upper
 
         fit = self._fitted.fit
-        return Estimate(np.array(fit.distribution.xi), ends, partial(notes.about_xi, fit))
+        note = partial(notes.about_xi, fit)
+        if self.events._fitted.fit is not fit:
+            note = partial(notes.about_xi_beside, self.events.xi)
+        return Estimate(np.array(fit.distribution.xi), ends, note)
 
     def _level(self, p: Floats, intervals: Intervals) -> Estimate:
         s = -np.log(p)
