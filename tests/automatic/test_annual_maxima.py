@@ -20,7 +20,7 @@ def cross_check(sample, year_start=1):
     return AnnualMaxima.of(sample, year_start=year_start, confidence=0.95, bounds=bounds, remark="")
 
 
-def test_port_pirie_as_in_coles():
+def test_port_pirie_agrees_with_the_reference_fit():
     fit = analyse(dataset("port-pirie")).annual_maxima.likelihood
     assert [fit.location, fit.scale, fit.xi] == pytest.approx([3.8747, 0.19804, -0.0501], abs=2e-4)
     level = fit.return_level(100)

@@ -173,7 +173,7 @@ def test_a_lower_tail_keeps_its_own_sign():
     assert analyse(data, trend="shift", as_of=2040).return_level(1000).upper <= 0
 
 
-def test_fremantle_as_in_coles():
+def test_fremantle_agrees_with_the_reference_fit():
     answer = analyse(dataset("fremantle"), trend="shift")
     assert answer.trend.change.value == pytest.approx(0.002032, abs=0.0005)  # a standard error
     reference = stats.genextreme(0.1253, 1.3802 + 0.002032 * (1989 - 1896), 0.1243)
@@ -181,7 +181,7 @@ def test_fremantle_as_in_coles():
     assert detect_trend(dataset("port-pirie").sample) is None
 
 
-def test_english_rain_as_in_coles():
+def test_english_rain_agrees_with_the_reference_fit():
     rain = dataset("english-rain").values
     series = pd.Series(rain, pd.date_range("1914-01-01", periods=rain.size))
     answer = analyse(series, trend="scale")
