@@ -94,7 +94,9 @@ def highest_within(sample: Sample, ticks: Integers, run: int, rows: Integers) ->
     return rows[rank == highest[at]]
 
 
-def _extremal_index(sample: Sample, ticks: Integers, months: Floats | None, high: Integers) -> float:
+def _extremal_index(
+    sample: Sample, ticks: Integers, months: Floats | None, high: Integers
+) -> float:
     """Ferro and Segers's intervals estimator, with each wait counted in expected exceedances.
 
     Counted in steps, a dry season or a missing year would be a long wait, and pass for clustering.

@@ -115,7 +115,10 @@ def test_claims_of_exactly_the_threshold_do_not_swell_the_count():
     x, dates, _ = claims(1, law=stats.pareto(1.5))
     rounded = np.round(x, 1)
     data = from_values(rounded[rounded >= 1], dates.year[rounded >= 1])
-    assert analyse(data, trend="scale").per_year == pytest.approx(100 * 0.95**-1.5, rel=0.15)
+    answer = analyse(data, trend="scale")
+    # Rounding adds 8% to the claims recorded, and each year's heap at 1 a little to those implied.
+    assert 100 < answer.per_year < 140
+    assert answer.return_level(0.1).value == pytest.approx(10 ** (1 / 1.5), rel=0.15)
 
 
 def test_open_claims_and_limits_do_not_hide_inflation():
