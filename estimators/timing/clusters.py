@@ -81,9 +81,8 @@ def _top_rows(sample: Sample, count: float) -> Integers:
 
 def highest_within(sample: Sample, ticks: Integers, run: int, rows: Integers) -> Integers:
     """Those of `rows` that no other within `run` steps outranks."""
-    keys = [sample.values[rows]]
-    if sample.censored is not None:
-        keys.insert(0, sample.censored[rows])
+    values = sample.values[rows]
+    keys = (values,) if sample.censored is None else (sample.censored[rows], values)
     rank = np.empty(rows.size, np.int64)
     rank[np.lexsort(keys)] = np.arange(rows.size)
     # A wait longer than the run is as good as any, so gaps cost no memory.
