@@ -94,6 +94,18 @@ def test_beyond_a_bounded_tail():
     assert "endpoint" in answer.tail_probability(1.5).note
 
 
+def test_a_bounded_tail_has_a_finite_mean():
+    for seed in range(6):
+        assert (
+            analyse(draw("beta", 300, seed, alpha=1, beta=1)).expected_shortfall(0.99).upper < 1.1
+        )
+
+
+def test_many_dry_days_leave_a_level_inside_the_data_its_interval():
+    wet = draw("pareto", 20)
+    assert analyse(np.append(np.zeros(900), wet)).tail_quantile(0.005).upper < 3 * wet.max()
+
+
 def test_far_extrapolation_is_noted():
     answer = analyse(draw("exponential", 200))
     assert answer.tail_quantile(1 / 2000).note == ""
@@ -112,9 +124,9 @@ def test_dry_days_and_rounding_change_little():
 
 def test_capped_values_count_as_censored():
     cap = law("pareto").tail_quantile(0.03)
-    answer = analyse(np.minimum(draw("pareto", 3000), cap))
-    assert warns(answer, "capped")
-    assert answer.xi.value == pytest.approx(0.5, abs=0.1)
+    answers = [analyse(np.minimum(draw("pareto", 3000, seed), cap)) for seed in range(5)]
+    assert all(warns(answer, "capped") and covers(answer.xi, 0.5) for answer in answers)
+    assert np.median([answer.xi.value for answer in answers]) == pytest.approx(0.5, abs=0.1)
 
 
 def test_warnings_come_only_when_earned():
@@ -161,6 +173,7 @@ def test_ties_at_the_maximum_are_no_cap_if_all_values_are_tied():
     assert not warns(answer, "capped")
 
 
+@pytest.mark.filterwarnings("ignore::tailsight.DataWarning")
 def test_a_wild_minimum_does_not_reach_the_upper_tail():
     values = draw("normal", 500)
     wild = analyse(np.append(values, -1e36)).tail_quantile(0.002)

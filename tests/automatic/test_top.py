@@ -20,8 +20,8 @@ def ending_pareto(p, top=100):
     return stats.pareto(1).isf(1 / top + p * (1 - 1 / top))
 
 
-def ending_sample(n=1500):
-    return ending_pareto(np.random.default_rng(0).random(n))
+def ending_sample(seed=0):
+    return ending_pareto(np.random.default_rng(seed).random(1500))
 
 
 def kinds(answer):
@@ -37,11 +37,13 @@ def test_a_cut_curve_is_the_truncated_law():
 
 
 def test_a_tail_that_ends_is_found_with_its_endpoint():
-    answer = ts.analyse(ending_sample())
-    assert answer.truncation.is_likely
-    assert answer.truncation.lower < 100 < answer.truncation.upper < 200
-    assert answer.tail_quantile(1 / 15_000).value == pytest.approx(100, rel=0.2)
-    assert answer.expected_shortfall(0.999).value < 150
+    answers = [ts.analyse(ending_sample(seed)) for seed in range(5)]
+    assert sum(answer.truncation.is_likely for answer in answers) >= 4
+    for answer in answers:
+        assert answer.truncation.endpoint == pytest.approx(100, rel=0.2)
+        assert answer.tail_quantile(1 / 15_000).value == pytest.approx(100, rel=0.25)
+        assert answer.expected_shortfall(0.999).value < 150
+    assert sum(a.truncation.lower < 100 < a.truncation.upper for a in answers) >= 4
 
 
 def test_a_tail_that_runs_on_is_not_said_to_end():

@@ -12,6 +12,9 @@ from estimators.arrays import Floats, Integers
 from estimators.automatic.posterior.candidates import Candidates
 
 _XI_CORE = 0.2
+# The tuning cases have bands of up to this many values. A larger one that is left free pays
+# Schwarz's factor too, or no length of record would make a low threshold likely.
+_TUNED_SIZE = 150
 _CUT_SHOWS = 2  # times as many values as were cut off
 _LEAST_SEEN = 0.1
 _TYPICAL_LOG_COUNT = 5.0
@@ -22,6 +25,8 @@ class Traits(NamedTuple):
 
     bands: Floats
     """How many it explains."""
+    sharpness: Floats
+    """The log of the Occam factor that those bands would pay if they were free."""
     log_count: Floats
     """Of the exact values above its threshold."""
     share: Floats
@@ -39,8 +44,10 @@ class Traits(NamedTuple):
         worth = np.append(0.0, np.cumsum(np.minimum(bands.sizes, 1.0)))
         ranks = np.maximum.accumulate(np.append(bands.survivors, bands.survivors[-1]))
         cut_shows = np.interp(_CUT_SHOWS * candidates.cut_off, ranks, bands.seen_above)
+        schwarz = np.log(np.maximum(bands.sizes / _TUNED_SIZE, 1.0)) / 2
         return cls(
             bands=worth[candidates.knot],
+            sharpness=np.append(0.0, np.cumsum(schwarz))[candidates.knot],
             log_count=np.log(above[candidates.knot]),
             share=above[candidates.knot] / above[-1],
             model=candidates.model,
@@ -106,6 +113,7 @@ class Prior:
     def log_threshold(self, traits: Traits, xi: Floats) -> Floats:
         return (
             self.per_band * traits.bands
+            + traits.sharpness
             + self.per_log_count * traits.log_count
             + self.per_log_count_per_xi * _heaviness(xi) * (traits.log_count - _TYPICAL_LOG_COUNT)
             + self.per_share * traits.share

@@ -169,6 +169,7 @@ class Rule:
             s=self._s,
             x=x,
             xi=float(np.median(curves.xi)),
+            final_xi=float(np.median(curves.far_shapes(self.upper_limit))),
             upper_limit=self.upper_limit,
             independent_share=self.bands.independent_share,
         )

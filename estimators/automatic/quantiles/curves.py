@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from estimators.arrays import Floats
+from estimators.automatic.quantiles.piecewise import far_shape
 from estimators.sample import Sample
 
 STEP = 0.125
@@ -63,6 +64,9 @@ class Curves:
         steps = np.column_stack([start, np.minimum(rises, LARGEST)])
         return cls.rising(s, np.cumsum(steps, axis=1), xi)
 
+    def far_shapes(self, upper_limit: float) -> Floats:
+        return far_shape(self.x, STEP, upper_limit)
+
     def exponents(self, level: float) -> Floats:
         """The s at which each curve reaches this level; ∞ if its table never does."""
         below = np.count_nonzero(self.x < level, axis=1)
@@ -75,8 +79,11 @@ class Curves:
         """Each curve's ξ moved by a random amount beyond s = `start`, where the data run out."""
         change = DRIFT_SD * even_normals(rng, self.xi.size)
         beyond = np.maximum((self.s[1:] + self.s[:-1]) / 2 - np.reshape(start, (-1, 1)), 0.0)
-        rises = np.diff(self.x) * np.exp(change[:, None] * beyond)
-        return Curves.from_rises(self.s, self.x[:, 0], rises, self.xi)
+        # Only the gain is summed, so that a wild value far below cannot drown the tail's digits.
+        gains = np.minimum(np.diff(self.x) * np.expm1(change[:, None] * beyond), LARGEST)
+        x = self.x.copy()
+        x[:, 1:] += np.cumsum(gains, axis=1)
+        return Curves.rising(self.s, x, self.xi)
 
     def truncated(self, end: Floats, start: Floats | float) -> "Curves":
         """Each curve without what lies beyond s = `end`. Up to `start` it keeps its levels."""

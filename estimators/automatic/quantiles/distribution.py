@@ -23,6 +23,8 @@ class Distribution:
     x: Floats
     xi: float
     """The shape among the largest values."""
+    final_xi: float | None = None
+    """The shape beyond the table, if its own last stretch is too noisy to tell."""
     upper_limit: float = math.inf
     independent_share: float = 1.0
 
@@ -32,25 +34,30 @@ class Distribution:
 
     @cached_property
     def pieces(self) -> Pieces:
-        return self.spliced(self.body.above, self.x)
+        return self.spliced(self.body.above, self.x, self.final_xi)
 
     @property
     def far_xi(self) -> float:
         """The shape far beyond the data, which decides whether the mean is finite."""
         return float(self.pieces.shape[-1])
 
-    def spliced(self, shares: Floats, x: Floats) -> Pieces:
+    def spliced(self, shares: Floats, x: Floats, final_xi: float | None) -> Pieces:
         """A table of the tail, after straight lines through the body's levels at these shares."""
         levels, shares = self.body.levels, np.maximum.accumulate(shares)
         distinct = np.diff(shares, prepend=0) > 1e-12 * shares
         before = shares > math.exp(-self.s[0]) * (1 + 1e-12)
         rows = np.flatnonzero(distinct & before & (shares < 1))[::-1]
         x = np.clip(x, levels[-1], min(LARGEST, self.upper_limit))
+        shape = far_shape(x, STEP, self.upper_limit)
+        if final_xi is not None:
+            shape = (
+                np.minimum(shape, final_xi) if self.upper_limit < math.inf else np.array(final_xi)
+            )
         return Pieces.through(
             np.concatenate([-np.log(shares[rows]), self.s]),
             np.maximum.accumulate(np.concatenate([levels[rows], x])),
             np.concatenate([np.full(rows.size, -1.0), local_shapes(x, STEP)]),
-            far_shape(x, STEP, self.upper_limit),
+            shape,
         )
 
     def premium(self, retention: float, limit: float) -> float:
@@ -85,15 +92,16 @@ class Uncertainty:
         """The lower and the upper quantile function. Below the threshold they are binomial."""
         body, z = self.centre.body, float(scipy.special.ndtri(0.5 + self.confidence / 2))
         lower, upper = self._ends(self.curves.x)
+        shapes = self._ends(self.curves.far_shapes(self.centre.upper_limit))
         return (
-            self.centre.spliced(shifted_share(body.above, -z, body.sizes), lower),
-            self.centre.spliced(shifted_share(body.reaching, z, body.sizes), upper),
+            self.centre.spliced(shifted_share(body.above, -z, body.sizes), lower, shapes[0]),
+            self.centre.spliced(shifted_share(body.reaching, z, body.sizes), upper, shapes[1]),
         )
 
     @cached_property
     def _pieces(self) -> Pieces:
         s, x = self.curves.s, self.curves.x
-        far = far_shape(x, STEP, self.centre.upper_limit)
+        far = self.curves.far_shapes(self.centre.upper_limit)
         return Pieces.through(s, x, local_shapes(x, STEP), far)
 
     def _premiums(self, retention: float, limit: float) -> Floats:
