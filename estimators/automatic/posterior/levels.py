@@ -76,16 +76,34 @@ def _from_zero(s: Floats, floor: float) -> Floats:
     return np.concatenate([np.unique(lower[lower < s[0] - 1e-9]), s])
 
 
+def _floors(chosen: Candidates, start: Floats) -> Floats:
+    """The s from which each second-order term counts.
+
+    Part of the error in a threshold's share is that in the share of values that take part at all,
+    such as the wet days. That part moves the whole model.
+    """
+    floor, share = chosen.bands.floor, chosen.bands.shares[chosen.knot]
+    if not floor:
+        return np.zeros(1)
+    part = np.minimum(math.expm1(floor) * share / (1 - share), 1.0)
+    return (floor + part * (start + np.log(share)))[:, None]
+
+
 def _modelled(
     chosen: Candidates, draws: Draws, nodes: Floats, start: Floats, settled: float
 ) -> Floats:
     """The levels under each model, and its threshold before it starts."""
-    own = np.clip(nodes - chosen.bands.floor, 0.01, settled)
-    terms = second_order(np.array(RHO)[:, None], (own[1:] + own[:-1]) / 2)
-    w = np.zeros((start.size, nodes.size))
+    bands = chosen.bands
+    own = np.clip(nodes - _floors(chosen, start), 0.01, settled)
+    middles = (own[..., 1:] + own[..., :-1]) / 2
+    if bands.floor:
+        terms = second_order(chosen.rho[:, None], middles)
+    else:  # all curves of one model share their terms
+        terms = second_order(np.array(RHO)[:, None], middles)[chosen.model]
     # A curve that starts early must not meet more of the pole than its fit did.
-    lowest = chosen.bands.positions[chosen.knot - 1] - chosen.bands.spans[chosen.knot - 1] / 2
-    terms = np.minimum(terms[chosen.model], second_order(chosen.rho, lowest)[:, None])
+    lowest = bands.positions[chosen.knot - 1] - bands.spans[chosen.knot - 1] / 2
+    terms = np.minimum(terms, second_order(chosen.rho, lowest)[:, None])
+    w = np.zeros((start.size, nodes.size))
     cells = np.diff(nodes) * np.exp(draws.delta[:, None] * terms)
     np.cumsum(cells, axis=1, out=w[:, 1:])
     w = np.maximum(w - along_rows(nodes, w, start[:, None]), 0.0)
