@@ -47,7 +47,7 @@ DAILY = {
     ),
     "Daymet": (
         "Latitude: 43.1  Longitude: -85.2\nElevation: 230 meters\nHow to cite: Thornton, 2022.\n"
-        "year,yday,dayl (s),prcp (mm/day)\n" + lines("{d:%Y},{d.dayofyear},3{o:05.0f}.5,{v}"),
+        "year,yday,dayl (s),prcp (mm/day)\n" + lines("{d:%Y},{d.day_of_year},3{o:05.0f}.5,{v}"),
         "prcp (mm/day)",
     ),
     "DWD": (

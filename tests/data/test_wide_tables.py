@@ -47,6 +47,7 @@ BY_WATER_YEAR = spread(WATER_YEARS, "WY", "Month", MONTH).iloc[:, np.roll(np.ara
 FORMS = {
     "year by month": (BY_MONTH.assign(Annual=BY_MONTH.sum(axis=1)).to_csv(), MONTHLY),
     "with a row of means": (BY_MONTH.to_csv() + "Mean" + ",450.5" * 12, MONTHLY),
+    "months by the alphabet": (BY_MONTH.sort_index(axis=1).to_csv(), MONTHLY),
     "numbered months": (spread(MONTHLY, "Year", "Month").to_csv(), MONTHLY),
     "without names": (BY_MONTH.to_csv(header=False, sep=" "), MONTHLY),
     "between its years and its code": (

@@ -19,7 +19,7 @@ _NOT_MEASURED = ("factor", "Date", "POSIXct", "srcref")
 class RValue:
     def __init__(self, parsed: Any) -> None:
         self._parsed: Any = parsed if parsed is None else parsed.referenced_object or parsed
-        self._type = "NIL" if parsed is None else self._parsed.info.type.name
+        self._type = self._parsed.info.type.name if self._parsed else "NIL"
 
     @cached_property
     def _attributes(self) -> dict[str, "RValue"]:

@@ -44,12 +44,13 @@ def nearest_point(points: Points, place: str | None) -> tuple[int, str]:
     if not len(known):
         raise InputError("The grid has no coordinates. Cut out the point that you need.")
     if not place:
-        offered = known.tolist() if len(known) <= _FEW else [int(known[len(known) // 2])]
+        centre = points.distances(points.norths[known].mean(), points.easts[known].mean())
+        offered = known.tolist() if len(known) <= _FEW else [int(centre.argmin())]
         raise AmbiguityError(
             f"The file is a grid of {len(known):,} points, over {points.extent()}. "
             "The point nearest to the place that you give is read.",
             "place",
-            {points.spelled(at): "a point of the grid" for at in offered},
+            {points.spelled(at): "one point of the grid" for at in offered},
         )
     distances = points.distances(*_coordinates(place, points.in_degrees))
     at = int(distances.argmin())

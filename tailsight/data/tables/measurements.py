@@ -105,6 +105,8 @@ def rank_column(table: Columns, column: str) -> Rank:
         if rank == Rank.UNKNOWN and about:
             # A description goes on to name what the column belongs to.
             rank = rank_name(" ".join(words(about)[:5]), is_description=True)
+    if rank == Rank.UNKNOWN and column in ("pr", "tp"):  # rain, to climate models
+        rank = Rank.OTHER_QUANTITY
     if table.legend.convention(column) in ("code", "hour", "direction"):
         return Rank.NEVER
     if rank == Rank.NEVER and not whole_numbers(cells) and _is_label_by_name_only(column):
@@ -119,7 +121,6 @@ def rank_name(name: str, is_description: bool = False) -> Rank:
     name = without_unit(name)
     own = words(name)
     rank = next((r for r, known in _MEASURES.items() if mentions(name, *known)), Rank.UNKNOWN)
-    rank = Rank.OTHER_QUANTITY if name in ("pr", "tp") else rank  # rain, to climate models
     telling = own[:1] if is_description else own[-1:] if rank.is_recognised else own
     if mentions(name, _NEVER) or not _LABELS.isdisjoint(telling) or "division" in own:
         return Rank.NEVER

@@ -206,7 +206,8 @@ def wide_parts(table: Columns, wide: Wide) -> tuple[Parts, list[str]]:
             known["year"] = known["year"][
                 np.maximum.accumulate(np.where(blank, 0, np.arange(len(table))))
             ]
-        if wide.step == "month" and (wrapped := numbers < numbers[0]).any():
+        in_turn = wide.step == "month" and (np.diff(numbers, axis=0) % 12 == 1).all()
+        if in_turn and (wrapped := numbers < numbers[0]).any():
             ends = mentions(column, _WATER_YEAR) and not are_year_spans(table.samples[column])
             known["year"] = known["year"] + wrapped - ends
             notes = [*notes, f"Each row was taken to {'end' if ends else 'begin'} in its year."]
