@@ -51,7 +51,7 @@ check "the user is not root" test "$("${inside[@]}" id -u)" = 10001
 check "the kernels were compiled at build time" "${inside[@]}" python -c "
 import tailsight.analysis, tailsight.prepare
 from estimators.kernels import jit
-tailsight.prepare.prepare()
+tailsight.prepare.precompile()
 assert all(k.stats.cache_hits and not k.stats.cache_misses for k in jit._entry_points)"
 check "the health check fails with no server" eval '! "${inside[@]}" "${health[@]}" 2>/dev/null'
 
