@@ -12,6 +12,7 @@ from estimators.arrays import Booleans, Floats, Integers, frozen
 from estimators.errors import InputError
 
 FEWEST_VALUES = 10
+_MOST_HIDDEN = 1e9  # values below their thresholds, for each one reported
 
 Dates = NDArray[np.datetime64]
 
@@ -117,6 +118,11 @@ class Sample:
         if not isinstance(sample, cls):
             return cls(checked_values(data).copy())
         checked_values(sample.values)
+        if not sample.is_complete and sample.implied_count > _MOST_HIDDEN * sample.n:
+            raise InputError(
+                "Nearly every value lies just above its own reporting threshold, so the values "
+                "cannot be compared with each other. Check that column."
+            )
         return sample
 
     def __repr__(self) -> str:
@@ -189,7 +195,9 @@ class Sample:
         """How many values there would be, had all been reported from the lowest threshold up."""
         if self.reporting_threshold is None:
             return float(self.n)
-        return float((1 / self.empirical_probability(self.entry_descending)).sum())
+        return float(
+            (1 / np.maximum(self.empirical_probability(self.entry_descending), 1e-200)).sum()
+        )
 
     @cached_property
     def times(self) -> Floats | None:

@@ -101,9 +101,10 @@ def test_a_bounded_tail_has_a_finite_mean():
         )
 
 
-def test_many_dry_days_leave_a_level_inside_the_data_its_interval():
+def test_many_dry_days_leave_the_interval_of_a_few_wet_ones():
     wet = draw("pareto", 20)
-    assert analyse(np.append(np.zeros(900), wet)).tail_quantile(0.005).upper < 3 * wet.max()
+    among_dry = analyse(np.append(np.zeros(900), wet)).tail_quantile(0.005)
+    assert among_dry.upper == pytest.approx(analyse(wet).tail_quantile(0.23).upper, rel=0.5)
 
 
 def test_far_extrapolation_is_noted():

@@ -57,3 +57,9 @@ def test_a_complete_sample_has_equal_shares():
 def test_arrays_of_unequal_length_are_named():
     with pytest.raises(InputError, match="10 values, but 9 entries in censored"):
         Sample(np.arange(10.0), censored=np.zeros(9))
+
+
+def test_thresholds_that_follow_the_values_are_refused():
+    values = np.arange(2000.0)
+    with pytest.raises(InputError, match="just above its own reporting threshold"):
+        Sample.of(Sample(values, reporting_threshold=values - 0.5))
