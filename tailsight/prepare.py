@@ -12,7 +12,5 @@ def precompile() -> None:
     importlib.import_module("matplotlib.font_manager")
 
 
-prepare = precompile
-
 if __name__ == "__main__":
     precompile()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-import tailsight as ts
+from estimators.estimate import estimate
 from estimators.methods import Estimator
 from simulation.presets import REPLICATES, RESOLUTION, Preset, shipped_study
 
@@ -60,7 +60,7 @@ def test_bias_and_rmse_agree_wherever_few_fits_fail(row):
     # Enough for our own Monte Carlo error to be about 0.005 in every row.
     replicates = 10_000 if (base, method) == ("gpd", "extended") else 2500
     paths = (
-        ts.estimate(design.sample(r), method, base, k=K, threads=1, **TUNING[method])
+        estimate(design.sample(r), method, base, k=K, threads=1, **TUNING[method])
         for r in range(replicates)
     )
     errors = np.array([path.xi for path in paths]) - design.law.xi
