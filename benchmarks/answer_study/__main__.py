@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.answer_study.cases import GROUPS, populations
+from benchmarks.answer_study.incomplete import incomplete_rows
 from benchmarks.answer_study.laws import plain
 from benchmarks.answer_study.measuring import measure
 from benchmarks.measuring import table
@@ -78,8 +79,8 @@ def xi_rows(replicates, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    groups = f"{', '.join(GROUPS)}, xi, times, or a folder of real populations"
-    parser.add_argument("groups", nargs="*", default=["aside"], help=groups)
+    groups = f"{', '.join(GROUPS)}, incomplete, xi, times, or a folder of real populations"
+    parser.add_argument("groups", nargs="*", default=["laws", "bends"], help=groups)
     parser.add_argument("--replicates", type=int, default=100)
     parser.add_argument("--seed", type=int, default=2612)
     parser.add_argument("--method", default="auto", help="what to compare with EQD")
@@ -89,6 +90,9 @@ def main():
         print(f"\n## {name}")
         if name == "times":
             table(["n", "method", "estimate, s", "intervals, s"], time_rows())
+        elif name == "incomplete":
+            head = ["case", "error over that of the plain values", "coverage, %"]
+            table(head, incomplete_rows(arguments.replicates, arguments.seed))
         elif name == "xi":
             head = ["n", "median width of ξ's interval", "coverage, %"]
             table(head, xi_rows(arguments.replicates, arguments.seed))

@@ -1,23 +1,20 @@
-"""The groups of the study: the cases that the prior is fitted on, and those kept aside."""
+"""The groups of the study: the cases that the prior is fitted on, and those kept out of it."""
 
 import dataclasses
 import functools
 
 import numpy as np
-from scipy import special
 
 import tailsight as ts
 from benchmarks.answer_study.laws import (
     bent,
     cut,
     exponential_mixture,
-    from_quantiles,
     gev,
     lognormal_mixture,
     partly_observed,
     plain,
     population,
-    rounded_rain,
     tapered,
     uniform_then_gpd,
     wandering,
@@ -131,22 +128,30 @@ def published():
     ]
 
 
-def aside():
+def _by_inversion(*cases):
+    """So that all of a group's cases share their random numbers."""
     return [
-        *(plain(name, 200) for name in PAPER_LAWS),
-        plain("student-t", 1000, df=2),
-        plain("student-t", 400, df=1),
-        plain("lognormal", 2000, sigma=1.5),
-        plain("beta", 400, alpha=1, beta=1),
-        gev(50, 0.1),
-        from_quantiles("logistic", 750, lambda p: -special.logit(p)),
-        exponential_mixture(1500, 0.1, 3),
-        rounded_rain(3000),
-        bent(plain("gpd", 3000, xi=0.33), 30, -0.2),
-        bent(plain("gamma", 3000, shape=2), 60, 0.4),
-        cut(plain("pareto", 2000, alpha=1.1), 4),
-        tapered(2000, 1, 150),
+        dataclasses.replace(case, draw=lambda rng, c=case: c.tail_quantile(rng.random(c.n)))
+        for case in cases
     ]
+
+
+def laws():
+    return _by_inversion(
+        *(plain(name, 200) for name in PAPER_LAWS[:5]),
+        plain("student-t", 1000, df=2),
+        plain("lognormal", 2000, sigma=1.5),
+    )
+
+
+def bends():
+    return _by_inversion(
+        bent(plain("gpd", 3000, xi=1 / 3), 30, -0.2),
+        cut(plain("pareto", 2000, alpha=1.1), 2000 * 300**-1.1),
+        tapered(2000, 1, 150),
+        cut(plain("exponential", 3000), 3000 * np.exp(-6.9)),
+        bent(plain("gamma", 3000, shape=2), 60, 0.4),
+    )
 
 
 def populations(folder):
@@ -157,4 +162,4 @@ def populations(folder):
     ]
 
 
-GROUPS = {"aside": aside, "published": published, "tuning": tuning}
+GROUPS = {"laws": laws, "bends": bends, "published": published, "tuning": tuning}
