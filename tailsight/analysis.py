@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from estimators import checks
 from estimators.automatic import Answer, Estimate
-from estimators.automatic.answering import Answering, with_cap_censored
+from estimators.automatic.answering import Answering, with_cap_marked
 from estimators.automatic.choosing import Choice
 from estimators.cautions import bears_on_answer
 from estimators.errors import InputError
@@ -146,7 +146,7 @@ def _fitted_trend(
     if as_of is not None and at is not None:
         raise InputError("Give as_of, a year, or at, a value of the covariate, but not both.")
     return FittedTrend.of(
-        with_cap_censored(sample),
+        with_cap_marked(sample),
         checks.one_of("trend", kind, KINDS),
         as_of=None if as_of is None else checks.whole("as_of", as_of, 1, _LAST_YEAR),
         at=None if at is None else checks.number("at", at),

@@ -19,8 +19,7 @@ from estimators.automatic.results.intervals import FitIntervals, Intervals
 from estimators.automatic.results.moved import MovedIntervals, Moves
 from estimators.automatic.results.notes import Reach
 from estimators.automatic.results.trend import Trend
-from estimators.cautions import Caution, ranked
-from estimators.cautions.heaps import capped_count
+from estimators.cautions import Caution, heaps, ranked
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.sample import Sample
@@ -99,7 +98,7 @@ class Answering:
         )
         return partial(
             AnnualMaxima.of,
-            with_cap_censored(adjusted),
+            with_cap_marked(adjusted),
             year_start=self.year_start,
             confidence=self.confidence,
             bounds=self._bounds,
@@ -136,7 +135,7 @@ class Answering:
         """None if too few peaks are extreme for a fit. `fit` is that of all the values."""
         if peaks.rows.size < _FEWEST_PEAKS:
             return None
-        events = with_cap_censored(adjusted).take(peaks.rows, declustered=True)
+        events = with_cap_marked(adjusted).take(peaks.rows, declustered=True)
 
         def among_peaks(k: Any) -> int:
             """A number of top values sets a threshold, which the peaks keep."""
@@ -204,9 +203,7 @@ def _about_the_trend(trend: FittedTrend) -> list[Caution]:
     return cautions
 
 
-def with_cap_censored(sample: Sample) -> Sample:
+def with_cap_marked(sample: Sample) -> Sample:
     """A heap at the maximum is known for a cap only while it is whole, so it is marked first."""
     is_at_zero = sample.never_negative and sample.descending[0] == 0
-    if sample.censored is not None or is_at_zero or not (heap := capped_count(sample.descending)):
-        return sample
-    return replace(sample, censored=sample.values >= sample.descending[heap - 1])
+    return sample if is_at_zero else heaps.with_cap_censored(sample)

@@ -1,5 +1,7 @@
 """Heaps of equal values near the top, as policy and instrument limits make."""
 
+import dataclasses
+
 import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
@@ -28,6 +30,16 @@ def capped_count(descending: Floats) -> int:
     # The last run may be a heap at the minimum, such as the dry days.
     below = ties[1:-1] if len(ties) > 2 else ties[1:]
     return int(ties[0]) if below.size and ties[0] >= _CAP_FACTOR * np.median(below) else 0
+
+
+def with_cap_censored(sample: Sample) -> Sample:
+    """The sample with any heap at its maximum marked as censored."""
+    heap = 0 if sample.censored_descending[0] else capped_count(sample.descending)
+    if not heap:
+        return sample
+    censored = sample.values >= sample.descending[heap - 1]
+    already = False if sample.censored is None else sample.censored
+    return dataclasses.replace(sample, censored=censored | already)
 
 
 def detect_heaps(sample: Sample) -> Caution | None:

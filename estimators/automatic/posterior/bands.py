@@ -5,7 +5,6 @@ nearly gamma (Rényi's representation). So a likelihood costs the same whatever 
 Censoring and reporting thresholds only change how many values are at risk in each band.
 """
 
-import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.automatic.quantiles.body import Body
-from estimators.cautions.heaps import capped_count, ends_of_ties
+from estimators.cautions.heaps import ends_of_ties, with_cap_censored
 from estimators.errors import InputError
 from estimators.sample import Sample
 
@@ -67,7 +66,7 @@ class Bands:
         cls, sample: Sample, extra_k: int | None = None, independent_share: float = 1.0
     ) -> "Bands":
         """Ties are spread out evenly. A heap at the maximum counts as censored there."""
-        whole = _with_history(_with_cap_censored(sample))
+        whole = _with_history(with_cap_censored(sample))
         places = np.flatnonzero(~whole.censored_descending)
         exact = whole.descending[places]
         ends = _ends_that_take_part(exact, whole.censored is not None)
@@ -124,15 +123,6 @@ class Bands:
     @property
     def holds_values(self) -> Booleans:
         return self.sizes > 0
-
-
-def _with_cap_censored(sample: Sample) -> Sample:
-    heap = 0 if sample.censored_descending[0] else capped_count(sample.descending)
-    if not heap:
-        return sample
-    censored = sample.values >= sample.descending[heap - 1]
-    already = False if sample.censored is None else sample.censored
-    return dataclasses.replace(sample, censored=censored | already)
 
 
 def _with_history(sample: Sample) -> Sample:
