@@ -89,8 +89,8 @@ class Posterior:
 
         # The likelihood is taken relative to one in which every band has a scale of its own,
         # which makes it comparable between thresholds.
-        inside: Booleans = sizes > 0
-        free = inside * np.log(-np.diff(bands.levels) / candidates.largest_excess[:, None])
+        inside = sizes > 0
+        free: Floats = np.log(-np.diff(bands.levels) / candidates.largest_excess[:, None]) * inside
         free += sizes * np.log(
             np.where(inside, candidates.exposures, 1) / np.where(inside, sizes, 1)
         )
