@@ -34,7 +34,7 @@ from estimators.kernels.problem import (
     Workspace,
     largest_excess,
 )
-from estimators.kernels.profile import gpd_profile, profile_scale  # noqa: F401
+from estimators.kernels.profile import gpd_profile
 from estimators.kernels.second_order import (
     invert_quantile,
     pareto_term,

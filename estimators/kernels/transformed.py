@@ -29,6 +29,8 @@ _SETTLED = 1e-6
 
 # With fewer excesses the likelihood is too far from a parabola, and a round is quick anyway.
 _HURRY_FROM = 50
+# Nearer to ξ = −1, haste can find a hill that a careful ascent would have passed.
+_HURRY_ABOVE_XI = -0.7
 # A hurried round expects this share of the last step again, unless that step was long.
 _MOMENTUM, _LONG_STEP = 0.8, 0.05
 # It takes a Newton step on trust if the gain is below this.
@@ -188,12 +190,12 @@ def fit_transformed(
     history[0, _VALUE], history[0, _DOUBT] = -math.inf, 0.0
     start_bins(rounds.bins, k, m)
     work = nodes if condense(pareto, exact, ml, float(m), nodes) else exact
-    # Haste can overstep the edge of the model, so a failure is tried again without it.
+    # Haste can overstep the edge of the model, so a fit near it is made again with care.
     for hurry in (True, False):
         if hurry and observed_count(ranked, k) < _HURRY_FROM:
             continue
         outcome, r = _iterate(model, ranked, exact, work, rounds, k, m, hurry)
-        if outcome & flags.FAILED:
+        if outcome & flags.FAILED or (hurry and history[r, _XI] < _HURRY_ABOVE_XI):
             continue
         if _finish(model, ranked, exact, rounds, k, m, range(r, r + 1)):
             fill_bins(ranked, rounds.bins, k, m, _binned_at(history, r))
