@@ -7,10 +7,16 @@
   // Long records are text, which packs to a fifth. Gives null as soon as it cannot fit.
   async function packed(content, limit, report) {
     let read = 0;
+    let paused = 0;
     const counter = new TransformStream({
-      transform(part, next) {
+      async transform(part, next) {
         read += part.length;
         report(read / content.size);
+        // Without a pause now and then, the page would freeze until the end.
+        if (performance.now() - paused > 150 && !document.hidden) {
+          await new Promise((resolve) => setTimeout(resolve, 20));
+          paused = performance.now();
+        }
         next.enqueue(part);
       },
     });
