@@ -154,6 +154,9 @@ def _layout(prefix: str, pages: dict[str, Any], forms: list[Form]) -> Any:
             tabs,
             dcc.Store(id="configuration", data=_configuration(prefix, bindings) | {"pages": pages}),
             *(dcc.Store(id=name) for name in _STORES),
+            # Graphs fetch their code when the first one mounts, and React then waits 0.3 s to show
+            # it. This one starts that early, and is taken out before it draws.
+            html.Div(dcc.Graph(), id="first-graph", hidden=True),
             dcc.Download(id="download"),
         ],
         theme={"primaryColor": "blue", "colors": {"blue": _BLUES}, "defaultRadius": "sm"},

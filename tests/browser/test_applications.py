@@ -55,18 +55,18 @@ def test_minimum_variance_shows_its_choice_and_yields_to_the_slider(visit):
 def test_reload_back_and_a_damaged_link(visit):
     app = visit()
     app.show("estimators")
-    app.choose_source("Cost of bird strikes")
-    app.expect_address("bird-strikes&show=estimators")
-    app.type("applications-estimators-c", 100)
-    app.expect_address("c=100")
+    app.choose_source("Floods of the River Nidd")
+    app.expect_address("nidd-flow&show=estimators")
+    app.type("applications-estimators-c", 300)
+    app.expect_address("c=300")
     app.page.reload()
-    costs = ts.dataset("bird-strikes")
+    flows = ts.dataset("nidd-flow")
     app.expect_curve(
         "applications-plot-probability",
         "ml",
-        lambda k: ts.estimate(costs, k=k).tail_probability(100),
+        lambda k: ts.estimate(flows, k=k).tail_probability(300),
     )
-    assert app.page.input_value("#applications-estimators-c") == "100"
+    assert app.page.input_value("#applications-estimators-c") == "300"
     app.page.go_back()
     app.page.go_back()
     app.expect_curve(XI, "ml", library("danish-fire", "ml", "pareto"))

@@ -77,6 +77,7 @@ def test_the_estimators_are_not_fitted_for_another_pane(pane, monkeypatch):
     assert ("series" in scene.plots) == (pane == "data")
     assert ("return_level" in scene.plots) == (pane == "answer")
     assert "Once in 200 years" in text_of(scene, "headline")
+    assert bool(scene.answered[1].tables) == (pane == "answer")
 
 
 def test_cards_fit_the_data_and_the_rest_are_a_click_away():

@@ -220,6 +220,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     start(configuration) {
       Tailsight.configuration = configuration;
       Tailsight.views = structuredClone(configuration.openings);
+      Tailsight.set("first-graph", { children: [] });
       window.addEventListener("popstate", readAddress);
       if (location.search) readAddress();
       else setTimeout(window.dash_clientside.tailsight.restored, 0, { tab: "applications" });
