@@ -14,12 +14,14 @@ import scipy
 from estimators.arrays import Floats, Integers
 from estimators.automatic.posterior.bands import Bands
 from estimators.automatic.posterior.candidates import Candidates, second_order
+from estimators.automatic.posterior.priors import Traits
 from estimators.automatic.posterior.weights import Posterior, band_widths
 from estimators.automatic.quantiles.curves import even_normals, even_uniforms
 from estimators.automatic.quantiles.piecewise import inverse_growth
 
 # Each bend is tried with this share of the draws.
 _BEND_SHARE = 0.12
+_LARGEST_CORRECTION = 3.0  # so that no one draw takes all the weight
 _CHANGE_STEP = 0.6
 _CHANGES = _CHANGE_STEP * np.arange(-5, 6)  # in standard deviations
 
@@ -57,8 +59,10 @@ def draw(posterior: Posterior, log_weight: Floats, size: int, rng: np.random.Gen
     for place in np.unique(bend).tolist():
         among = np.where((bend == place)[:, None], log_weight, -np.inf)
         count = math.ceil(_BEND_SHARE * size) if place else size
-        pool = _from_cells(posterior, resample(among, count, rng), rng)
-        log_share = np.full(count, scipy.special.logsumexp(among) - math.log(count))
+        cells = resample(among, count, rng)
+        pool = _from_cells(posterior, cells, rng)
+        log_share = _own_prior(posterior, pool, cells)
+        log_share += scipy.special.logsumexp(among) - math.log(count)
         if place:
             pool, log_likelihood = _bent(posterior, pool, place, rng)
             log_share += log_likelihood
@@ -94,6 +98,16 @@ def _from_cells(posterior: Posterior, cells: Integers, rng: np.random.Generator)
         bend_xi=tau * slope + delta * rho * np.exp(rho * s) / -np.expm1(rho * s),
         change=np.zeros(size),
     )
+
+
+def _own_prior(posterior: Posterior, pool: Draws, cells: Integers) -> Floats:
+    """The log of each draw's prior over its cell's, which was taken at the cell's typical ξ."""
+    prior, traits = posterior.prior, Traits.of(posterior.candidates.take(pool.row))
+    own, typical = (
+        prior.log_density(traits, xi) + prior.log_delta(traits, xi, pool.delta)
+        for xi in (pool.top_xi, posterior.top_xi.ravel()[cells])
+    )
+    return np.minimum(own - typical, _LARGEST_CORRECTION)
 
 
 def _bent(
