@@ -65,8 +65,10 @@ def test_a_preset_a_slider_and_a_linked_zoom(visit):
 def test_progress_cancel_and_a_second_visitor(visit, server):
     first = visit(TAB + "&methods=transformed&a=0.9")
     first.type("simulations-replicates", 10_000)
+    # Until the new study's first curves come, the page shows the preset's 1,000 replicates.
+    first.page.wait_for_selector("#simulations-progress")
     first.page.wait_for_function(
-        "() => document.getElementById('simulations-progress-bar').value > 0"
+        "() => (v => v > 0 && v < 1)(document.getElementById('simulations-progress-bar').value)"
     )
     early = replicates_shown(first)
 

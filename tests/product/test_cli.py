@@ -223,7 +223,7 @@ def test_the_wheel_serves_from_outside_the_checkout(tmp_path):
         assert server.fetch("/assets/style.css")[0] == server.fetch("/scripts/1-state.js")[0] == 200
         assert "Theorem 1" in json.dumps(visitor.settle("methods", {}))
 
-        view = {"source": "nidd-flow", "methods": ["ml"]}
+        view = {"source": "nidd-flow", "methods": ["ml"], "show": "estimators"}
         waiting = [
             visitor.ask("applications", view)[1]["applications-progress-text"] for _ in range(8)
         ]
