@@ -17,10 +17,11 @@ from estimators.automatic.posterior.candidates import Candidates, second_order
 from estimators.automatic.posterior.priors import Traits
 from estimators.automatic.posterior.weights import Posterior, band_widths
 from estimators.automatic.quantiles.curves import even_normals, even_uniforms
-from estimators.automatic.quantiles.piecewise import inverse_growth
+from estimators.automatic.quantiles.piecewise import growth, inverse_growth
 
-# Each bend is tried with this share of the draws.
-_BEND_SHARE = 0.12
+# For each draw that is kept, this many are tried without a bend, and with each bend.
+_TRIED_PLAIN, _TRIED_BENT = 2.0, 0.4
+_FAR = math.log(10)  # in s, beyond the largest value
 _LARGEST_CORRECTION = 3.0  # so that no one draw takes all the weight
 _CHANGE_STEP = 0.6
 _CHANGES = _CHANGE_STEP * np.arange(-5, 6)  # in standard deviations
@@ -42,6 +43,8 @@ class Draws:
     """ξ just below the bend."""
     change: Floats
     """Of ξ, at the bend."""
+    reach: Floats
+    """Roughly the s from its bend, or else from the largest value, to a far level."""
 
     def take(self, rows: Integers) -> "Draws":
         return Draws(**{name: values[rows] for name, values in vars(self).items()})
@@ -58,18 +61,23 @@ def draw(posterior: Posterior, log_weight: Floats, size: int, rng: np.random.Gen
     bend, pools, log_weights = posterior.candidates.bend, [], []
     for place in np.unique(bend).tolist():
         among = np.where((bend == place)[:, None], log_weight, -np.inf)
-        count = math.ceil(_BEND_SHARE * size) if place else size
+        count = math.ceil(size * (_TRIED_BENT if place else _TRIED_PLAIN))
         cells = resample(among, count, rng)
         pool = _from_cells(posterior, cells, rng)
         log_share = _own_prior(posterior, pool, cells)
         log_share += scipy.special.logsumexp(among) - math.log(count)
         if place:
             pool, log_likelihood = _bent(posterior, pool, place, rng)
-            log_share += log_likelihood
+            log_share = (log_share[:, None] + log_likelihood).ravel()
         pools.append(vars(pool))
         log_weights.append(log_share)
     together = Draws(**{name: np.concatenate([one[name] for one in pools]) for name in pools[0]})
-    return together.take(resample(np.concatenate(log_weights), size, rng))
+    # Taken evenly in the order of their far levels, the draws' quantiles vary less with the seed.
+    start = posterior.candidates.bands.levels[bend[together.row]]
+    with np.errstate(over="ignore"):
+        rise = together.bend_scale * growth(together.bend_xi + together.change, together.reach)
+    order = np.argsort(start + rise, kind="stable")
+    return together.take(order[resample(np.concatenate(log_weights)[order], size, rng)])
 
 
 def _from_cells(posterior: Posterior, cells: Integers, rng: np.random.Generator) -> Draws:
@@ -79,8 +87,9 @@ def _from_cells(posterior: Posterior, cells: Integers, rng: np.random.Generator)
     delta = posterior.delta[row, column] + posterior.delta_sd[row, column] * even_normals(rng, size)
     _, first, same = np.unique(cells, return_index=True, return_inverse=True)
     distinct = chosen.take(first)
-    weighted = band_widths(distinct, tau[first, None])[0][:, 0] * distinct.exposures
-    total = (weighted[same] * np.exp(-delta[:, None] * distinct.terms[same])).sum(axis=1)
+    widths = band_widths(distinct, tau[first, None])[0][:, 0] * distinct.modelled
+    widths = widths[same] * np.exp(-delta[:, None] * distinct.terms[same])
+    total = (widths * distinct.exposures[same]).sum(axis=1)
     shape = distinct.sizes.sum(axis=1)[same]
     sigma = total / scipy.special.gammaincinv(shape, even_uniforms(rng, size))
 
@@ -88,6 +97,8 @@ def _from_cells(posterior: Posterior, cells: Integers, rng: np.random.Generator)
     s = bands.positions[chosen.bend] + bands.spans[chosen.bend] / 2
     slope = sigma * np.exp(delta * second_order(chosen.rho, s))
     rho = np.maximum(chosen.rho, -100.0)
+    reached = widths.sum(axis=1) / sigma - np.log(bands.shares[chosen.knot])
+    to_far = bands.positions[0] + bands.floor + _FAR - reached
     return Draws(
         row=row,
         tau=tau,
@@ -97,6 +108,7 @@ def _from_cells(posterior: Posterior, cells: Integers, rng: np.random.Generator)
         bend_scale=chosen.largest_excess * (1 + tau) * slope,
         bend_xi=tau * slope + delta * rho * np.exp(rho * s) / -np.expm1(rho * s),
         change=np.zeros(size),
+        reach=np.where(chosen.cut_off > 0, 1 / (1 + chosen.cut_off), to_far),
     )
 
 
@@ -113,7 +125,7 @@ def _own_prior(posterior: Posterior, pool: Draws, cells: Integers) -> Floats:
 def _bent(
     posterior: Posterior, pool: Draws, place: int, rng: np.random.Generator
 ) -> tuple[Draws, Floats]:
-    """The draws with a change of ξ each, and their likelihoods for the bands above the bend."""
+    """Each draw with each of several changes of ξ, and a row for each draw of their log weights."""
     size = pool.row.size
     mean, sd = posterior.prior.change_law(pool.top_xi)
     z = _CHANGES + _CHANGE_STEP * (even_uniforms(rng, size)[:, None] - 0.5)
@@ -122,9 +134,8 @@ def _bent(
     joint = log_mass + top_log_likelihood(
         posterior.candidates.bands, place, pool.bend_scale, pool.bend_xi[:, None] + changes
     )
-    picked = np.argmax(joint + rng.gumbel(size=joint.shape), axis=1)
-    change = changes[np.arange(size), picked]
-    return dataclasses.replace(pool, change=change), scipy.special.logsumexp(joint, axis=1)
+    repeated = pool.take(np.repeat(np.arange(size), _CHANGES.size))
+    return dataclasses.replace(repeated, change=changes.ravel()), joint
 
 
 def top_log_likelihood(bands: Bands, place: int, scale: Floats, xi: Floats) -> Floats:
