@@ -19,7 +19,7 @@ from benchmarks.answer_study.laws import (
     uniform_then_gpd,
     wandering,
 )
-from benchmarks.answer_study.public import public_populations
+from benchmarks.answer_study.public import money_and_nature, other_kinds
 
 PAPER_LAWS = ("burr", "frechet", "normal", "exponential", "reversed-burr", "ev-weibull")
 
@@ -79,6 +79,7 @@ def tuning():
         cut(plain("pareto", 3000, alpha=0.9), 2.5),
         cut(plain("pareto", 400, alpha=1), 15),
         cut(plain("exponential", 800), 4),
+        cut(plain("gamma", 2500, shape=2), 2),
         cut(plain("lognormal", 1500, sigma=1.2), 2),
         tapered(1000, 0.8, 200),
         tapered(3000, 1.2, 100),
@@ -112,9 +113,23 @@ def tuning():
         plain("weibull", 300, shape=0.8),
         gev(50, 0.08),
     ]
-    public = public_populations()
-    weights = (smooth, 0.5), (bending, 0.3), (mixed, 0.7), (real, 2), (short, 1), (public, 4)
-    return [dataclasses.replace(case, weight=w) for cases, w in weights for case in cases]
+    # The usual models of wet days' rain, of wind and of magnitudes.
+    usual = [
+        *(plain("weibull", n, shape=shape) for n, shape in ((250, 0.65), (700, 0.75))),
+        *(plain("gamma", n, shape=shape) for n, shape in ((350, 0.5), (200, 0.7))),
+        *(plain("weibull", n, shape=shape) for n, shape in ((200, 2.4), (600, 1.8))),
+        plain("exponential", 350),
+    ]
+    # A real population's own quirks can put any estimate on one side. Bends that were made up
+    # say nothing of how common bends are, so what counts is that they are covered.
+    aims = (
+        (smooth, {"weight": 0.5}),
+        (mixed, {"weight": 0.7}),
+        (short + usual, {}),
+        (bending, {"weight": 0.3, "least_coverage": 0.98, "most_one_sided": 1.0}),
+        (real + money_and_nature(), {"weight": 2.5, "least_coverage": 0.9, "most_one_sided": 1.0}),
+    )
+    return [dataclasses.replace(case, **aim) for cases, aim in aims for case in cases]
 
 
 def published():
@@ -162,4 +177,10 @@ def populations(folder):
     ]
 
 
-GROUPS = {"laws": laws, "bends": bends, "published": published, "tuning": tuning}
+GROUPS = {
+    "laws": laws,
+    "bends": bends,
+    "published": published,
+    "tuning": tuning,
+    "other": other_kinds,
+}

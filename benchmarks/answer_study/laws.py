@@ -18,6 +18,8 @@ class Case:
     tail_quantile: Callable
     rarer: float = 10  # than the largest value: the farther of the two levels that are scored
     weight: float = 1.0  # of its error, in tuning
+    least_coverage: float = 0.88  # that tuning allows unpunished
+    most_one_sided: float = 0.75  # likewise: the share of estimates on one side of the truth
     lowest_share: float = 0.0  # of EQD's candidate thresholds
     published_rmse: tuple[float, float] | None = None
 

@@ -25,43 +25,45 @@ from estimators.automatic.posterior.weights import Posterior
 from estimators.automatic.quantiles.curves import grid
 from estimators.sample import Sample
 
-DRAWS = 500
+DRAWS = 600
 EDGES = np.linspace(-6, 6, 61)  # of the error, in units of its case's mean absolute error
 TRUTH = EDGES.size // 2
 WHOLE_POSTERIOR = 0.15
-LEAST_COVERAGE, COVERAGE_PENALTY = 0.93, 80.0
-MOST_ONE_SIDED, ONE_SIDED_PENALTY = 0.75, 30.0
+COVERAGE_PENALTY, ONE_SIDED_PENALTY = 45.0, 22.0
 # Reweighting holds only near the prior that the draws came from.
-TRUST = 0.02
+TRUST = 0.007
 # Holds back constants that the cases say little about.
-RIDGE = 0.001
+RIDGE = 0.0002
+LEAST = {"xi_slopes": 0.5, "delta_sd": 0.15, "change_sd": 0.1}
+# Few of the cases have a sharp end, but a short record must be able to show one.
+MOST = {"xi_slopes": 8.0}
 # Any prior near the result will do, if its tops are varied enough to reweight.
 START = Prior(
-    per_band=0.7,
-    per_log_count=0.86,
-    per_log_count_per_xi=-0.21,
-    per_share=0.07,
-    lowest_odds=-0.16,
-    model_odds=(-0.02, 0.81),
-    model_odds_per_xi=(-0.73, -0.52),
-    model_odds_per_share=(2.36, 0.53),
-    xi_mode=0.17,
-    xi_slopes=(2.32, 4.48),
-    delta_mean=(0.75, 0.6),
-    delta_mean_per_xi=(1.03, 0.78),
-    delta_sd=(0.31, 0.24),
-    cut_odds=-3.71,
-    cut_odds_per_log_m=0.42,
-    cut_odds_per_xi=3.28,
-    cut_odds_per_log_n=0.4,
-    bend_odds=-0.01,
-    bend_odds_per_log_rank=0.35,
-    bend_odds_per_xi=0.11,
-    bend_odds_per_log_n=0.24,
-    change_mean=-0.08,
-    change_mean_per_xi=-0.57,
-    change_sd=0.43,
-    change_log_sd_per_xi=0.56,
+    per_band=0.81,
+    per_log_count=2.36,
+    per_log_count_per_xi=-0.75,
+    per_share=0.89,
+    lowest_odds=-0.42,
+    model_odds=(-0.1, 0.39),
+    model_odds_per_xi=(-0.53, 1.72),
+    model_odds_per_share=(2.89, 0.23),
+    xi_mode=0.0,
+    xi_slopes=(8.57, 5.21),
+    delta_mean=(0.44, 0.33),
+    delta_mean_per_xi=(1.27, 0.85),
+    delta_sd=(0.24, 0.22),
+    cut_odds=-2.8,
+    cut_odds_per_log_m=-0.06,
+    cut_odds_per_xi=2.8,
+    cut_odds_per_log_n=2.1,
+    bend_odds=0.6,
+    bend_odds_per_log_rank=-0.09,
+    bend_odds_per_xi=0.71,
+    bend_odds_per_log_n=1.7,
+    change_mode=0.0,
+    change_mode_per_xi=0.05,
+    change_sd=(0.4, 0.38),
+    change_log_sd_per_xi=(0.2, -0.3),
 )
 
 
@@ -123,8 +125,11 @@ def as_prior(vector):
     )
 
 
-def loss_of(below, weights):
+def loss_of(below, cases):
     """From P(error < each edge), for levels × cases × samples; with its gradient."""
+    weights, least_coverage, most_one_sided = np.array(
+        [(case.weight, case.least_coverage, case.most_one_sided) for case in cases]
+    ).T
     wrong = np.where(EDGES < 0, below, 1 - below)
     step, sign = EDGES[1] - EDGES[0], np.where(EDGES < 0, 1, -1)
     median_beyond = special.expit((wrong - 0.5) / 0.06)
@@ -137,9 +142,9 @@ def loss_of(below, weights):
     rank = np.clip(below[..., TRUTH], 1e-4, 1 - 1e-4)
     odds = special.logit(rank)
     covered, low = special.expit((3.66 - np.abs(odds)) / 0.35), special.expit(odds / 0.3)
-    short = np.maximum(LEAST_COVERAGE - covered.mean(axis=2, keepdims=True), 0)
+    short = np.maximum(least_coverage[:, None] - covered.mean(axis=2, keepdims=True), 0)
     lean = low.mean(axis=2, keepdims=True) - 0.5
-    excess = np.sign(lean) * np.maximum(np.abs(lean) + 0.5 - MOST_ONE_SIDED, 0)
+    excess = np.sign(lean) * np.maximum(np.abs(lean) + 0.5 - most_one_sided[:, None], 0)
     loss += COVERAGE_PENALTY * np.mean(short**2) + ONE_SIDED_PENALTY * np.mean(excess**2)
     by_odds = 2 * COVERAGE_PENALTY * short * covered * (1 - covered) * np.sign(odds) / 0.35
     by_odds += 2 * ONE_SIDED_PENALTY * excess * low * (1 - low) / 0.3
@@ -147,7 +152,7 @@ def loss_of(below, weights):
     return loss, gradient
 
 
-def improve(prior, drawn, weights):
+def improve(prior, drawn, cases):
     scale = np.abs(np.median(drawn.errors, axis=3)).mean(axis=2)[..., None, None]
     bins, size = np.searchsorted(EDGES, drawn.errors / scale), EDGES.size + 1
     places = bins + size * np.arange(bins[..., 0].size).reshape(*bins.shape[:3], 1)
@@ -168,7 +173,7 @@ def improve(prior, drawn, weights):
         weight = np.exp(log_weight)
         masses = np.bincount(places.ravel(), np.tile(weight.ravel(), 2), places[..., 0].size * size)
         below = masses.reshape(*bins.shape[:3], size).cumsum(axis=3)[..., :-1]
-        loss, by_below = loss_of(below, weights)
+        loss, by_below = loss_of(below, cases)
         by_mass = np.pad(by_below[..., ::-1].cumsum(axis=3)[..., ::-1], [(0, 0)] * 3 + [(0, 1)])
         moved = TRUST * (log_weight + np.log(DRAWS)) / weight[..., 0].size
         by_weight = by_mass.ravel()[places].sum(axis=0) + moved
@@ -177,15 +182,11 @@ def improve(prior, drawn, weights):
             np.vdot(by_log, terms[home](as_prior(vector + nudge)) - now[home]) / 1e-6
             for home, nudge in zip(homes, nudges, strict=True)
         ]
-        away = vector - start
-        return loss + np.vdot(weight, moved) + RIDGE * away @ away, gradient + 2 * RIDGE * away
+        return loss + np.vdot(weight, moved), np.array(gradient)
 
-    positive = {"xi_slopes": 0.5, "delta_sd": 0.15, "change_sd": 0.1}
-    least = np.hstack(
-        [
-            np.full(np.size(value), positive.get(name, -np.inf))
-            for name, value in vars(prior).items()
-        ]
+    least, most = (
+        np.hstack([np.full(np.size(x), bounds.get(name, free)) for name, x in vars(prior).items()])
+        for bounds, free in ((LEAST, -np.inf), (MOST, np.inf))
     )
     # In units that move the weights about equally, and by little in the first step.
     spreads = [
@@ -196,14 +197,14 @@ def improve(prior, drawn, weights):
 
     def in_units(steps):
         loss, gradient = objective(start + unit * steps)
-        return loss, gradient * unit
+        return loss + RIDGE * steps @ steps, gradient * unit + 2 * RIDGE * steps
 
     found = optimize.minimize(
         in_units,
         np.zeros(start.size),
         jac=True,
         method="L-BFGS-B",
-        bounds=optimize.Bounds((least - start) / unit),
+        bounds=optimize.Bounds((least - start) / unit, (most - start) / unit),
         options={"maxfun": 20},
     )
     print(f"Loss {objective(start)[0]:.4f} to {found.fun:.4f}", flush=True)
@@ -212,11 +213,11 @@ def improve(prior, drawn, weights):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=24)
+    parser.add_argument("--replicates", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     drawn = draw_group(tuning, START, arguments.seed, arguments.replicates)
-    pprint.pp(improve(START, drawn, np.array([case.weight for case in tuning()])))
+    pprint.pp(improve(START, drawn, tuning()))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from estimators import checks
 from estimators.automatic import assumptions
 from estimators.automatic.at_least import at_least
 from estimators.automatic.choosing import Choice, choose_fit
-from estimators.automatic.fitted_tail import FittedTail
+from estimators.automatic.fitted_tail import FittedTail, limit_or_natural
 from estimators.automatic.results.annual_maxima import AnnualMaxima
 from estimators.automatic.results.answer import Answer
 from estimators.automatic.results.intervals import FitIntervals, Intervals
@@ -155,9 +155,7 @@ class Answering:
 
     @property
     def _bounds(self) -> tuple[float, float]:
-        sample, limit = self.sample, self.choice.upper_limit
-        if limit is None:
-            limit = 0.0 if sample.never_negative and sample.negated else math.inf
+        sample, limit = self.sample, limit_or_natural(self.sample, self.choice.upper_limit)
         return (0.0 if sample.never_negative and not sample.negated else -math.inf), limit
 
     def _answer(self, sample: Sample, fit: FittedTail, cautions: list[Caution]) -> Answer:

@@ -49,10 +49,15 @@ class FittedTail:
     """What a historical period multiplies the yearly number of values by."""
 
 
-def checked_limit(sample: Sample, upper_limit: float | None) -> float:
+def limit_or_natural(sample: Sample, upper_limit: float | None) -> float:
     """The level that no value can pass, as analysed; ∞ if there is none."""
-    if upper_limit is None:
-        upper_limit = 0.0 if sample.negated and sample.never_negative else math.inf
+    if upper_limit is not None:
+        return upper_limit
+    return 0.0 if sample.negated and sample.never_negative else math.inf
+
+
+def checked_limit(sample: Sample, upper_limit: float | None) -> float:
+    upper_limit = limit_or_natural(sample, upper_limit)
     largest = largest_known(sample)
     if not upper_limit >= largest:
         raise InputError(

@@ -129,7 +129,6 @@ def test_capped_values_count_as_censored():
     assert all(warns(answer, "capped") and covers(answer.xi, 0.5) for answer in answers)
 
 
-@pytest.mark.xfail(strict=True, reason="Under a cap, high thresholds pull ξ down: it is 0.36.")
 def test_capped_values_give_the_xi_before_the_cap():
     cap = law("pareto").tail_quantile(0.03)
     found = [analyse(np.minimum(draw("pareto", 3000, seed), cap)).xi.value for seed in range(5)]

@@ -190,12 +190,6 @@ def test_units_order_and_location_do_not_matter(answer, values, settings):
 def test_the_seed_moves_the_answer_by_little(values):
     first, again, other = (parts(analyse(values, seed=s).tail_quantile(1e-3)) for s in (3, 3, 4))
     assert first.tolist() == again.tolist() != other.tolist()
-    assert first[:2] == pytest.approx(other[:2], rel=0.08)
-
-
-@pytest.mark.xfail(strict=True, reason="It rests on few draws of a steepening top: 22% apart.")
-def test_the_seed_moves_the_upper_end_by_little(values):
-    first, other = (analyse(values, seed=s).tail_quantile(1e-3).upper for s in (3, 4))
     assert first == pytest.approx(other, rel=0.08)
 
 

@@ -169,8 +169,8 @@ def test_an_extended_curve_integrates_its_definition():
     pool, rng = drawn(posterior, 500), np.random.default_rng(0)
     curves = ensemble_of(pool, posterior, sample, s=s, upper_limit=np.inf, rng=rng).curves
     w = [integrate.quad(lambda t: 1 / -np.expm1(-t) / 3, np.log(2), end)[0] for end in s]
-    assert np.median(curves.x, axis=0) == pytest.approx(np.exp(w), rel=0.04)
-    assert pool.delta.mean() == pytest.approx(1, abs=0.05)
+    assert np.median(curves.x, axis=0) == pytest.approx(np.exp(w), rel=0.025)
+    assert pool.delta.mean() == pytest.approx(1, abs=0.02)
 
 
 def test_heaps_count_as_noise_but_plain_rounding_does_not():

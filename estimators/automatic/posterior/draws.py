@@ -127,10 +127,11 @@ def _bent(
 ) -> tuple[Draws, Floats]:
     """Each draw with each of several changes of ξ, and a row for each draw of their log weights."""
     size = pool.row.size
-    mean, sd = posterior.prior.change_law(pool.top_xi)
+    mode, down, up = posterior.prior.change_law(pool.top_xi[:, None])
     z = _CHANGES + _CHANGE_STEP * (even_uniforms(rng, size)[:, None] - 0.5)
-    changes = mean[:, None] + sd[:, None] * z
-    log_mass = -0.5 * z**2 + math.log(_CHANGE_STEP / math.sqrt(2 * math.pi))
+    sd = np.where(z < 0, down, up)
+    changes = mode + sd * z
+    log_mass = -0.5 * z**2 + np.log(_CHANGE_STEP / math.sqrt(2 * math.pi) * 2 * sd / (down + up))
     joint = log_mass + top_log_likelihood(
         posterior.candidates.bands, place, pool.bend_scale, pool.bend_xi[:, None] + changes
     )

@@ -54,7 +54,7 @@ def tabulate(
     share = shifted_share(share, z, bands.share_sizes[chosen.knot]).clip(0.01 * share, 1)
     start = -np.log(share)
 
-    settled = math.log(_SETTLED * bands.count) + max(bands.positions[0] - math.log(bands.count), 0)
+    settled = math.log(_SETTLED) + float(bands.positions[0])
     x = _modelled(chosen, draws, nodes, start, settled)
     before = int(np.searchsorted(nodes, start.max()))
     observed = np.minimum(body.level(np.exp(-nodes[:before]), -z[:, None]), x[:, :before])

@@ -13,6 +13,7 @@ from estimators.automatic.posterior.priors import Prior, Traits
 from estimators.automatic.quantiles.curves import Curves
 from estimators.errors import InputError
 from estimators.sample import Sample
+from estimators.timing.calendar import is_yearly
 
 
 def history_count(sample: Sample, curves: Curves) -> tuple[Floats, Floats]:
@@ -24,7 +25,7 @@ def history_count(sample: Sample, curves: Curves) -> tuple[Floats, Floats]:
         raise InputError("A historical period needs the length of the gauged record. Give years.")
     count, passing = len(history.values), np.exp(-curves.exponents(history.perception))
     passing = np.clip(passing, 1e-300, 1 - 1e-9)
-    if abs(sample.n - sample.years) <= 1 + 0.02 * sample.n:  # one value a year: binomial
+    if is_yearly(sample):  # binomial
         quiet = max(history.years - count, 0.0)
         return count * np.log(passing) + quiet * np.log1p(-passing), np.ones(passing.size)
     # Poisson, with the yearly rate integrated out under the posterior that the record gives it.

@@ -31,6 +31,8 @@ class Traits(NamedTuple):
     """Of the exact values above its threshold."""
     share: Floats
     """Their share of all."""
+    log_reach: Floats
+    """Of how rare the largest exact value is. In a complete record, that is its length."""
     model: Integers
     """0 for the GPD, 1 for the fast extended model and 2 for the slow one."""
     cut_off: Floats
@@ -45,11 +47,13 @@ class Traits(NamedTuple):
         ranks = np.maximum.accumulate(np.append(bands.survivors, bands.survivors[-1]))
         cut_shows = np.interp(_CUT_SHOWS * candidates.cut_off, ranks, bands.seen_above)
         schwarz = np.log(np.maximum(bands.sizes / _TUNED_SIZE, 1.0)) / 2
+        rarity = above[-1] * bands.seen_above[bands.empty]
         return cls(
             bands=worth[candidates.knot],
             sharpness=np.append(0.0, np.cumsum(schwarz))[candidates.knot],
             log_count=np.log(above[candidates.knot]),
             share=above[candidates.knot] / above[-1],
+            log_reach=np.full(candidates.knot.size, np.log(rarity)),
             model=candidates.model,
             cut_off=candidates.cut_off,
             bend_rank=above[candidates.bend],
@@ -104,11 +108,12 @@ class Prior:
     bend_odds_per_log_rank: float
     bend_odds_per_xi: float
     bend_odds_per_log_n: float
-    change_mean: float
+    change_mode: float
     """Of ξ at a bend."""
-    change_mean_per_xi: float
-    change_sd: float
-    change_log_sd_per_xi: float
+    change_mode_per_xi: float
+    change_sd: tuple[float, float]
+    """Downwards and upwards."""
+    change_log_sd_per_xi: tuple[float, float]
 
     def log_threshold(self, traits: Traits, xi: Floats) -> Floats:
         return (
@@ -136,7 +141,7 @@ class Prior:
     def log_top(self, traits: Traits, xi: Floats) -> Floats:
         is_cut, is_bent = traits.cut_off > 0, traits.bend_rank > 0
         # A longer record reaches further towards whatever limits its tail.
-        log_n = np.clip(traits.log_count - np.log(traits.share) - np.log(500), -2, 2)
+        log_n = np.clip(traits.log_reach - np.log(500), -2, 1.5)
         cut = (
             self.cut_odds
             + self.cut_odds_per_log_m * np.log(np.where(is_cut, traits.cut_off, 1.0))
@@ -169,40 +174,45 @@ class Prior:
     def log_delta(self, traits: Traits, xi: Floats, delta: Floats) -> Floats:
         return (traits.model > 0) * _log_normal(delta, *self.delta_law(traits.model, xi))
 
-    def change_law(self, xi: Floats) -> tuple[Floats, Floats]:
-        """The change of ξ at a bend is normal, with this mean and standard deviation."""
+    def change_law(self, xi: Floats) -> tuple[Floats, Floats, Floats]:
+        """The change of ξ at a bend is split normal, with this mode, and sd below and above it."""
         heaviness = _heaviness(xi)
-        sd = self.change_sd * np.exp(self.change_log_sd_per_xi * heaviness)
-        return self.change_mean + self.change_mean_per_xi * heaviness, sd
+        down, up = (
+            sd * np.exp(per_xi * heaviness)
+            for sd, per_xi in zip(self.change_sd, self.change_log_sd_per_xi, strict=True)
+        )
+        return self.change_mode + self.change_mode_per_xi * heaviness, down, up
 
     def log_change(self, traits: Traits, xi: Floats, change: Floats) -> Floats:
-        return (traits.bend_rank > 0) * _log_normal(change, *self.change_law(xi))
+        mode, down, up = self.change_law(xi)
+        z = (change - mode) / np.where(change < mode, down, up)
+        return (traits.bend_rank > 0) * (-0.5 * z**2 - np.log((down + up) / 2))
 
 
 PRIOR = Prior(
-    per_band=0.72,
-    per_log_count=1.18,
-    per_log_count_per_xi=-0.76,
-    per_share=0.06,
-    lowest_odds=-0.44,
-    model_odds=(0.09, 0.81),
-    model_odds_per_xi=(-0.06, -0.06),
-    model_odds_per_share=(2.37, 0.44),
-    xi_mode=0.02,
-    xi_slopes=(3.13, 4.51),
-    delta_mean=(0.61, 0.57),
-    delta_mean_per_xi=(1.27, 0.82),
-    delta_sd=(0.27, 0.27),
-    cut_odds=-3.57,
-    cut_odds_per_log_m=0.29,
-    cut_odds_per_xi=3.56,
-    cut_odds_per_log_n=0.68,
-    bend_odds=0.41,
-    bend_odds_per_log_rank=0.18,
-    bend_odds_per_xi=0.08,
-    bend_odds_per_log_n=0.76,
-    change_mean=-0.06,
-    change_mean_per_xi=-0.6,
-    change_sd=0.46,
-    change_log_sd_per_xi=0.67,
+    per_band=0.79,
+    per_log_count=3.7,
+    per_log_count_per_xi=-0.74,
+    per_share=0.67,
+    lowest_odds=-1.39,
+    model_odds=(-0.48, 0.24),
+    model_odds_per_xi=(1.75, 4.44),
+    model_odds_per_share=(2.39, -0.31),
+    xi_mode=-0.05,
+    xi_slopes=(8.0, 7.11),
+    delta_mean=(0.42, 0.26),
+    delta_mean_per_xi=(1.14, 0.98),
+    delta_sd=(0.2, 0.22),
+    cut_odds=-1.83,
+    cut_odds_per_log_m=-0.15,
+    cut_odds_per_xi=3.4,
+    cut_odds_per_log_n=4.2,
+    bend_odds=1.69,
+    bend_odds_per_log_rank=-0.06,
+    bend_odds_per_xi=0.78,
+    bend_odds_per_log_n=3.26,
+    change_mode=-0.08,
+    change_mode_per_xi=-0.06,
+    change_sd=(0.3, 0.4),
+    change_log_sd_per_xi=(0.49, 0.12),
 )

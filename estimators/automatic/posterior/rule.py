@@ -28,6 +28,7 @@ from estimators.sample import Sample
 FEWEST_FIXED_K = 5
 _DRAWS = 2999
 _FEWEST_USABLE_SHARE = 0.02
+_NOTABLE_CHANGE = 0.25  # of ξ; most long records bend a little
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -144,7 +145,8 @@ class Rule:
         )
 
     def _bend(self) -> str:
-        for word, among in ("steepens", self._pool.change > 0), ("flattens", self._pool.change < 0):
+        for word, sign in ("steepens", 1), ("flattens", -1):
+            among = sign * self._pool.change > _NOTABLE_CHANGE
             if among.mean() > 0.5:
                 rank = np.quantile(self.bands.k[self._drawn.bend[among]], 0.5, method="lower")
                 return f" The tail probably {word} among about the top {rank:,} values."

@@ -16,8 +16,8 @@ from estimators.automatic.posterior.priors import Prior, Traits
 _GRID = (np.arange(16) + 0.5) / 16
 _NEGLIGIBLE = 8.0
 _HOPELESS = 11.0
-# The posterior of τ is this much narrower than the first grid after three zooms.
-_FOURTH_ZOOM_FROM = 20_000
+# From this size, τ needs another zoom and δ another Newton step, or a zoom could miss the peak.
+_SHARP_FROM = 20_000
 
 
 def band_widths(candidates: Candidates, tau: Floats) -> tuple[Floats, Floats]:
@@ -55,11 +55,13 @@ class Posterior:
         top_gap = np.maximum(1 - excesses[rows, candidates.bend + 1], 1e-300)
         low = np.maximum(np.log(top_gap) - 12.0, -32.0)
         high = np.minimum(4.0 - np.log(excesses[rows, candidates.knot - 1]), 600.0)
-        zooms = 3 if candidates.bands.count < _FOURTH_ZOOM_FROM else 4
+        extra = int(candidates.bands.count >= _SHARP_FROM)
+        zooms = 3 + extra
         for zoom in range(1, zooms + 1):
             t = low[:, None] + (high - low)[:, None] * _GRID
             step = (high - low) / _GRID.size
-            posterior = cls._on_grid(candidates, prior, t, step, 3 if zoom == zooms else 1)
+            newton_steps = (3 if zoom == zooms else 1) + extra
+            posterior = cls._on_grid(candidates, prior, t, step, newton_steps)
             density = posterior.log_weight
             matters = density > density.max(axis=1, keepdims=True) - _NEGLIGIBLE
             low = np.maximum(np.where(matters, t, np.inf).min(axis=1) - step, low)
