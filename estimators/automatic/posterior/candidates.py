@@ -27,7 +27,7 @@ RHO = (-math.inf, FAST_RHO, SLOW_RHO)
 CUT_OFF_RATIO = 3.0
 CUT_OFF = 0.5 * CUT_OFF_RATIO ** np.arange(5)
 """The numbers m that are tried. Below 1, the end lies beyond what the sample could have shown."""
-BEND_RANKS = (5, 16, 50, 160)
+BEND_RANKS = (5, 12, 28, 66, 160)
 # A threshold must have this many times as many values above it as a bend, or as are cut off.
 _ROOM = 3
 # The second-order term has a pole at the sample's minimum.

@@ -20,7 +20,7 @@ from estimators.automatic.quantiles.curves import even_normals, even_uniforms
 from estimators.automatic.quantiles.piecewise import growth, inverse_growth
 
 # For each draw that is kept, this many are tried without a bend, and with each bend.
-_TRIED_PLAIN, _TRIED_BENT = 2.0, 0.4
+_TRIED_PLAIN, _TRIED_BENT = 1.5, 0.4
 _FAR = math.log(10)  # in s, beyond the largest value
 _LARGEST_CORRECTION = 3.0  # so that no one draw takes all the weight
 _CHANGE_STEP = 0.6
