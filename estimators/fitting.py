@@ -1,6 +1,5 @@
 """Running the kernels: fits of one sample at a set of k, for fully tuned estimators."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +10,7 @@ from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 from estimators.fit_table import FitTable
 from estimators.kernels import flags, paths, problem
-from estimators.kernels.buffers import Buffers, allocate_buffers
+from estimators.kernels.buffers import buffers_for
 from estimators.methods import Estimator
 from estimators.threads import share_rows
 from estimators.working_sample import WorkingSample
@@ -36,17 +35,16 @@ class PathFitter:
     threads: int = 1
     _tables: dict[Estimator, FitTable] = field(default_factory=dict, init=False)
     _at_k_star: dict[int, "PathFitter"] = field(default_factory=dict, init=False)
-    _spare: tuple[int, int, Buffers] | None = field(default=None, init=False)
 
     def fit(
         self, estimator: Estimator, progress: Progress | None = None, rows: Integers | None = None
     ) -> FitTable:
         """The estimator's table, filled at least in these rows. By default that is all of them."""
-        if estimator not in self._tables:
-            self._tables[estimator] = self._empty_table(estimator)
-        fits = self._tables[estimator]
-        wanted = np.arange(self.k.size) if rows is None else rows
-        self._fill(fits, wanted[np.isnan(fits.table[wanted, paths.FLAGS])], progress)
+        fits = self._tables.get(estimator)
+        if fits is None:
+            fits = self._tables[estimator] = self._empty_table(estimator)
+        empty = np.isnan(fits.table[:, paths.FLAGS])
+        self._fill(fits, empty.nonzero()[0] if rows is None else rows[empty[rows]], progress)
         return fits
 
     def _empty_table(self, estimator: Estimator) -> FitTable:
@@ -82,25 +80,18 @@ class PathFitter:
         """The ML fits that the other methods start from."""
         return self.fit(Estimator("ml", "pareto" if self.sample.pareto else "gpd"))
 
-    def _buffers(self, m: int) -> Buffers:
-        """The last ones are kept for their thread: for small samples they cost as much as a fit."""
-        thread, largest_m, buffers = self._spare or (None, 0, None)
-        if buffers is None or thread != threading.get_ident() or largest_m < m:
-            buffers = allocate_buffers(self.sample.most_terms(int(self.k[-1])), m)
-            self._spare = threading.get_ident(), m, buffers
-        return buffers
-
     def _fill(self, fits: FitTable, rows: Integers, progress: Progress | None) -> None:
         k, estimator = self.k, fits.estimator
         penalties = np.zeros(k.size)
         if estimator.shrink and estimator.rho is not None:
             penalties = np.exp(np.minimum(2 * estimator.rho * np.log(k / self.sample.n), 200.0))
         starts = fits.table if estimator.kind == problem.BASE else self._classical.table
+        most_terms = self.sample.most_terms(int(k[-1]))
 
         def fit_share(share: Integers) -> None:
             paths.fit_rows(
                 fits.model, self.sample.ranked, k, fits.degrees, penalties, fits.pilot, starts,
-                rows[share], self._buffers(fits.largest_m), fits.table,
+                rows[share], buffers_for(most_terms, fits.largest_m), fits.table,
             )  # fmt: skip
 
         cost = float(k[rows].sum()) * _RELATIVE_COST.get(estimator.kind, 3.0)

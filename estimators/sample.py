@@ -1,6 +1,7 @@
 """A sample: its values, and all that is known of how they were observed."""
 
 import dataclasses
+import math
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -44,7 +45,8 @@ def checked_values(data: Any) -> Floats:
         values = values[:, 0]
     if values.ndim != 1:
         raise InputError(f"The data must be one column of numbers; got shape {values.shape}.")
-    if not np.isfinite(values).all():
+    low, high = float(values.min(initial=math.inf)), float(values.max(initial=-math.inf))
+    if not (low > -math.inf and high < math.inf):
         missing = np.isnan(values)
         bad, kind = (missing, "NaN (missing)") if missing.any() else (np.isinf(values), "infinite")
         raise InputError(
@@ -53,7 +55,6 @@ def checked_values(data: Any) -> Floats:
         )
     if values.size < FEWEST_VALUES:
         raise InputError(f"Too few values: got {values.size}, and need at least {FEWEST_VALUES}.")
-    low, high = float(values.min()), float(values.max())
     if low == high:
         raise InputError(f"The data are constant (every value is {low:g}), so they have no tail.")
     if not 1e-290 < high - low < 1e290:

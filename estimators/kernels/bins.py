@@ -12,18 +12,19 @@ from estimators.kernels.integrals import exp_and_h
 from estimators.kernels.jit import inline, kernel
 from estimators.kernels.lanes import (
     WIDTH,
+    count_lanes,
     lane_numbers,
     least,
     load,
     minimum,
     splat,
     store,
-    total,
     where,
 )
 from estimators.kernels.problem import ENTRIES, OBSERVED, Point, Ranked, Workspace, is_complete
 
 _HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_MOVES_BEFORE_BISECTING = 4
 
 
 class Bins(NamedTuple):
@@ -34,7 +35,7 @@ class Bins(NamedTuple):
     densities: Floats  # and the base's density there
     ranks: Integers  # how many values reach it
     cumulative: Floats  # and their share
-    weights: Floats
+    weights: Floats  # scratch: the weights of G, or how many values an edge should have passed
 
 
 def allocate_bins(largest_m: int) -> Bins:
@@ -53,6 +54,7 @@ def allocate_bins(largest_m: int) -> Bins:
 def start_bins(bins: Bins, k: int, m: int) -> None:
     for j in range(0, m, WIDTH):
         store(bins.exponents, j, -log((lane_numbers() + (j + 1)) / m))
+        store(bins.edges, j, splat(math.inf))
     for j in range(m):
         bins.ranks[j] = int((j + 1) * (k / m))
 
@@ -71,7 +73,7 @@ def _bisect(descending: Floats, k: int, excess: float) -> int:
 
 @kernel
 def fill_bins(ranked: Ranked, bins: Bins, k: int, m: int, at: Point) -> tuple[np.uint64, float]:
-    """Bin the top k values under the base `at`, looking first where each edge last fell.
+    """Bin the top k values under the base `at`, looking first where each edge should have moved.
 
     Returns a hash of the counts, and how far in u the nearest value lies from an edge.
     """
@@ -79,20 +81,30 @@ def fill_bins(ranked: Ranked, bins: Bins, k: int, m: int, at: Point) -> tuple[np
     sigma = math.exp(at[0]) * (descending[0] - threshold)
     for j in range(0, m, WIDTH):
         grown, h = exp_and_h(xi, load(bins.exponents, j))
-        store(bins.edges, j, sigma * h)
-        store(bins.densities, j, (lane_numbers() + (j + 1)) / (grown * (m * sigma)))
+        edge, density = sigma * h, (lane_numbers() + (j + 1)) / (grown * (m * sigma))
+        passed = (load(bins.edges, j) - edge) * density * k
+        store(bins.weights, j, where(abs(passed) < k, passed, 0.0))
+        store(bins.edges, j, edge)
+        store(bins.densities, j, density)
     fingerprint, margin = np.uint64(0), splat(1.0)
-    for j in range(m - 1):
-        first = max(bins.ranks[j] - WIDTH // 2, 0)
-        gaps = load(descending, first) - threshold - bins.edges[j]
-        rank = first + int(total(where(gaps >= 0.0, 1.0, 0.0)))
-        if rank == first + WIDTH or rank == first > 0:
-            rank = _bisect(descending, k, bins.edges[j])
-            gaps = load(descending, max(rank - 1, 0)) - threshold - bins.edges[j]
-        bins.ranks[j] = rank = min(rank, k)
+    for j in range(np.uint64(m - 1)):
+        edge = bins.edges[j]
+        first = min(max(bins.ranks[j] + int(bins.weights[j]) - WIDTH // 2, 0), k)
+        gaps = load(descending, first) - threshold - edge
+        reached, moves = count_lanes(gaps >= 0.0), 0
+        while reached == WIDTH or reached == 0 < first:
+            moves += 1
+            if moves < _MOVES_BEFORE_BISECTING:
+                first = min(max(first + (WIDTH - 1 if reached else 1 - WIDTH), 0), k)
+            else:
+                first = max(_bisect(descending, k, edge) - 1, 0)
+            gaps = load(descending, first) - threshold - edge
+            reached = count_lanes(gaps >= 0.0)
+            if moves == _MOVES_BEFORE_BISECTING:
+                break
+        bins.ranks[j] = rank = min(first + reached, k)
         margin = minimum(abs(gaps) * bins.densities[j], margin)
         fingerprint = (fingerprint + np.uint64(rank)) * _HASH_MULTIPLIER
-        fingerprint ^= fingerprint >> np.uint64(29)
     _cumulate(ranked, bins, k, m, at)
     return fingerprint, least(margin)
 
@@ -116,25 +128,25 @@ def _cumulate(ranked: Ranked, bins: Bins, k: int, m: int, at: Point) -> None:
 
 
 @kernel
-def set_mean_density(work: Workspace, bins: Bins, m: int, uses: float, roughly: bool) -> None:
+def set_mean_density(work: Workspace, bins: Bins, m: int, uses: float, fineness: float) -> None:
     """G(u)/u is a Bernstein polynomial of the same degree as g."""
     for j in range(m):
         bins.weights[j] = bins.cumulative[j] / (j + 1)
-    set_weights(work.mean_g, bins.weights, m, uses, roughly)
+    set_weights(work.mean_g, bins.weights, m, uses, fineness)
 
 
 @kernel
-def set_transform(work: Workspace, bins: Bins, m: int, roughly: bool) -> None:
+def set_transform(work: Workspace, bins: Bins, m: int, fineness: float) -> None:
     """Make G the Bernstein estimate from `bins.cumulative`, for the two evaluations of a round."""
     evaluations = 2.0
     cumulative, weights = bins.cumulative, bins.weights
     weights[0] = cumulative[0]
     for j in range(m - 1):
         weights[j + 1] = cumulative[j + 1] - cumulative[j]
-    set_weights(work.g, weights, m, evaluations * work.ends[OBSERVED], roughly)
+    set_weights(work.g, weights, m, evaluations * work.ends[OBSERVED], fineness)
     if not is_complete(work):
         set_mean_density(
-            work, bins, m, evaluations * (work.ends[ENTRIES] - work.ends[OBSERVED]), roughly
+            work, bins, m, evaluations * (work.ends[ENTRIES] - work.ends[OBSERVED]), fineness
         )
 
 

@@ -9,7 +9,7 @@ import math
 from estimators.kernels.jit import inline, kernel
 from estimators.kernels.problem import ENTRIES, OBSERVED, Point, Workspace, close_part
 
-_FEWEST_TERMS = 256
+FEWEST_TERMS = 256
 _NODES = 3
 # A group spans at most this much of s = −log u, and so many of a Bernstein polynomial's own scale.
 _WIDEST = 0.28
@@ -69,10 +69,12 @@ def _gauss_rule(work: Workspace, first: int, end: int, nodes: Workspace, used: i
 
 
 @kernel
-def condense(pareto: bool, work: Workspace, at: Point, degree: float, nodes: Workspace) -> bool:
+def condense(
+    pareto: bool, work: Workspace, at: Point, degree: float, fineness: float, nodes: Workspace
+) -> bool:
     """Fill `nodes` for fits near `at` whose terms have this degree, unless that would not pay."""
     excesses, most = work.excesses, work.ends[ENTRIES] * 2 // 3
-    if work.ends[ENTRIES] < _FEWEST_TERMS:
+    if work.ends[ENTRIES] < FEWEST_TERMS:
         return False
     i = used = int(0.0)  # numba would compile each callee once more for a literal 0
     for part in range(ENTRIES + 1):
@@ -82,7 +84,10 @@ def condense(pareto: bool, work: Workspace, at: Point, degree: float, nodes: Wor
         # Survival functions are integrals, and vary more gently.
         span = _DENSITY_WIDTH if part == OBSERVED else _SURVIVAL_WIDTH
         while i < end:
-            first, lowest = i, excesses[i] - _width(pareto, at, excesses[i], degree, span)
+            first, lowest = (
+                i,
+                excesses[i] - _width(pareto, at, excesses[i], degree, span) / fineness,
+            )
             i += 1
             while i < end and excesses[i] >= lowest:
                 i += 1

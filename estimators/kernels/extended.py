@@ -6,7 +6,7 @@ from estimators.arrays import Floats
 from estimators.kernels import flags
 from estimators.kernels.bernstein import density_range, set_weights
 from estimators.kernels.bins import Bins, set_cumulative, set_mean_density
-from estimators.kernels.condensing import condense
+from estimators.kernels.condensing import FEWEST_TERMS, condense
 from estimators.kernels.jit import inline, kernel, pasted
 from estimators.kernels.lanes import WIDTH, load, store
 from estimators.kernels.likelihood import base_exponent
@@ -28,11 +28,10 @@ from estimators.kernels.second_order import survival_bounds
 @kernel
 def with_pilot(model: Model, work: Workspace, bins: Bins, pilot: Floats, complete: bool) -> Model:
     """Install Ēp's fixed G, and bound δ so that 1 + δ(g − 1) ≥ 0."""
-    roughly = bool(0)  # numba would compile each callee once more for a literal False
-    set_weights(work.g, pilot, pilot.size, math.inf, roughly)
+    set_weights(work.g, pilot, pilot.size, math.inf, math.inf)
     if not complete:
         set_cumulative(bins, pilot)
-        set_mean_density(work, bins, pilot.size, math.inf, roughly)
+        set_mean_density(work, bins, pilot.size, math.inf, math.inf)
     least, greatest = density_range(work.g)
     low = high = 0.0
     if greatest - least > 1e-9:
@@ -88,7 +87,8 @@ def fit_extended(
     """Flags, the fit, its log-likelihood, and the variance of ξ̂ by the observed information."""
     model = _bounded(unbounded, xi0, penalty)
     degree = float(exact.g.shape[0]) if model.kind == EXTENDED_BERNSTEIN else 1.0 + model.rho**2
-    near, hurried = ml, condense(model.pareto, exact, ml, degree, nodes)
+    near, long = ml, exact.ends[ENTRIES] >= FEWEST_TERMS
+    hurried = long and condense(model.pareto, exact, ml, degree, 1.0, nodes)
     if hurried:
         rough = _ascend(model, nodes, observed, ml, ml)
         near, hurried = (rough.point if rough.found else ml), rough.found

@@ -156,6 +156,16 @@ def all_lanes(builder: Any, mask: Any) -> Any:
     return builder.icmp_signed("==", bits, bits.type(-1))
 
 
+@_operation(types.int64, (_mask,))
+def count_lanes(builder: Any, mask: Any) -> Any:
+    return builder.ctpop(builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64)))
+
+
+@_operation(_lanes, _ONE)
+def backwards(builder: Any, x: Any) -> Any:
+    return builder.shuffle_vector(x, x, ir.Constant(_INTS, list(reversed(range(WIDTH)))))
+
+
 @_operation(_lanes, *_MIXED)
 def minimum(builder: Any, a: Any, b: Any) -> Any:
     return _pick("<")(builder, a, b)
@@ -231,20 +241,51 @@ def store(typing: Any, array: Any, start: Any, x: Any) -> Any:
     return types.void(array, types.intp, _lanes), emit
 
 
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """Each pass swaps the blocks of one size that lie across the diagonal."""
+    size = 1
+    while size < WIDTH:
+        firsts = [i + (WIDTH - size if i & size else 0) for i in range(WIDTH)]
+        orders = [ir.Constant(_INTS, [i + shift for i in firsts]) for shift in (0, size)]
+        rows = [
+            builder.shuffle_vector(rows[i & ~size], rows[i | size], orders[bool(i & size)])
+            for i in range(WIDTH)
+        ]
+        size *= 2
+    return rows
+
+
+def _row_address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
+    start = _address(context, builder, kind, array, _INT32(0))
+    return builder.gep(builder.bitcast(start, _DOUBLES.as_pointer()), [row])
+
+
 @intrinsic
-def gather(typing: Any, array: Any, indices: Any, offset: Any) -> Any:
-    """array[indices + offset], lane by lane."""
+def load_columns(typing: Any, array: Any, rows: Any) -> Any:
+    """Of a flat table with WIDTH columns, at a row for each lane."""
+    result = types.UniTuple(_lanes, WIDTH)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        origin = _address(context, builder, array, values[0], values[2])
         whole = builder.fptosi(values[1], _INTS)
-        result = _constant(_DOUBLES, 0.0)
-        for i in map(_INT32, range(WIDTH)):
-            value = builder.load(builder.gep(origin, [builder.extract_element(whole, i)]))
-            result = builder.insert_element(result, value, i)
-        return result
+        numbers = (builder.extract_element(whole, _INT32(i)) for i in range(WIDTH))
+        places = (_row_address(context, builder, array, values[0], row) for row in numbers)
+        loaded = [builder.load(place, align=8) for place in places]
+        return context.make_tuple(builder, result, _transposed(builder, loaded))
 
-    return _lanes(array, _lanes, types.intp), emit
+    return result(array, _lanes), emit
+
+
+@intrinsic
+def store_columns(typing: Any, array: Any, first_row: Any, columns: Any) -> Any:
+    """Into WIDTH consecutive rows of such a table."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = _row_address(context, builder, array, values[0], values[1])
+        for i, row in enumerate(_transposed(builder, cgutils.unpack_tuple(builder, values[2]))):
+            builder.store(row, builder.gep(first, [_INT32(i)]), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, types.UniTuple(_lanes, WIDTH)), emit
 
 
 @intrinsic
@@ -263,7 +304,7 @@ def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
         add, multiply = _arithmetic("fadd"), _arithmetic("fmul")
         power = values[0]
         terms = [
-            _widen(context, builder, term, types.float64)
+            _widen(context, builder, term, coefficients.dtype)
             for term in cgutils.unpack_tuple(builder, values[1])
         ]
         while len(terms) > 1:

@@ -46,9 +46,8 @@ _IMPOSSIBLE = Derivatives(-math.inf, *[0.0] * 9)
 
 
 class _Correction(NamedTuple):
-    """φ and its derivatives in s and δ."""
+    """The derivatives of φ in s and δ."""
 
-    value: Lanes
     s: Lanes
     ss: Lanes
     d: Lanes
@@ -60,11 +59,10 @@ class _Correction(NamedTuple):
 def _log_factor(
     sign: float, factor: Lanes, delta: float, b: Lanes, b_s: Lanes, b_ss: Lanes
 ) -> _Correction:
-    """φ = sign·log(factor), where factor = 1 + δ·b(s)."""
+    """Of φ = sign·log(factor), where factor = 1 + δ·b(s)."""
     over = 1.0 / factor
     by_s, by_delta = delta * b_s * over, b * over
     return _Correction(
-        sign * log(factor),
         sign * by_s,
         sign * (delta * b_ss * over - by_s * by_s),
         sign * by_delta,
@@ -103,7 +101,7 @@ def _add(
         x, lx = x + counts * by_x, lx + counts * by_lx
         xx, xd = xx + counts * by_xx, xd + counts * by_xd
     return Derivatives(
-        sums.value + counts * (c.value - power * s.value),
+        sums.value - counts * (power * s.value),
         sums.l + counts * (slope * s.l),
         x,
         sums.d + counts * (slope * s.d + c.d),
@@ -117,10 +115,19 @@ def _add(
 
 
 @inline
-def _finish(sums: Derivatives, model: Model, k: int, point: Point) -> Derivatives:
+def _log_factors(work: Workspace) -> Lanes:
+    """In a loop of their own the logarithms overlap, rather than each holding up its term."""
+    sums = splat(0.0)
+    for start in range(0, work.ends[ENTRIES], WIDTH):
+        sums += load(work.counts, start) * log(load(work.inverse, start))
+    return sums
+
+
+@inline
+def _finish(sums: Derivatives, phi: Lanes, model: Model, k: int, point: Point) -> Derivatives:
     log_sigma, _, delta = point
     return Derivatives(
-        total(sums.value) - k * log_sigma - 0.5 * model.penalty * delta * delta,
+        total(sums.value + phi) - k * log_sigma - 0.5 * model.penalty * delta * delta,
         total(sums.l) - k,
         total(sums.x),
         total(sums.d) - model.penalty * delta,
@@ -181,9 +188,10 @@ def _density_factor_model(model: Model, work: Workspace, k: int, point: Point) -
             factor = 1.0 + delta * b
             if not all_lanes(factor > 1e-100):
                 return _IMPOSSIBLE
+            store(work.inverse, start, factor)
             c = _log_factor(1.0, factor, delta, b, b_s, b_ss)
             sums = _add(sums, load(work.counts, start), of_density, model.pareto, xi, s, c)
-    return _finish(sums, model, k, point)
+    return _finish(sums, _log_factors(work), model, k, point)
 
 
 @kernel
@@ -193,7 +201,7 @@ def _quantile_model(model: Model, work: Workspace, k: int, point: Point) -> Deri
     rho, over_sigma = model.rho, math.exp(-log_sigma)
     if not largest_excess(work) * over_sigma < quantile_endpoint(xi, delta, rho):
         return _IMPOSSIBLE
-    sums = _no_sums()
+    sums, phi = _no_sums(), splat(0.0)
     for start in range(0, work.ends[ENTRIES], WIDTH):
         z = load(work.excesses, start) * over_sigma
         settled, s, terms = invert_quantile(xi, delta, rho, z, load(work.inverse, start))
@@ -232,9 +240,10 @@ def _quantile_model(model: Model, work: Workspace, k: int, point: Point) -> Deri
         of_density = start < work.ends[OBSERVED]
         if not of_density:
             zero = splat(0.0)
-            c = _Correction(zero, zero, zero, zero, zero, zero)
+            c, factor = _Correction(zero, zero, zero, zero, zero), splat(1.0)
+        phi -= load(work.counts, start) * log(factor)
         sums = _add(sums, load(work.counts, start), of_density, model.pareto, xi, exponent, c)
-    return _finish(sums, model, k, point)
+    return _finish(sums, phi, model, k, point)
 
 
 @pasted

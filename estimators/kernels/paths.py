@@ -16,6 +16,7 @@ from estimators.kernels.problem import (
     TRANSFORMED,
     Model,
     Ranked,
+    Workspace,
     load_terms,
     observed_count,
 )
@@ -58,7 +59,8 @@ def fit_rows(
 
     `degrees` is A_T's m at each k, and `pilot` holds Ēp's weights. A NaN ξ₀ means GPD-ML's ξ.
     """
-    exact, nodes, rounds = buffers
+    exact, (excesses, counts, ends), rounds = buffers
+    nodes = Workspace(excesses, counts, ends, exact.inverse, exact.g, exact.mean_g)
     if model.kind == EXTENDED_BERNSTEIN:
         model = with_pilot(model, exact, rounds.bins, pilot, ranked.shares.size == 0)
     for row in rows:

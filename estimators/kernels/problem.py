@@ -7,7 +7,7 @@ import numpy as np
 from estimators.arrays import Floats, Integers
 from estimators.kernels.bernstein import Bernstein, allocate_bernstein
 from estimators.kernels.jit import inline, kernel
-from estimators.kernels.lanes import WIDTH
+from estimators.kernels.lanes import WIDTH, lane_numbers, load, splat, store, where
 
 # The models. The pareto base is the exponential (ξ = 0, σ = the Pareto index) on log X.
 BASE = 0
@@ -47,12 +47,16 @@ class Ranked(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """The terms of one log-likelihood. Each part descends, and is padded to whole lanes."""
+    """The terms of one log-likelihood. Each part descends, and is padded to whole lanes.
+
+    Every call copies the headers of all these arrays, so each further one slows the small fits.
+    """
 
     excesses: Floats
     counts: Floats  # how often each term counts: 0 in the padding
     ends: Integers  # of the three parts
-    inverse: Floats  # the last solution s of Q(s) = Y/σ, which starts the next
+    # The last solution s of Q(s) = Y/σ, which starts the next. To the other models it is scratch.
+    inverse: Floats
     g: Bernstein
     mean_g: Bernstein  # G(u)/u, which is to the survival function what g is to the density
 
@@ -108,14 +112,23 @@ def close_part(work: Workspace, part: int, end: int) -> int:
     return end
 
 
-@kernel
+@inline
 def _load_observed(values: Floats, k: int, threshold: float, scale: float, work: Workspace) -> int:
     excesses, counts, over_scale = work.excesses, work.counts, 1.0 / scale
-    for i in range(k):
-        excesses[i] = (values[i] - threshold) * over_scale
-    for i in range(k):
-        counts[i] = 1.0
-    return close_part(work, OBSERVED, k)
+    whole = k - k % WIDTH
+    for i in range(0, whole, WIDTH):
+        store(excesses, i, (load(values, i) - threshold) * over_scale)
+        store(counts, i, splat(1.0))
+    end = whole + WIDTH if whole < k else k
+    if whole < k:
+        # Nothing is read beyond the k values, since they need not be padded.
+        last = splat(values[whole])
+        for j in range(1, WIDTH):
+            last = where(lane_numbers() >= j, values[min(whole + j, k - 1)], last)
+        store(excesses, whole, (last - threshold) * over_scale)
+        store(counts, whole, where(lane_numbers() < k - whole, 1.0, 0.0))
+    work.ends[OBSERVED] = work.ends[CENSORED] = work.ends[ENTRIES] = end
+    return end
 
 
 @kernel
@@ -131,12 +144,14 @@ def observed_count(ranked: Ranked, k: int) -> int:
     return ranked.observed_in_top[k] if ranked.shares.size else k
 
 
-@kernel
+@inline
 def load_terms(ranked: Ranked, k: int, work: Workspace) -> None:
     """Load all that bears on the top k values, in units of the largest excess."""
     threshold = ranked.descending[k]
     scale = ranked.descending[0] - threshold
     end = _load_observed(ranked.observed, observed_count(ranked, k), threshold, scale, work)
+    if ranked.shares.size == 0:
+        return
     over_scale = 1.0 / scale
     for part in range(CENSORED, ENTRIES + 1):
         levels = ranked.censored if part == CENSORED else ranked.entries

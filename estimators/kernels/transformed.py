@@ -2,8 +2,9 @@
 
 A round matters only through the bins that it leads to. So it may hurry: its ascent starts where
 the last two rounds point, uses a rough table of g, and stops once no value could still cross the
-edge of a bin. The round that is reported, and any that might end the rounds, is finished on the
-exact likelihood.
+edge of a bin. One value in another bin can end the rounds much sooner or later, so a round that
+leaves a value too near an edge to tell is made again without shortcuts. The round that is
+reported, and any that might end the rounds, is finished on the exact likelihood.
 """
 
 import math
@@ -13,6 +14,13 @@ from estimators.kernels import flags
 from estimators.kernels.bins import fill_bins, set_transform, start_bins
 from estimators.kernels.buffers import MAX_ROUNDS, Rounds
 from estimators.kernels.condensing import condense
+from estimators.kernels.haste import (
+    node_fineness,
+    node_slip,
+    slip_per_gain,
+    table_fineness,
+    table_slip,
+)
 from estimators.kernels.jit import inline, kernel, pasted
 from estimators.kernels.newton import ROUND_CONVERGED, Ascent, maximise
 from estimators.kernels.problem import (
@@ -35,12 +43,8 @@ _HURRY_ABOVE_XI = -0.7
 _MOMENTUM, _LONG_STEP = 0.8, 0.05
 # It takes a Newton step on trust if the gain is below this.
 _TRUSTED_GAIN = 0.05
-# Such a step leaves u off by less than gain/k times this, on the pareto and the gpd base.
-_PARETO_ERROR, _GPD_ERROR = 0.5, 3.0
-# How far a rough table may put u, and the log-likelihood.
-_TABLE_ERROR_IN_U, _TABLE_ERROR_IN_VALUE = 2e-6, 1e-5
-# How far condensing may put the log-likelihood, for each degree of g.
-_NODE_ERROR_IN_VALUE = 3e-7
+# Most rounds leave every u further from an edge than this, over k·m.
+_USUAL_ROOM = 0.15
 
 # The columns of the history: a fit, how far off its log-likelihood may be (0 once it is
 # finished), and the parameters whose bins gave its weights.
@@ -50,6 +54,12 @@ _LOG_SIGMA, _XI, _VALUE, _DOUBT, _BINNED_LOG_SIGMA, _BINNED_XI = range(6)
 @inline
 def _model(pareto: bool) -> Model:
     return Model(TRANSFORMED, pareto, -1.0, 0.0, 0.0, 1.0, 1.0)
+
+
+@inline
+def _stop(model: Model, k: int) -> float:
+    """The slip of a careful ascent, which stops short of the maximum too."""
+    return slip_per_gain(model.pareto, k) * ROUND_CONVERGED
 
 
 @inline
@@ -87,27 +97,36 @@ def _round(
     m: int,
     r: int,
     hurry: bool,
+    fineness: float,
+    slip: float,
 ) -> float:
-    """Fit round r to the bins in hand, and bin again. Returns their margin, or NaN on failure."""
+    """Fit round r to the bins in hand, and bin again.
+
+    `slip` is that of the table and the nodes. Returns how much more of it the new bins could
+    bear, which is negative if they are in doubt, or NaN on failure.
+    """
     history, observed = rounds.history, observed_count(ranked, k)
     start = _fit(history, r - 1)
     history[r, _BINNED_LOG_SIGMA], history[r, _BINNED_XI] = start[0], start[1]
-    set_transform(work, rounds.bins, m, hurry)
-    enough, margin = 0.0, math.nan
-    if hurry:
-        start, enough = _likely_next(history, r - 1), _TRUSTED_GAIN
+    set_transform(work, rounds.bins, m, fineness)
+    enough, margin, per_gain = 0.0, math.nan, slip_per_gain(model.pareto, observed)
+    trusted = min(_TRUSTED_GAIN, _USUAL_ROOM / (m * per_gain))
+    # Where edges are dense, the exact rounds that a leap calls for cost more than it saves.
+    leap = hurry and trusted * work.ends[ENTRIES] > 2.0 * ROUND_CONVERGED * observed
+    if leap:
+        start, enough = _likely_next(history, r - 1), trusted
     while math.isnan(margin):
         ascent = maximise(model, work, observed, start, enough)
         if not ascent.found:
             break
         start = ascent.point
         rounds.fingerprints[r], nearest = fill_bins(ranked, rounds.bins, k, m, start)
-        error = _PARETO_ERROR if model.pareto else _GPD_ERROR
-        enough = max(nearest * observed / error, ROUND_CONVERGED)
-        if ascent.gain < enough or not hurry:
-            doubt = 0.3 * abs(ascent.gain) ** 1.5 + _TABLE_ERROR_IN_VALUE
-            _record(history, r, ascent, doubt if hurry else 0.0)
-            margin = nearest
+        room = nearest * observed - slip
+        enough = max(room / per_gain, ROUND_CONVERGED)
+        if ascent.gain < enough or not leap:
+            doubt = slip + 0.5 * per_gain * abs(ascent.gain) * math.sqrt(abs(ascent.gain))
+            _record(history, r, ascent, doubt if slip else 0.0)
+            margin = room - _stop(model, k) if leap else room
     return margin
 
 
@@ -120,7 +139,7 @@ def _finish(
     for r in which:
         if found and history[r, _DOUBT] > 0:
             fill_bins(ranked, rounds.bins, k, m, _binned_at(history, r))
-            set_transform(work, rounds.bins, m, bool(0))
+            set_transform(work, rounds.bins, m, math.inf)
             ascent = maximise(model, work, observed_count(ranked, k), _fit(history, r), 0.0)
             _record(history, r, ascent, 0.0)
             found = ascent.found
@@ -140,23 +159,30 @@ def _iterate(
 ) -> tuple[int, int]:
     """Flags, and the round that is the result. `work` is `exact`, or its condensed form."""
     history, fingerprints = rounds.history, rounds.fingerprints
-    condensed = work.ends[ENTRIES] < exact.ends[ENTRIES]
+    fineness = table_fineness(k, m) if hurry else math.inf
+    slip = table_slip(k, fineness) if hurry else 0.0
+    if work.ends[ENTRIES] < exact.ends[ENTRIES]:
+        slip += node_slip(k, m)
     fingerprints[0] = fill_bins(ranked, rounds.bins, k, m, _fit(history, 0))[0]
     for r in range(1, MAX_ROUNDS + 1):
-        margin = _round(model, ranked, work, rounds, k, m, r, hurry)
+        margin = _round(model, ranked, work, rounds, k, m, r, hurry, fineness, slip)
         if math.isnan(margin):
             return flags.NO_MAXIMUM, r
-        if condensed:
-            history[r, _DOUBT] += min(_NODE_ERROR_IN_VALUE * m, 1e-3)
         doubt = history[r - 1, _DOUBT] + history[r, _DOUBT]
         may_be_settled = abs(history[r, _VALUE] - history[r - 1, _VALUE]) < _SETTLED + doubt
-        if may_be_settled or (margin < _TABLE_ERROR_IN_U and not condensed):
-            doubtful = range(r - 1 if may_be_settled else r, r + 1)
-            if not _finish(model, ranked, exact, rounds, k, m, doubtful):
+        # One exact step decides most doubts. The rest take the careful ascent's very steps.
+        doubtful, again = may_be_settled or (margin < 0 and slip > 0), slip < _stop(model, k)
+        while doubtful:
+            if again and slip > 0:
+                history[r, _LOG_SIGMA], history[r, _XI], _ = _binned_at(history, r)
+                history[r, _DOUBT] = math.inf
+            which = range(r - 1 if may_be_settled else r, r + 1)
+            if not _finish(model, ranked, exact, rounds, k, m, which):
                 return flags.NO_MAXIMUM, r
             if abs(history[r, _VALUE] - history[r - 1, _VALUE]) < _SETTLED:
                 return 0, r
-            fingerprints[r] = fill_bins(ranked, rounds.bins, k, m, _fit(history, r))[0]
+            fingerprints[r], nearest = fill_bins(ranked, rounds.bins, k, m, _fit(history, r))
+            doubtful, again = not again and nearest * k < _stop(model, k), True
 
         repeated = 0
         while fingerprints[repeated] != fingerprints[r]:
@@ -189,7 +215,7 @@ def fit_transformed(
     history[0, _LOG_SIGMA], history[0, _XI] = ml[0], ml[1]
     history[0, _VALUE], history[0, _DOUBT] = -math.inf, 0.0
     start_bins(rounds.bins, k, m)
-    work = nodes if condense(pareto, exact, ml, float(m), nodes) else exact
+    work = nodes if condense(pareto, exact, ml, float(m), node_fineness(k, m), nodes) else exact
     # Haste can overstep the edge of the model, so a fit near it is made again with care.
     for hurry in (True, False):
         if hurry and observed_count(ranked, k) < _HURRY_FROM:

@@ -27,24 +27,28 @@ def elementary(x, out):
 
 
 @numba.njit
-def small_b(u, xi, rho):
-    return lane(survival_terms(xi, rho, splat(-np.log(u)))[0], 0)
+def small_b(s, xi, rho):
+    return lane(survival_terms(xi, rho, splat(s))[0], 0)
 
 
 @numba.njit
-def derivatives(model, work, y, weights, uses, point, parts):
-    """Of all of y as observed, then a third of it as censored, and a fifth as thresholds."""
-    end = 0
-    for part, (values, count) in enumerate(((y, 1.0), (y[::3].copy(), 2.0), (y[::5] / 2, -1.0))):
-        if part < parts:
-            for value in values:
-                work.excesses[end], work.counts[end] = value, count
-                end += 1
-        end = problem.close_part(work, part, end)
+def derivatives(model, work, k, weights, other_weights, uses, fineness, point):
+    set_weights(work.g, weights, weights.size, uses, fineness)
+    set_weights(work.mean_g, other_weights, weights.size, uses, fineness)
+    return evaluate(model, work, k, point)
+
+
+def loaded(*parts):
+    """A workspace with these values, each so many times: observed, censored, and thresholds."""
+    work, end = problem.allocate(sum(values.size for values, _ in parts), WEIGHTS.size), 0
+    for part, (values, count) in enumerate(parts):
+        padding = (0, -values.size % WIDTH)
+        terms = slice(end, end := end + values.size + padding[1])
+        work.excesses[terms] = np.pad(values, padding, "edge")
+        work.counts[terms] = np.pad(np.full(values.size, count), padding)
+        work.ends[part:] = end
     work.inverse[:] = 1.0
-    set_weights(work.g, weights, weights.size, uses, False)
-    set_weights(work.mean_g, weights[::-1].copy(), weights.size, uses, False)
-    return evaluate(model, work, y.size, point)
+    return work
 
 
 Y = np.sort(np.random.default_rng(0).exponential(size=37))[::-1].copy()
@@ -52,8 +56,9 @@ WEIGHTS = np.random.default_rng(1).dirichlet(np.full(70, 3.0))
 
 
 def at(model, point, uses=0.0, parts=1):
-    work = problem.allocate(60, 70)
-    return derivatives(model, work, Y, WEIGHTS, uses, tuple(map(float, point)), parts)
+    work = loaded(*[(Y, 1.0), (Y[::3], 2.0), (Y[::5] / 2, -1.0)][:parts])
+    weights = WEIGHTS, WEIGHTS[::-1].copy()
+    return derivatives(model, work, Y.size, *weights, uses, np.inf, tuple(map(float, point)))
 
 
 def test_exp_and_log_are_right_to_rounding():
@@ -67,7 +72,7 @@ def test_exp_and_log_are_right_to_rounding():
 
 
 def test_b_has_the_factor_one_plus_xi():
-    assert small_b(0.37, 0.5, -1.0) == pytest.approx(-0.169657518, abs=1e-9)
+    assert small_b(-np.log(0.37), 0.5, -1.0) == pytest.approx(-0.169657518, abs=1e-9)
 
 
 SINGULAR = [
@@ -140,16 +145,16 @@ def test_the_table_of_g_agrees_with_its_sum():
 
 
 @numba.njit
-def condensed(descending, work, nodes):
-    problem.load_excesses(descending, descending.size - 1, work)
-    return condense(False, work, (-2.0, 0.1, 0.0), 20.0, nodes)
+def condensed(work, nodes):
+    return condense(False, work, (-2.0, 0.1, 0.0), 20.0, 1.0, nodes)
 
 
 @pytest.mark.parametrize("decimals", [0, 1, 2, 12])
 def test_condensing_keeps_five_moments_even_of_tied_values(decimals):
     descending = np.sort(np.random.default_rng(2).exponential(size=5001).round(decimals))[::-1]
-    work, nodes = problem.allocate(5000, 1), problem.allocate(5000, 1)
-    assert condensed(descending.copy(), work, nodes)
+    excesses = descending[:-1] - descending[-1]
+    work, nodes = loaded((excesses / excesses[0], 1.0)), problem.allocate(5000, 1)
+    assert condensed(work, nodes)
     used = slice(nodes.ends[-1])
     assert used.stop < 250
     for power in range(6):
