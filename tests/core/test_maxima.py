@@ -15,19 +15,19 @@ from tests.core.cases import draw, every_estimator, samples_for, twin_density
 U = np.concatenate([np.geomspace(1e-200, 1e-3, 300), np.linspace(1e-3, 1, 4000)])
 
 
-def is_valid(path, row, x, delta):
-    """Whether δ gives a density that is nowhere negative."""
+def validity(path, row, x):
+    """Whether a δ gives a density that is nowhere negative."""
     tuning = path.tuning
     if path.method == "extended-bernstein":
         b = twins.bernstein_g(U, path.bernstein_weights(path.k[row])) - 1
     elif path.base == "pareto":
-        return 1 / tuning["rho"] <= delta <= 1
+        return lambda delta: 1 / tuning["rho"] <= delta <= 1
     elif tuning["form"] == "quantile":
-        return delta >= tuning["rho"]
+        return lambda delta: delta >= tuning["rho"]
     else:
         xi0 = ts.estimate(x, k=path.k[row]).xi[0] if tuning["xi0"] == "ml" else tuning["xi0"]
         b = twins.small_b(U, xi0, tuning["rho"])
-    return (1 + delta * b).min() >= -1e-9
+    return lambda delta: (1 + delta * b).min() >= -1e-9
 
 
 @every_estimator
@@ -48,8 +48,9 @@ def test_each_fit_is_a_local_maximum(settings):
             moves = [-1e-4, 0, 1e-4]
             delta_moves = [0]
             if path.method.startswith("extended"):
-                assert is_valid(path, row, x, delta)
-                delta_moves = [d for d in moves if is_valid(path, row, x, delta + d)]
+                is_valid = validity(path, row, x)
+                assert is_valid(delta)
+                delta_moves = [d for d in moves if is_valid(delta + d)]
                 assert len(delta_moves) == 3 or "delta-at-bound" in path.status[row]
             sigma_moves = [0] if path.base == "pareto" else moves
             for dx, ds, dd in itertools.product(moves, sigma_moves, delta_moves):

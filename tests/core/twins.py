@@ -1,7 +1,7 @@
 """Slow, plain versions of every model, from the paper's formulas. They share no code with ours."""
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 
 def h(a, s):
@@ -20,8 +20,10 @@ def base(y, xi, sigma):
 
 def bernstein_g(u, weights):
     m = len(weights)
-    j = np.arange(1, m + 1)
-    return stats.beta.pdf(np.asarray(u)[..., None], j, m - j + 1) @ weights
+    j, u = np.arange(1, m + 1), np.asarray(u)[..., None]
+    # The beta densities, written out: SciPy's take several times as long.
+    logs = special.xlogy(j - 1, u) + special.xlog1py(m - j, -u) - special.betaln(j, m - j + 1)
+    return np.exp(logs) @ weights
 
 
 def bernstein_cdf(u, weights):
@@ -48,7 +50,8 @@ def big_b(u, xi, rho):
 
 
 def quantile_function(s, xi, delta, rho):
-    return h(xi, s) + delta * (h(xi + rho, s) - h(xi, s)) / rho
+    plain = h(xi, s)
+    return plain + delta * (h(xi + rho, s) - plain) / rho
 
 
 def solve_for_s(z, xi, delta, rho):

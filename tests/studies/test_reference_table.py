@@ -1,10 +1,13 @@
 """Agreement with an independent implementation."""
 
+import functools
+
 import numpy as np
 import pytest
 
-from estimators.estimate import estimate
+from estimators.fitting import PathFitter
 from estimators.methods import Estimator
+from estimators.working_sample import WorkingSample
 from simulation.presets import REPLICATES, RESOLUTION, Preset, shipped_study
 
 # Bias and RMSE of ξ̂ at k = 50, 100 and 150, over 1,000 other samples of 200, from a separate
@@ -53,17 +56,30 @@ def bias_and_rmse(errors):
     return np.column_stack([np.nanmean(errors, axis=0), np.sqrt(np.nanmean(errors**2, axis=0))])
 
 
-@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(row[:3]))
+@functools.cache
+def errors_of_each_method(name, base):
+    """The methods share their samples, and the ML fits that they start from."""
+    design, errors = Preset(name, base).design(Estimator("ml", base)), {}
+    estimators = {method: Estimator(method, base, **TUNING[method]) for method in TUNING}
+    # Enough for our own Monte Carlo error to be about 0.005 in every row.
+    replicates = {"ml": 2500, "transformed": 2500, "extended": 10_000 if base == "gpd" else 2500}
+    for r in range(replicates["extended"]):
+        fitter = PathFitter(WorkingSample.of(design.sample(r), base == "pareto"), np.array(K))
+        for method, estimator in estimators.items():
+            if r < replicates[method]:
+                errors.setdefault(method, []).append(fitter.fit(estimator).xi)
+    return {method: np.array(xi) - design.law.xi for method, xi in errors.items()}
+
+
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(row, marks=pytest.mark.xdist_group("-".join(row[:2]))) for row in REFERENCE],
+    ids=lambda row: "-".join(row[:3]),
+)
 def test_bias_and_rmse_agree_wherever_few_fits_fail(row):
     name, base, method, *expected = row
     design = Preset(name, base).design(Estimator(method, base, **TUNING[method]))
-    # Enough for our own Monte Carlo error to be about 0.005 in every row.
-    replicates = 10_000 if (base, method) == ("gpd", "extended") else 2500
-    paths = (
-        estimate(design.sample(r), method, base, k=K, threads=1, **TUNING[method])
-        for r in range(replicates)
-    )
-    errors = np.array([path.xi for path in paths]) - design.law.xi
+    errors = errors_of_each_method(name, base)[method]
 
     shipped = shipped_study(design, REPLICATES).to_frame().set_index("k").loc[K]
     np.testing.assert_allclose(
