@@ -9,8 +9,11 @@ from scipy import stats
 import tailsight as ts
 from benchmarks.measuring import duration, excesses, sample, table
 from estimators.methods import METHODS, Estimator
+from estimators.sample import Sample
 from simulation.blocks import compute_block
 from simulation.presets import PRESETS, REPLICATES
+from tailsight.views import calls
+from tailsight.views.settings import ApplicationsView
 
 _TUNINGS = {
     "ml": {},
@@ -57,6 +60,16 @@ def minimum_variance_rows():
         yield work, duration(taken), f"{duration(taken / 2)} on two cores", "1 s"
 
 
+def long_record_rows():
+    """What the Estimators view fits. Minimum variance picks the dearest a on this sample."""
+    data, view = Sample(sample(525_600)), ApplicationsView()
+    k = calls.plotted_k(view, data)
+    methods = (calls.estimate_arguments(view, data, method) for method in view.methods)
+    taken = sum(fit_seconds(data, k=k, **arguments) for arguments in methods)
+    work = "All four methods on the page, n = 525,600"
+    yield work, duration(taken), f"{duration(taken / 2)} on two cores", "10 s, with the upload"
+
+
 def preset_rows():
     """From the first block of each method. The slowest on each base, and the default."""
     loop = scipy_loop_seconds()
@@ -83,5 +96,5 @@ def censored_rows():
 
 
 def main():
-    parts = transformed_rows, minimum_variance_rows, preset_rows, censored_rows
+    parts = transformed_rows, minimum_variance_rows, long_record_rows, preset_rows, censored_rows
     table(["Work", "CPU time", "Ratio", "Target"], (row for part in parts for row in part()))
