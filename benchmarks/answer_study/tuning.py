@@ -34,7 +34,7 @@ COVERAGE_PENALTY, ONE_SIDED_PENALTY = 45.0, 22.0
 TRUST = 0.007
 # Holds back constants that the cases say little about.
 RIDGE = 0.0002
-LEAST = {"xi_slopes": 0.5, "delta_sd": 0.15, "change_sd": 0.35}
+LEAST = {"xi_slopes": 0.5, "delta_sd": 0.15, "change_sd": 0.4}
 # Few of the cases have a sharp end, but a short record must be able to show one.
 MOST = {"xi_slopes": 8.0}
 # Any prior near the result will do, if its tops are varied enough to reweight.
