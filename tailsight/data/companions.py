@@ -12,6 +12,7 @@ from estimators.errors import InputError
 from tailsight.data.column import Column
 from tailsight.data.errors import counted, shown
 from tailsight.data.flags import read_flags, yes_means_exact
+from tailsight.data.hints import Hint
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.table import Table
 
@@ -56,8 +57,11 @@ def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
         name = companions.names[role] = table.find(given)
         if name == column.column:
             raise InputError(
-                f"Column {shown(name)} cannot be both the values and {role}_column. "
-                "Choose the column of the values (setting: column)."
+                Hint(
+                    f"Column {shown(name)} cannot be both the values and {role}_column. "
+                    "Choose the column of the values",
+                    "column",
+                )
             )
         if role == "censored":
             labels = table.labels(name)[rows]

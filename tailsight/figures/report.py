@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 
 from estimators.cautions import bears_on_answer
 from tailsight.data import Data, catalogue
+from tailsight.data.hints import plain
 from tailsight.figures import on_paper
 from tailsight.figures.description import GUIDE_COLOUR, Figure, TextTable
 from tailsight.figures.exploration import series_figure
@@ -139,7 +140,7 @@ def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> byt
 
         out.heading("The answer")
         out.readings(answer.readings[key] for key in answer.leading)
-        out.section("Warnings", [c.message for c in answer.cautions], color=_CAUTION)
+        out.section("Warnings", [plain(c.message) for c in answer.cautions], color=_CAUTION)
         out.section("What was assumed", answer.assumptions or (_INDEPENDENT,))
         out.plots([figures.pop("return_level")])
         for table in answer.tables:
@@ -156,5 +157,5 @@ def render_report(data: Data, answer: Answered, curves: Sequence[Figure]) -> byt
         for figure in curves:
             out.plots([figure], 1.1 if figure.key == "censored" else 2.0)
         others = [c.message for c in data.cautions if not bears_on_answer(c)]
-        out.section("How the data were read", [*data.notes, *others])
+        out.section("How the data were read", [plain(line) for line in (*data.notes, *others)])
         return on_paper.as_pdf(out.pages, title)

@@ -1,5 +1,6 @@
 """Parquet, Stata, NetCDF, DataFrames and archives."""
 
+import ctypes
 import importlib.util
 import io
 import tarfile
@@ -155,6 +156,36 @@ def test_model_calendars(units, calendar, count, last):
     data = read(netcdf({"pr": (["time"], values, {})}, units=units, calendar=calendar))
     assert (len(data), str(data.dates[-1])[:13]) == (count, last)
     assert data.years == pytest.approx(2, rel=0.001)
+
+
+def netcdf_that_points_to(other, path):
+    """Its flows are the bytes of another file. Only HDF5's own functions can write that."""
+    hdf5, handle = ctypes.CDLL(netCDF4._netCDF4.__file__), ctypes.c_int64
+
+    def call(name, *arguments):
+        function = getattr(hdf5, name)
+        function.restype = handle
+        return handle(function(*arguments))
+
+    default, size = handle(0), handle(FLOWS.nbytes)
+    call("H5open")
+    file = call("H5Fcreate", bytes(path), 2, default, default)
+    storage = call("H5Pcreate", handle.in_dll(hdf5, "H5P_CLS_DATASET_CREATE_ID_g"))
+    call("H5Pset_external", storage, bytes(other), default, size)
+    shape = call("H5Screate_simple", 1, ctypes.byref(handle(FLOWS.size)), None)
+    double = handle.in_dll(hdf5, "H5T_NATIVE_DOUBLE_g")
+    call("H5Dclose", call("H5Dcreate2", file, b"flow", double, shape, default, storage, default))
+    call("H5Fclose", file)
+    return path.read_bytes()
+
+
+def test_a_netcdf_file_cannot_read_another_file(tmp_path):
+    (tmp_path / "private").write_bytes(FLOWS.tobytes())
+    content = netcdf_that_points_to(tmp_path / "private", tmp_path / "upload.nc")
+    with netCDF4.Dataset("unguarded.nc", memory=content) as unguarded:
+        assert unguarded["flow"][:].tolist() == FLOWS.tolist()
+    with pytest.raises(InputError, match="HDF5 of another kind"):
+        read(content)
 
 
 def test_without_the_extra_the_error_names_it(monkeypatch):

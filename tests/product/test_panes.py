@@ -2,11 +2,13 @@
 
 import ast
 import json
+import pickle
 
 import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
+import tailsight as ts
 from tailsight.analysis import AnswerSettings
 from tailsight.dashboard.app import create_app
 from tailsight.dashboard.scene import Request
@@ -15,7 +17,7 @@ from tailsight.data import Recipe, from_values, save_upload
 from tailsight.views.links import VIEWS, decode, encode
 from tailsight.views.settings import ApplicationsView
 from tailsight.views.snippets import applications_snippet
-from tests.harness import eventually
+from tests.harness import ROOT, eventually
 
 SETTINGS = [*Recipe.model_fields, *AnswerSettings.model_fields]
 # Fields whose control is a button.
@@ -109,6 +111,26 @@ def test_folds_open_only_when_used_or_called_for():
     assert opened(losses, years=40, history_years=50, history_level=60) == [
         "applications-fold-history"
     ]
+
+
+def test_a_message_that_names_a_keyword_leads_to_its_control():
+    rows = "".join(f"Café,{flow:.2f}\n" for flow in np.random.default_rng(0).gamma(2, 30, 60))
+    content = f"site,flow\n{rows}".encode("cp1252")
+    notes = pickle.loads(pickle.dumps(ts.read(content))).notes
+    assert any(note.endswith("(setting: encoding).") for note in notes)
+    view = {"source": "upload", "upload": save_upload(content, "a.csv"), "show": "data"}
+    for name, more, setting in [
+        ("account", {}, "encoding"),
+        ("problems", {"column": "flow", "limit_column": "flow"}, "column"),
+    ]:
+        shown = text_of(settled(**view, **more), name)
+        assert "setting:" not in shown
+        assert rf'"data-argument": "\"{setting}\""' in shown
+
+
+def test_only_hints_name_a_setting():
+    files = [*ROOT.glob("tailsight/**/*.py"), *ROOT.glob("estimators/**/*.py")]
+    assert [file.name for file in files if b"(setting: " in file.read_bytes()] == ["hints.py"]
 
 
 def test_settings_that_are_refused_leave_no_figure_on_screen():

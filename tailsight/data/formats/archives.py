@@ -12,6 +12,7 @@ from estimators.errors import InputError
 from tailsight.data import limits
 from tailsight.data.errors import AmbiguityError, listed, shown
 from tailsight.data.formats.unpacking import DAMAGED, ZIP, open_archive, read_member
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.grid import Frame, Grid, cells_of, find_name
 from tailsight.data.parsing.separators import is_datum
 from tailsight.data.parsing.texts import spread_sample
@@ -78,8 +79,9 @@ def read_archive(
     finally:
         allowance.depth -= 1
     others = [name for name in sizes if name != members[0]]
-    choice = f" The archive also holds {listed(others)} (setting: sheet)." if others else ""
-    raise InputError(failures[0] + choice)
+    if not others:
+        raise InputError(failures[0])
+    raise InputError(Hint(f"{failures[0]} The archive also holds {listed(others)}", "sheet"))
 
 
 def _wanted(sheet: str | None, sizes: dict[str, int]) -> tuple[list[str], str | None]:
@@ -113,9 +115,7 @@ def _placed(found: Grid | Frame, member: str, members: list[str]) -> Grid | Fram
     if len(members) > 1:
         inside = [f"{member}/{sheet}" for sheet in found.sheets if len(found.sheets) > 1]
         found.sheets, found.sheet = (*members, *inside), member
-        found.notes.append(
-            f"Read {shown(member, 100)}, one of {len(members)} files (setting: sheet)."
-        )
+        found.notes.append(Hint(f"Read {shown(member, 100)}, one of {len(members)} files", "sheet"))
     return found
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from estimators.errors import InputError
 from tailsight.data import limits
 from tailsight.data.errors import shown
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.decoding import decode, opening
 from tailsight.data.parsing.grid import Frame, as_cell, find_name
 from tailsight.data.parsing.separators import is_datum
@@ -40,7 +41,7 @@ def read_json(content: bytes, recipe: Recipe) -> Frame:
     longest = max(tables, key=lambda path: _length(tables[path]))
     path = find_name(recipe.sheet, list(tables), "table") if recipe.sheet else longest
     if len(tables) > 1 and not recipe.sheet:
-        notes.append(f"Read {shown(path, 100)}, one of {len(tables)} tables (setting: sheet).")
+        notes.append(Hint(f"Read {shown(path, 100)}, one of {len(tables)} tables", "sheet"))
     columns = tables[path]
     limits.check_value_count(_length(columns))
     limits.check_column_count(len(columns))

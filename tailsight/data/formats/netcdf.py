@@ -12,6 +12,7 @@ from tailsight.data import limits
 from tailsight.data.errors import shown
 from tailsight.data.formats import isolated
 from tailsight.data.formats.frames import as_cells
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.grid import Cells, Frame, find_name
 from tailsight.data.parsing.places import Points, nearest_point
 from tailsight.data.parsing.time_axes import dates_since, is_time_unit
@@ -81,7 +82,7 @@ def read_netcdf(content: bytes, recipe: Recipe) -> Frame:
     time = _time_variable(file.variables)
     tables = _tables(file.variables, time)
     sheet = find_name(recipe.sheet, tables, "variable") if recipe.sheet else tables[0]
-    notes = [f"Read {shown(sheet)} and the variables of its shape (setting: sheet)."]
+    notes: list[str] = [Hint(f"Read {shown(sheet)} and the variables of its shape", "sheet")]
     notes = notes if len(tables) > 1 and not recipe.sheet else []
     main = file.variables[sheet]
     sizes = dict(zip(main.dimensions, main.shape, strict=True))

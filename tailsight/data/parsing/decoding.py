@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from estimators.errors import InputError
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.code_pages import likely_code_page
 from tailsight.data.parsing.grid import FULL_WIDTH
 
@@ -38,7 +39,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes | bytearray, lis
         except UnicodeDecodeError:
             encoding = likely_code_page(content)
             text = _recoded(content, encoding, "replace")
-            notes.append(f"The text is not UTF-8 and was read as {encoding} (setting: encoding).")
+            notes.append(Hint(f"The text is not UTF-8 and was read as {encoding}", "encoding"))
     text = text.rstrip(b"\x00\x1a") if text.endswith((b"\x00", b"\x1a")) else text
     if any(control in text for control in b"\x00\x01\x02\x1f"):
         raise _not_a_table()

@@ -10,6 +10,7 @@ import numpy as np
 
 from estimators.arrays import Booleans, Floats
 from tailsight.data.errors import AmbiguityError, shown
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.grid import STORED, UNCALCULATED
 from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value, shape_of
 from tailsight.data.progress import report, stage
@@ -287,5 +288,5 @@ def _implied_mark(groups: _Groups, context: Context, example: str, notes: list[s
         return None
     if context.separator == ";" and context.marks_in_prose() != {"."}:
         return None
-    notes.append(f"The point in {example} was taken as decimal (setting: decimal).")
+    notes.append(Hint(f"The point in {example} was taken as decimal", "decimal"))
     return "."

@@ -7,6 +7,7 @@ from estimators.cautions.floors import evident_floor
 from estimators.errors import InputError
 from estimators.sample import Dates, Sample
 from tailsight.data.errors import shown
+from tailsight.data.hints import Hint
 from tailsight.data.preparation.record import Record
 from tailsight.data.yearly_tables import parse_table
 
@@ -64,8 +65,11 @@ def adjust_money(record: Record) -> None:
     if (floor := _unspoken_floor(record)) is not None:
         record.require_reaching(floor)
         record.notes.append(
-            f"The record evidently keeps only values from {floor:.10g} up, in the money of their "
-            "day. That was taken as a reporting threshold (setting: reporting_threshold)."
+            Hint(
+                f"The record evidently keeps only values from {floor:.10g} up, in the money of "
+                "their day. That was taken as a reporting threshold",
+                "reporting_threshold",
+            )
         )
     if record.threshold is not None and np.ptp(record.analysed(record.threshold)) > 0:
         record.notes.append(

@@ -9,6 +9,7 @@ from estimators.cautions.heaps import capped_count
 from estimators.cautions.rounding import rounding_interval
 from tailsight.data.diagnostics import cluster_starts
 from tailsight.data.errors import counted
+from tailsight.data.hints import Hint
 from tailsight.data.preparation.record import Record
 
 _GOLDEN = 0.6180339887498949
@@ -107,7 +108,7 @@ def spread(record: Record) -> None:
         rounded &= values < values.max()
     interval = record.recipe.rounding or rounding_interval(values[rounded])
     if interval is None or not rounded.any():
-        record.notes.append("No rounding was found, so no ties were spread (setting: rounding).")
+        record.notes.append(Hint("No rounding was found, so no ties were spread", "rounding"))
         return
     values[rounded] = spread_ties(values[rounded], interval)
     record.values = record.turned(values)

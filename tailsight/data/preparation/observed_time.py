@@ -8,6 +8,7 @@ import numpy as np
 from estimators.arrays import Booleans, Floats
 from estimators.sample import Dates
 from tailsight.data.errors import counted
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.calendars import DAY
 from tailsight.data.parsing.coverage import Coverage, Period
 from tailsight.data.preparation.schedule import Schedule, month_count
@@ -63,8 +64,11 @@ def observed_years(
     if season is None:
         return float(schedule.days[observed].sum() / days_in(wanted)), notes
     notes.append(
-        f"The record covers about the same {season.length} days of each year. The rest was taken "
-        "as out of season, so that one season counts as a year (setting: years)."
+        Hint(
+            f"The record covers about the same {season.length} days of each year. The rest was "
+            "taken as out of season, so that one season counts as a year",
+            "years",
+        )
     )
     # Where only the season's ragged ends are wanted, its core still tells the number of seasons.
     counting, rows = season.core & wanted, observed

@@ -9,6 +9,7 @@ from estimators.cautions import Caution
 from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.errors import counted, shown
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.numbers import Numbers
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
@@ -86,7 +87,7 @@ class Flagged:
             else:
                 values = np.where(suspect, np.nan, values)
                 column.steps.append(Step("Leave out flagged values", before, before - count))
-                message = f"Left out {what} (setting: keep_flagged). {self._extreme(suspect)}"
+                message = Hint(f"Left out {what}", "keep_flagged", self._extreme(suspect))
                 column.findings.append(Caution("flagged", message, {"keep_flagged": True}))
         if (added_up := self._under("accumulated")) is not None:
             message = (

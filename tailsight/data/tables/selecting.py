@@ -10,6 +10,7 @@ from estimators.errors import InputError
 from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.errors import AmbiguityError, counted, listed, shown
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.calendars import assemble
 from tailsight.data.parsing.numbers import is_missing
 from tailsight.data.parsing.texts import positions_of
@@ -92,10 +93,10 @@ def _explain_choice(table: Table, taken: tuple[str, ...], column: Column) -> Non
     elif rank == rank_name(name) == Rank.NEVER and len(table.columns) > 1:
         doubt = "its name is not that of a measurement"
     if doubt:
-        message = f"Column {shown(name)} was read, but {doubt} (setting: column)."
+        message = Hint(f"Column {shown(name)} was read, but {doubt}", "column")
         column.findings.append(Caution("column", message, {"column": name}))
     elif others:
-        column.notes.append(f"Column {shown(name)} was chosen among several (setting: column).")
+        column.notes.append(Hint(f"Column {shown(name)} was chosen among several", "column"))
 
 
 def _filter(
@@ -144,8 +145,11 @@ def _unfold(
     """The entries' dates, and their order in time. Unselects the days that do not exist."""
     dates, notes = wide_dates(entries.table, wide, recipe.date_order)
     column.notes += [
-        f"The table has a column for each {wide.step}: {shown(wide.name)} were read as one series. "
-        "Name one of them to read it alone (setting: column).",
+        Hint(
+            f"The table has a column for each {wide.step}: {shown(wide.name)} were read as one "
+            "series. Name one of them to read it alone",
+            "column",
+        ),
         *notes,
     ]
     times = assemble(wide_parts(entries.table, wide)[0]) if dates is None else dates
@@ -186,9 +190,10 @@ def _dates(table: Table, column: Column, valued: Booleans, recipe: Recipe) -> Da
         none_dated = count == valued.sum()
         if none_dated or not recipe.skip_unreadable:
             # Dropping them unasked could lose the largest value.
-            message = (
+            message = Hint(
                 f"Found {problem}. All values were kept and no dates are used. Correct the dates, "
-                "check date_order, or skip those rows (setting: skip_unreadable)."
+                "check the date order, or skip those rows",
+                "skip_unreadable",
             )
             fix = None if none_dated else {"skip_unreadable": True}
             column.findings.append(Caution("undated", message, fix))
@@ -207,9 +212,10 @@ def _offer_years(table: Table, column: Column, recipe: Recipe) -> None:
             years = table.numbers(name).values
             if (last := np.fmax.reduce(years)) > 9999:
                 span = float(last - np.fmin.reduce(years) + 1)
-                message = (
+                message = Hint(
                     f"Column {shown(name)} runs past 9999, so it gives no dates. If it counts "
-                    f"simulated years, there are {span:,.0f} (setting: years)."
+                    f"simulated years, there are {span:,.0f}",
+                    "years",
                 )
                 column.findings.append(Caution("years", message, {"years": span}))
 

@@ -14,6 +14,7 @@ from tailsight.dashboard.tabs.applications import folds, notices
 from tailsight.dashboard.tabs.applications.fields import NO_DATES, controls_for
 from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.data import AmbiguityError, Data, Step, catalogue
+from tailsight.data.hints import plain
 from tailsight.data.tables.table import Table
 from tailsight.figures.description import Figure
 from tailsight.figures.exploration import exploration_figures
@@ -147,11 +148,9 @@ def show(scene: Scene, view: ApplicationsView, loaded: Loaded, cautions: Sequenc
     scene.set("data-cautions", children=notices.caution_lines(cautions, columns))
     scene.set("summary-card", hidden=data is None and not about and not undo)
 
-    account: list[str] = []
-    if data is not None:
-        steps = map(_step_in_words, data.steps)
-        account = [notices.without_keywords(line) for line in (*data.notes, *steps)]
-    scene.set("account", children=html.Ul(list(map(html.Li, account)), className="notes"))
+    lines = () if data is None else (*data.notes, *map(_step_in_words, data.steps))
+    account = [html.Li([plain(line), " ", *notices.way_to_setting(line, "link")]) for line in lines]
+    scene.set("account", children=html.Ul(account, className="notes"))
     column = data.column if data else view.column
     scene.set("preview", children=_preview(loaded.table, column) if loaded.table else "")
     scene.set("reading", hidden=loaded.table is None)

@@ -1,6 +1,5 @@
 """What the page says about the data, each thing with the button that deals with it."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from tailsight.dashboard.tabs.applications.fields import label_of
 from tailsight.dashboard.tabs.applications.loading import Loaded, NoFile, NotDownloaded
 from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError
 from tailsight.data.formats import FILE_TYPES
+from tailsight.data.hints import Hint, message_of, plain
 from tailsight.data.recipe import fields_of
 from tailsight.data.tables.table import Candidate
 from tailsight.figures.wording import number
@@ -38,9 +38,11 @@ _UNDOABLE = (
 _LONGEST_LABEL = 60
 
 
-def without_keywords(message: str) -> str:
-    """Without the library's names for settings, since the page has controls for them."""
-    return re.sub(r" \(settings?: [\w, ]+\)", "", message)
+def way_to_setting(message: str, look: str = "small") -> list[html.Button]:
+    """A button that opens the control of the setting that a message points to, if any."""
+    if not isinstance(message, Hint):
+        return []
+    return [action(f"{label_of(message.setting)}…", "edit", message.setting, look)]
 
 
 def _words(value: Any) -> list[str]:
@@ -133,20 +135,22 @@ def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Di
         return alert(str(error), *buttons, kind="error" if error.failed else "info")
     if isinstance(error, NoFile):
         return _welcome()
-    if view.show != "data" and loaded.table is not None:
-        return alert(str(error), action("Go to the data", "patch", {"show": "data"}))
-    return alert(str(error))
+    message = message_of(error)
+    remedy = way_to_setting(message)
+    if not remedy and view.show != "data" and loaded.table is not None:
+        remedy = [action("Go to the data", "patch", {"show": "data"})]
+    return alert(plain(message), *remedy)
 
 
 def caution_lines(cautions: Iterable[Caution], columns: html.Div | None = None) -> list[html.Div]:
     """`columns` are the buttons for choosing another, where the pane has room for them."""
     lines = []
     for caution in cautions:
-        remedy: list[Any] = []
+        remedy: list[Any] = way_to_setting(caution.message)
         if caution.kind == "column":
             elsewhere = action("Choose a column", "patch", {"show": "data"}, "small")
             remedy = [elsewhere if columns is None else columns]
         elif caution.fix:
             remedy = [action(fix_label(caution), "patch", caution.fix, "small")]
-        lines.append(alert(without_keywords(caution.message), *remedy, kind="warning"))
+        lines.append(alert(plain(caution.message), *remedy, kind="warning"))
     return lines
