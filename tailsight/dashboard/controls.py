@@ -7,6 +7,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+TYPING_PAUSE_MS = 500
+
 Options = Mapping[str, str]
 
 
@@ -87,7 +89,7 @@ class Form:
     ) -> dmc.TextInput:
         return dmc.TextInput(
             **self._bind(field, kind, ""),
-            debounce=500,
+            debounce=TYPING_PAUSE_MS,
             autoComplete="off",
             **self._described(field, label, help_text),
             **props,

@@ -1,4 +1,5 @@
 import os
+import socket
 import warnings
 
 import pytest
@@ -21,22 +22,41 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("cache"), workers=2) as started:
-        yield started
+    """It is offline: its mirror is a port that is held, but not listened on."""
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with serving(
+            tmp_path_factory.mktemp("cache"),
+            workers=2,
+            TAILSIGHT_DATA_MIRROR=f"http://127.0.0.1:{unanswered.getsockname()[1]}",
+            TAILSIGHT_SIMULATION_THREADS="1",
+            no_proxy="*",
+        ) as started:
+            yield started
+
+
+@pytest.fixture(scope="package")
+def kept():
+    """The page that the last test left in good order, if it did."""
+    return []
 
 
 @pytest.fixture
-def visit(browser, server):
-    """Opens the dashboard for a new visitor. A script error or a request to another host fails."""
-    opened = []
+def visit(request, browser, server, kept):
+    """Opens an address. A script error or a request to another host fails the test.
 
-    def start(query="", at=server, width=1366):
-        context = browser.new_context(viewport={"width": width, "height": 768})
-        opened.append(Dashboard(context.new_page(), at))
-        return opened[-1].open(query)
+    Loading the scripts costs more than most tests, so they share a page unless they `load` it.
+    """
+    app = kept.pop() if kept else Dashboard(browser.new_page(), server)
+    failed_before = request.session.testsfailed
+
+    def start(query="", load=False, width=1366):
+        app.page.set_viewport_size({"width": width, "height": 768})
+        return app.open(query) if load or app.page.url == "about:blank" else app.go(query)
 
     yield start
-    faults = [fault for dashboard in opened for fault in dashboard.faults]
-    for dashboard in opened:
-        dashboard.page.context.close()
-    assert faults == []
+    if not app.faults and request.session.testsfailed == failed_before:
+        kept.append(app)
+    else:
+        app.page.close()
+    assert app.faults == []

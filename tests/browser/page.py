@@ -1,13 +1,32 @@
 """The dashboard as a visitor uses it."""
 
+import json
+
 import numpy as np
 from playwright.sync_api import expect
 
 from tailsight import InputError
+from tailsight.dashboard.controls import TYPING_PAUSE_MS
 from tests.harness import curves_of, eventually
 
 PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
+
+_GO = """(address) => {
+    document.activeElement.blur();
+    for (const one of document.querySelectorAll("details:not(.settings)")) one.open = false;
+    Tailsight.views = structuredClone(Tailsight.configuration.openings);
+    scrollTo(0, 0);
+    for (const one of document.querySelectorAll("aside")) one.scrollTo(0, 0);
+    history.pushState(null, "", address);
+    dispatchEvent(new PopStateEvent("popstate"));
+}"""
+_OUTLAST = """async (pause) => {
+    const idle = () => new Promise((resolve) => requestIdleCallback(resolve, {timeout: 5000}));
+    await idle();
+    await new Promise((resolve) => setTimeout(resolve, pause + 50));
+    await idle();
+}"""
 
 
 def expect_figure(shown, value):
@@ -42,6 +61,17 @@ class Dashboard:
         self.page.goto(self.server.url + query)
         self.settle()
         return self
+
+    def go(self, query):
+        """As Back and Forward do, without loading the page again."""
+        self.page.mouse.move(0, 0)
+        self.page.evaluate(_GO, self.server.url + query)
+        self.settle()
+        return self
+
+    def outlast_late_reports(self):
+        """A box reports after a pause. The page's own timers keep their order under any load."""
+        self.page.evaluate(_OUTLAST, TYPING_PAUSE_MS)
 
     def settle(self):
         self.page.wait_for_selector("body[data-state=ready]")
@@ -110,9 +140,10 @@ class Dashboard:
     def figure(self, plot):
         script = """id => {
             const plot = document.querySelector(`#${id} .js-plotly-plot`);
-            return {data: plot?.data || [], layout: plot?.layout};
+            return JSON.stringify({data: plot?.data || [], layout: plot?.layout || null});
         }"""
-        return self.page.evaluate(script, plot)
+        # As text, since Playwright is slow to hand over thousands of numbers.
+        return json.loads(self.page.evaluate(script, plot))
 
     def expect_curve(self, plot, method, expected, tolerance=1e-12):
         """`expected` gives the values for the plotted k."""

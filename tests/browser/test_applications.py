@@ -20,6 +20,21 @@ def library(name, method, base="gpd", **tuning):
     return lambda k: ts.estimate(data, method, base, k=k, **tuning).xi
 
 
+def test_a_narrow_screen_and_the_methods_page(visit):
+    app = visit(load=True, width=375)
+    expect(app.reading("quantile")).to_be_in_viewport()
+    app.go(NIDD)
+    for tab in ("Simulations", "Methods", "Applications"):
+        app.page.get_by_role("tab", name=tab).click()
+        app.expect_address(f"tab={tab.lower()}")
+        if tab == "Methods":
+            app.page.wait_for_selector("mjx-container svg")
+        app.page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
+    assert not app.page.locator("#applications-a-control").is_visible()
+    app.page.locator(".settings > summary:visible").press("Enter")
+    assert app.page.locator("#applications-a-control").is_visible()
+
+
 def test_each_slider_changes_the_numbers_to_the_librarys(visit):
     app = visit(DANISH + "&a=0.5&rho=-1&rho_tilde=-1&k_star=300&m=20")
     for slider, method, tuning in [
@@ -75,7 +90,7 @@ def test_reload_back_and_a_damaged_link(visit):
     expect(app.reading("return_level")).to_be_visible()
     expect(app.page.locator(f"#{XI}")).to_be_hidden()
 
-    app.open(NIDD + "&a=oops")
+    app.go(NIDD + "&a=oops")
     app.expect_text("Defaults stand in for: a.")
     app.type("applications-estimators-c", "1,5")
     app.expect_text("The setting c cannot be '1,5'")
@@ -139,22 +154,9 @@ def test_downloads_carry_the_settings_on_screen(visit):
 
 def test_plotly_sets_up_the_traces_that_are_drawn_and_no_others(visit):
     app = visit(NIDD + "&band=1")
-    expect(app.page.locator(".js-plotly-plot .main-svg:first-child")).to_have_count(5)
+    expect(app.page.locator(".js-plotly-plot:visible .main-svg:first-child")).to_have_count(5)
     set_up, drawn = app.page.evaluate("""() => [
         Object.keys(Plotly.PlotSchema.get().traces),
         [...document.querySelectorAll(".js-plotly-plot")].flatMap((p) => p.data.map((t) => t.type)),
     ]""")
     assert set(set_up) == set(drawn)
-
-
-def test_a_narrow_screen_and_the_methods_page(visit):
-    app = visit(NIDD, width=375)
-    for tab in ("Simulations", "Methods", "Applications"):
-        app.page.get_by_role("tab", name=tab).click()
-        app.expect_address(f"tab={tab.lower()}")
-        if tab == "Methods":
-            app.page.wait_for_selector("mjx-container svg")
-        app.page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
-    assert not app.page.locator("#applications-a-control").is_visible()
-    app.panel.get_by_text("Settings", exact=True).press("Enter")
-    assert app.page.locator("#applications-a-control").is_visible()

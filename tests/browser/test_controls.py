@@ -10,8 +10,6 @@ from tests.product.test_figures import pdf_text
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
 NIDD = "?v=1&tab=applications&source=nidd-flow&show=answer&methods=ml"
-# Well past the pause after which a text box reports its content.
-LATE_MS = 1500
 
 
 def is_callback(response):
@@ -57,7 +55,7 @@ def test_a_setting_that_was_replaced_at_once_does_not_come_back(visit):
     boxes = app.page.locator("#simulations-panel [data-control] input")
 
     def shown():
-        app.page.wait_for_timeout(LATE_MS)
+        app.outlast_late_reports()
         app.settle()
         return app.page.url, boxes.evaluate_all("boxes => boxes.map((box) => box.value)")
 
@@ -89,7 +87,7 @@ def test_a_reply_does_not_take_a_button_from_under_the_pointer(visit):
     app.type("applications-answer_k", 100)
     with app.page.expect_response(is_callback):
         app.page.mouse.down()
-    app.page.wait_for_timeout(LATE_MS)
+    app.outlast_late_reports()
     app.page.mouse.up()
     app.expect_address("answer_method", present=False)
     expect_figure(app.reading("xi"), ts.analyse(ts.dataset("nidd-flow")).xi.value)
@@ -113,7 +111,7 @@ def test_a_late_reply_leaves_the_address_that_back_went_to(visit):
     app.wait_until(lambda: len(withheld) > 1)
     with app.page.expect_response(is_callback):
         withheld[0].continue_()
-    app.page.wait_for_timeout(LATE_MS)
+    app.outlast_late_reports()
     assert app.page.url == first
 
     # The request for the view in that address is lost too, so the page must ask again.
@@ -124,3 +122,5 @@ def test_a_late_reply_leaves_the_address_that_back_went_to(visit):
     app.settle()
     app.page.go_forward()
     expect(app.page.locator("#applications-c")).to_have_value("400")
+    app.settle()
+    app.page.unroute_all()

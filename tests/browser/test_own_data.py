@@ -1,5 +1,6 @@
 """Uploading, pasting and preparing data, in Chromium."""
 
+import contextlib
 import gzip
 import os
 
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import tailsight as ts
-from tests.harness import free_port, serving
+from tailsight.data import MAX_UPLOAD_BYTES
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
@@ -19,6 +20,14 @@ X = np.round(10 * np.random.default_rng(0).pareto(3, 200) + 1, 3)
 
 def ml(values):
     return lambda k: ts.estimate(values, k=k).xi
+
+
+@contextlib.contextmanager
+def upload_limit(app, size):
+    script = "(limit) => { Tailsight.configuration.upload.limit = limit; }"
+    app.page.evaluate(script, size)
+    yield
+    app.page.evaluate(script, MAX_UPLOAD_BYTES)
 
 
 def test_upload_fix_undo_and_expiry(visit, server):
@@ -35,7 +44,7 @@ def test_upload_fix_undo_and_expiry(visit, server):
 
     for file in (server.cache / "uploads").rglob("*"):
         os.utime(file, (0, 0))
-    app.page.reload()
+    app.go("?" + app.page.url.partition("?")[2])
     app.expect_text("Upload the file again")
     app.upload("again.csv", content)
     app.expect_curve(XI, "ml", ml(X))
@@ -62,26 +71,26 @@ def test_an_ambiguous_paste_is_settled_by_a_button(visit):
 
 def test_a_file_over_the_limit_is_refused_and_nothing_is_lost(visit, tmp_path):
     app = visit("?v=1&tab=applications&source=nidd-flow&show=estimators")
-    app.page.evaluate("Tailsight.configuration.upload.limit = 10_000")
     (tmp_path / "large.csv").write_bytes(np.random.default_rng(0).bytes(20_000))
-    app.page.set_input_files("input[type=file]", tmp_path / "large.csv")
-    app.expect_text("larger than 50 MB")
+    with upload_limit(app, 10_000):
+        app.page.set_input_files("input[type=file]", tmp_path / "large.csv")
+        app.expect_text("larger than 50 MB")
     app.expect_curve(XI, "ml", ml(ts.dataset("nidd-flow")))
 
 
 def test_a_file_over_the_limit_is_sent_compressed(visit, server):
     app = visit(START)
     content = ("station,flow\n" + "".join(f"{'A gauge ' * 20},{x}\n" for x in X)).encode()
-    app.page.evaluate(f"Tailsight.configuration.upload.limit = {len(content) // 4}")
-    app.upload("gauge.csv", content)
-    app.expect_address("upload=")
+    with upload_limit(app, len(content) // 4):
+        app.upload("gauge.csv", content)
+        app.expect_address("upload=")
     assert app.page.inner_text("#applications-name") == "gauge.csv"
     newest = max((server.cache / "uploads").glob("*/*"), key=os.path.getmtime)
     assert gzip.decompress(newest.read_bytes().partition(b"\n")[2]) == content
     app.expect_text(f"{X.max():g}")
 
 
-def test_offline_the_case_study_asks_for_its_file(visit, tmp_path):
+def test_offline_the_case_study_asks_for_its_file(visit):
     days = pd.date_range("1976-01-01", "1990-12-31")
     rain = np.round(np.maximum(0, 12 * np.random.default_rng(1).pareto(5, days.size) - 1), 1)
     rows = [
@@ -91,17 +100,16 @@ def test_offline_the_case_study_asks_for_its_file(visit, tmp_path):
     study = ts.catalogue()["mont-aigoual"]
     series = ts.read(content, **study.recipe.model_dump())
 
-    with serving(tmp_path, TAILSIGHT_DATA_MIRROR=f"http://127.0.0.1:{free_port()}") as offline:
-        app = visit("?v=1&tab=applications&source=mont-aigoual", at=offline)
-        app.click("Download it")
-        assert study.file in app.page.inner_text("#applications-problems .error")
-        app.upload("renamed.gz", content)
-        app.expect_address("upload=")
-        app.show("estimators")
-        app.expect_curve(
-            XI,
-            "extended-bernstein",
-            lambda k: ts.estimate(series, "extended-bernstein", k=k, k_star=43, m=57).xi,
-        )
-        assert app.page.inner_text("#applications-name") == study.title
-        app.settle()
+    app = visit("?v=1&tab=applications&source=mont-aigoual")
+    app.click("Download it")
+    assert study.file in app.page.inner_text("#applications-problems .error")
+    app.upload("renamed.gz", content)
+    app.expect_address("upload=")
+    app.show("estimators")
+    app.expect_curve(
+        XI,
+        "extended-bernstein",
+        lambda k: ts.estimate(series, "extended-bernstein", k=k, k_star=43, m=57).xi,
+    )
+    assert app.page.inner_text("#applications-name") == study.title
+    app.settle()

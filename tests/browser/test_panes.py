@@ -43,7 +43,8 @@ def expect_in_sight(app, selector, count):
 
 
 def test_plots_and_all_their_sliders_fit_a_laptop_screen(visit):
-    app = visit("?v=1&tab=applications&source=nidd-flow&a=0.5")
+    app = visit("?v=1&tab=simulations")
+    app.go("?v=1&tab=applications&source=nidd-flow&a=0.5")
     expect_in_sight(app, "#applications-plot-xi", 1)
     expect_in_sight(app, "aside [role=slider]", 5)
     app.page.locator("#applications-plot-pp").scroll_into_view_if_needed()

@@ -1,7 +1,5 @@
 """The Simulations tab, in Chromium."""
 
-import time
-
 import pytest
 
 import tailsight as ts
@@ -62,47 +60,30 @@ def test_a_preset_a_slider_and_a_linked_zoom(visit):
     app.expect_address("k_from", present=False)
 
 
-def test_progress_cancel_and_a_second_visitor(visit, server):
-    first = visit(TAB + "&methods=transformed&a=0.9")
-    first.type("simulations-replicates", 10_000)
+def test_progress_cancel_resume_and_killed_workers(visit, server):
+    app = visit(TAB + "&methods=transformed&a=0.9")
+    app.type("simulations-replicates", 10_000)
     # Until the new study's first curves come, the page shows the preset's 1,000 replicates.
-    first.page.wait_for_selector("#simulations-progress")
-    first.page.wait_for_function(
+    app.page.wait_for_selector("#simulations-progress")
+    app.page.wait_for_function(
         "() => (v => v > 0 && v < 1)(document.getElementById('simulations-progress-bar').value)"
     )
-    early = replicates_shown(first)
-
-    second = visit(TAB + "&law=gamma&methods=ml&replicates=100")
-    second.expect_curve(RMSE, "ml", rmse_of(ts.simulate("gamma", replicates=100)))
-    eventually(lambda: replicates_shown(first) > early)
-
-    first.click("Cancel")
-    first.expect_text("Stopped.")
-    first.settle()
-    done = replicates_shown(first)
+    app.click("Cancel")
+    app.expect_text("Stopped.")
+    app.settle()
+    done = replicates_shown(app)
     assert 0 < done < 10_000
-    content, _ = first.download(first.save_button(RMSE, "PDF"))
+    content, _ = app.download(app.save_button(RMSE, "PDF"))
     assert f"{done:,}." in pdf_text(content).partition("Unfinished")[2]
 
-    def cache_is_still():
-        before = set(server.cache.rglob("*.npz"))
-        time.sleep(3)
-        return before == set(server.cache.rglob("*.npz"))
-
-    eventually(cache_is_still, 60)
-    first.click("Resume")
-    eventually(lambda: replicates_shown(first) > done)
-
-
-def test_the_page_recovers_from_killed_workers(visit, server):
-    app = visit(TAB + "&methods=extended&rho_tilde=-1")
-    app.type("simulations-seed", 99)
-    app.page.wait_for_selector("#simulations-progress")
+    app.click("Resume")
+    eventually(lambda: replicates_shown(app) > done)
+    assert app.faults == []
     for worker in server.workers():
         worker.kill()
-    app.expect_curve(
-        RMSE, "extended", rmse_of(ts.simulate("burr", seed=99, method="extended", rho=-1))
-    )
+    app.type("simulations-replicates", 30)
+    study = ts.simulate("burr", replicates=30, method="transformed", a=0.9)
+    app.expect_curve(RMSE, "transformed", rmse_of(study))
     app.settle()
     app.faults.clear()  # the browser logs the request that was cut off
 

@@ -211,11 +211,15 @@ def test_the_wheel_serves_from_outside_the_checkout(tmp_path):
     assert packages == {"estimators", "simulation", "tailsight"}
     assert all((site / package / "py.typed").exists() for package in packages)
 
-    # A new folder has no compiled kernels, so this is also a first start.
+    # The slow kernels are lent from the checkout. One is left out, so this is a first start too.
+    for file in ROOT.glob("estimators/**/*.nb[ic]"):
+        if "tail_rows" not in file.name:
+            copy = site / file.relative_to(ROOT)
+            copy.parent.mkdir(exist_ok=True)
+            copy.write_bytes(file.read_bytes())
     command = [sys.executable, "-m", "tailsight"]
-    with serving(
-        tmp_path / "cache", command=command, cwd=tmp_path, PYTHONPATH=os.fspath(site)
-    ) as server:
+    variables = {"PYTHONPATH": os.fspath(site), "NUMBA_CACHE_DIR": ""}
+    with serving(tmp_path / "cache", command=command, cwd=tmp_path, **variables) as server:
         visitor = Visitor(server)
         reply, props = visitor.ask("simulations", {})
         assert not reply["pending"]
@@ -224,11 +228,8 @@ def test_the_wheel_serves_from_outside_the_checkout(tmp_path):
         assert "Theorem 1" in json.dumps(visitor.settle("methods", {}))
 
         view = {"source": "nidd-flow", "methods": ["ml"], "show": "estimators"}
-        waiting = [
-            visitor.ask("applications", view)[1]["applications-progress-text"] for _ in range(8)
-        ]
-        assert "Compiling the numerical kernels" in waiting[-1]["children"]
         curve = curves_of(figures_in(visitor.settle("applications", view))["applications-plot-xi"])[
             "ml"
         ]
         assert curve["y"][99] == pytest.approx(ts.estimate(ts.dataset("nidd-flow"), k=100).xi[0])
+    assert any(site.rglob("*tail_rows*.nbc"))

@@ -240,6 +240,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     tabChosen(tab) {
       if (tab === Tailsight.tab) return;
       addsHistory = true;
+      scrollTo(0, 0);
       Tailsight.enter(tab);
     },
 

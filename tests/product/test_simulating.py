@@ -1,0 +1,47 @@
+"""What the Simulations tab does with a long study, without a browser."""
+
+import numpy as np
+
+import tailsight as ts
+from tailsight.dashboard.scene import Request
+from tailsight.dashboard.tabs.simulations import drawing
+from tests.harness import eventually
+
+LONG = {"methods": ["transformed"], "a": 0.9, "replicates": 10_000}
+
+
+def scene(visitor, view, **more):
+    return drawing.scene(Request(serial=1, visitor=visitor, tab=drawing.TAB, view=view, **more))
+
+
+def test_a_long_study_takes_turns_with_another_and_ends_when_cancelled(monkeypatch):
+    running, run_study = set(), drawing.run_study
+
+    def watched(design, replicates, *others):
+        running.add(replicates)
+        try:
+            return run_study(design, replicates, *others)
+        finally:
+            running.discard(replicates)
+
+    def counts():
+        return scene("firstvisitor", LONG).for_client["counts"]
+
+    def answered_meanwhile():
+        counts()
+        other = scene("secondvisitor", {"law": "gamma", "methods": ["ml"], "replicates": 40})
+        return not other.pending and other
+
+    monkeypatch.setattr(drawing, "run_study", watched)
+    early = eventually(lambda: sum(counts().values()))
+    (curve,) = eventually(answered_meanwhile).plots["xi_error"].curves
+    np.testing.assert_array_equal(curve.y, ts.simulate("gamma", replicates=40)["xi_rmse"])
+    eventually(lambda: sum(counts().values()) > early)
+
+    stopped = counts()
+    assert 10_000 in running
+    eventually(lambda: not scene("firstvisitor", LONG, stopped=stopped).pending)
+    eventually(lambda: not running)
+    assert counts() != dict.fromkeys(stopped, 10_000)
+    scene("firstvisitor", {})
+    eventually(lambda: not running)
