@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench presets api
+.PHONY: run test lint bench presets api screenshot
 
 run: $(VENV)/.run
 	$(BIN)/tailsight serve $(ARGS)
@@ -27,6 +27,9 @@ presets: $(VENV)/.run
 
 api: $(VENV)/.run
 	$(BIN)/python -m scripts.api_reference
+
+screenshot: $(VENV)/.dev
+	$(BIN)/python -m scripts.screenshot
 
 node_modules/.package-lock.json: package.json package-lock.json
 	@command -v npm >/dev/null || { echo "Linting the page's scripts needs Node.js and npm."; exit 1; }
