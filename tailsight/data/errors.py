@@ -50,5 +50,10 @@ def listed(names: Sequence[str], limit: int = 12) -> str:
     return ", ".join(shown(name) for name in names[:limit]) + more
 
 
+def after_number(unit: str) -> str:
+    """A unit such as 0.1 mm must not run into the number before it."""
+    return f"× {unit}" if unit[:1].isdigit() else unit
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

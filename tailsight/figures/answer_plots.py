@@ -22,7 +22,7 @@ from tailsight.figures.observed import (
     thinned_downwards,
 )
 from tailsight.figures.options import Questions
-from tailsight.figures.wording import now_and_then, sentences, value_label
+from tailsight.figures.wording import now_and_then, number, sentences, value_label
 
 _FEWEST_POINTS = 30
 _SHORTEST_PERIOD = 0.3
@@ -119,6 +119,7 @@ def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Fig
         y_log=_spans_decades(curves),
         note=sentences(
             "The level exceeded once, on average, in each period.",
+            f"The upright line is at {number(asked, 7)}." if asked > periods[0] else "",
             counted,
             _about_points(answer, points),
         ),

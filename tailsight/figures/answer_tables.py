@@ -3,6 +3,7 @@
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.notes import FAR
 from tailsight.data import Data
+from tailsight.data.errors import after_number
 from tailsight.figures.description import TextTable
 from tailsight.figures.options import Questions
 from tailsight.figures.readings import FRACTION, ask_about_trend
@@ -54,7 +55,9 @@ def _trend_cells(key: str, unit: str, found: Estimate, negated: bool) -> tuple[s
     if key == "times_likelier":
         value, lower, upper = map(_times, ends)
         return f"{value} times", f"{lower} to {upper} times"
-    factor, suffix = (100, "%") if unit == FRACTION else (-1 if negated else 1, f" {unit}".rstrip())
+    factor, suffix = -1 if negated else 1, f" {after_number(unit)}".rstrip()
+    if unit == FRACTION:
+        factor, suffix = 100, "%"
     low, high = sorted([factor * found.lower, factor * found.upper])
     value, interval = with_interval(factor * found.value, low, high, least_digits=2)
     return value + suffix, interval + suffix

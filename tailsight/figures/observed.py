@@ -17,7 +17,7 @@ from tailsight.figures.description import (
 )
 
 _MOST_POINTS = 600
-THINNED = f"The highest and lowest value of each of {_MOST_POINTS // 2} stretches."
+THINNED = f"Only the highest and lowest value in each of {_MOST_POINTS // 2} stretches are drawn."
 
 
 def thinned_downwards(size: int) -> Integers:

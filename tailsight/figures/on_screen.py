@@ -82,6 +82,8 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
         }
     else:
         trace |= {"mode": "markers", "marker": {"color": colour, **_MARKERS[curve.kind]}}
+    if curve.kind == "mark":  # which may lie at the last k
+        trace["cliponaxis"] = False
 
     if figure.against_k:
         hover = f"{name}: <b>%{{y:.4~g}}</b>"

@@ -26,6 +26,7 @@ from tailsight.figures.wording import bearable, number, sentences, with_unit
 K_LABEL = "k, the number of top values"
 # A tighter range would make noise look like a trend.
 _LEAST_XI_SPAN = 0.5
+_MOST_TIED = 0.4
 # Shades of Ep's colour. The first three dashes are those of the paper's Figure 1.
 _HILL_STYLES = (
     Style("#56B4E9", (3.5, 1.8)),
@@ -68,6 +69,14 @@ def _about_grid_ends(paths: Sequence[TailPath]) -> str:
     return f"Minimum variance chose the end of its grid for {', '.join(names)}." if names else ""
 
 
+def _about_ties(paths: Sequence[TailPath], axes: Axes) -> str:
+    """A curve slides while its threshold stays in a heap of equal values, and then jumps."""
+    if not paths or axes.smooth > 1 or paths[0].k.size < 20:
+        return ""
+    tied = np.mean(np.diff(paths[0].threshold) == 0) > _MOST_TIED
+    return "Tied values cause the saw-teeth; a moving average evens them out." if tied else ""
+
+
 def curves_remark(data: Data, detrended: bool = False) -> str:
     """How curves against k differ from the answer, or from the file, in the values they use."""
     return sentences(
@@ -100,7 +109,7 @@ def xi_figure(
     curves = [_curve(path, path.xi, axes.band) for path in paths]
     notes = ["ξ > 0 is a heavy tail, ξ < 0 a bounded one.", remark]
     notes += [f"{path.label} has no fit at any k." for path in paths if not path.fitted.any()]
-    notes.append(_about_grid_ends(paths))
+    notes += [_about_grid_ends(paths), _about_ties(paths, axes)]
     if axes.band:
         notes.append("Bands are 95% asymptotic intervals at each k.")
         without: dict[str, list[str]] = {}

@@ -8,6 +8,7 @@ from functools import partial
 from estimators.automatic import Answer, Estimate
 from estimators.errors import InputError
 from tailsight.data import Data
+from tailsight.data.errors import after_number
 from tailsight.figures.options import Questions
 from tailsight.figures.wording import (
     bearable,
@@ -183,12 +184,13 @@ def in_words(asked: Asked, confidence: float | None) -> Reading:
     found = asked.found
     if isinstance(found, str):
         return Reading(asked.title, note=found)
+    unit = after_number(asked.unit)
     if confidence is None:
         value, _ = asked.rounded(found.value, -math.inf, math.inf)
-        return Reading(asked.title, value, asked.unit, "Computing the interval…")
+        return Reading(asked.title, value, unit, "Computing the interval…")
     value, ends = asked.rounded(found.value, found.lower, found.upper)
     interval = f"{100 * confidence:g}% interval {ends}"
-    return Reading(asked.title, value, asked.unit, interval, note=found.note, ends=ends)
+    return Reading(asked.title, value, unit, interval, note=found.note, ends=ends)
 
 
 def read(
@@ -203,4 +205,8 @@ def read(
             period = found.value if key == "period" else questions.period
             share = answer.yearly_chance(period) if period < math.inf else 0.0
             readings[key] = replace(readings[key], aside=f"{chance(share)} chance in any year")
+    if data.kind != "nature":  # at 99.5%, an actuary may well expect a year's total
+        for key in "quantile", "shortfall":
+            if isinstance(asked[key].found, Estimate):
+                readings[key] = replace(readings[key], aside="of one value, not of a year’s total")
     return readings

@@ -97,7 +97,8 @@ class _Pages:
             value = f"{reading.value} {reading.unit}"
             cells = [(reading.title, 0.38), (value, 0.26), (reading.interval, 0.36)]
             self.row(cells, after=0.03)
-            if remarks := sentences(f"A {reading.aside}." if reading.aside else "", reading.note):
+            aside = reading.aside and f"{reading.aside.capitalize()}."
+            if remarks := sentences(aside, reading.note):
                 self.row([("", 0.02), (remarks, 0.98)], 7, 0.03, color=_MUTED)
         self.rule()
 

@@ -3,13 +3,16 @@
 import ast
 import json
 import pickle
+import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from plotly.io.json import to_json_plotly
 
 import tailsight as ts
 from tailsight.analysis import AnswerSettings
+from tailsight.dashboard import warming
 from tailsight.dashboard.app import create_app
 from tailsight.dashboard.scene import Request
 from tailsight.dashboard.tabs.applications import drawing, estimators_pane
@@ -126,6 +129,43 @@ def test_a_message_that_names_a_keyword_leads_to_its_control():
         shown = text_of(settled(**view, **more), name)
         assert "setting:" not in shown
         assert rf'"data-argument": "\"{setting}\""' in shown
+
+
+def test_while_the_kernels_compile_the_page_says_so_and_gives_the_answer(monkeypatch):
+    compiled = threading.Event()
+    monkeypatch.setattr(warming, "start_warming", lambda: compiled)
+    monkeypatch.setattr(warming, "missing_from_disk", lambda: True)
+    view = {"source": "port-pirie", "show": "estimators", "methods": ["ml"], "k_max": 41}
+    request = Request(serial=1, visitor="testpanes", tab=drawing.TAB, view=view)
+
+    def waits_with_an_answer():
+        scene = drawing.scene(request)
+        return scene.answered and "Compiling the numerical" in text_of(scene, "progress-text")
+
+    eventually(waits_with_an_answer)
+    compiled.set()
+    assert settled(**view).plots["xi"].curves
+
+
+def test_a_weather_file_offers_a_few_columns_and_keeps_tenths_apart_from_the_number():
+    names = ["rain (0.1 mm)", *(f"wind{i} (m/s)" for i in range(12))]
+    values = np.random.default_rng(0).gamma(2, 30, (200, len(names))).round(2)
+    key = save_upload(pd.DataFrame(values, columns=names).to_csv(index=False).encode(), "a.csv")
+    scene = settled(source="upload", upload=key, show="data")
+    offered = text_of(scene, "data-cautions")
+    assert offered.count("button choice") == 7
+    assert "Another column" in offered
+    assert " × 0.1 mm" in offered
+    assert " × 0.1 mm" in text_of(scene, "headline")
+
+
+def test_value_at_risk_says_that_it_is_not_for_a_year():
+    assert "not of a year’s total" in text_of(settled(source="bird-strikes"), "tiles")
+
+
+def test_saw_teeth_are_explained():
+    scene = settled(source="loss-alae", show="estimators", methods=["ml"], k_max=600)
+    assert "saw-teeth" in scene.plots["xi"].note
 
 
 def test_only_hints_name_a_setting():

@@ -16,6 +16,7 @@ from tests.harness import Visitor, curves_of, eventually, figures_in, serving
 pytestmark = pytest.mark.xdist_group("server")
 
 STUDY = {"law": "frechet", "methods": ["extended"], "rho_tilde": -0.9, "seed": 11}
+LONG_STUDY = STUDY | {"replicates": 10_000}
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +37,12 @@ def check_study(props, replicates):
     np.testing.assert_array_equal(
         plotted(props, "simulations-plot-xi_error", "extended"), study["xi_rmse"]
     )
+
+
+def replicates_done(visitor, view):
+    reply = visitor.ask("simulations", view)[0]
+    assert reply["pending"]
+    return sum(reply["counts"].values())
 
 
 def test_prefix_headers_and_compression(server):
@@ -134,26 +141,27 @@ def test_every_bundled_study_opens_with_every_plot(server, key):
     props = Visitor(server).settle("applications", view, whole=True)
     assert len(figures_in(props)) >= 11
     assert not props["applications-problems"]["children"]
+    assert "saw-teeth" not in props["applications-plot-xi-note"]["children"]
+    assert '"Button"' not in json.dumps(props["applications-answer-cautions"])
     for method in view["methods"]:
         assert np.isfinite(plotted(props, "applications-plot-xi", method)).mean() > 0.5
 
 
 def test_a_study_survives_killed_workers(server):
-    visitor, view = Visitor(server), STUDY | {"replicates": 1200}
-    reply = eventually(
-        lambda: sum((r := visitor.ask("simulations", view)[0])["counts"].values()) and r
-    )
-    assert reply["pending"]
+    visitor = Visitor(server)
+    eventually(lambda: replicates_done(visitor, LONG_STUDY))
     killed = server.workers()
     for worker in killed:
         worker.kill()
     eventually(lambda: not set(killed) & set(server.workers()) and server.health())
-    check_study(visitor.settle("simulations", view), 1200)
+    # A little beyond the blocks that the dead workers had stored, or had claimed.
+    replicates = 20 * (len(list(server.cache.rglob("*.npz"))) + 4)
+    check_study(visitor.settle("simulations", STUDY | {"replicates": replicates}), replicates)
 
 
 def test_a_cache_that_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()  # unlike permissions, this stops root too
-    with serving(tmp_path / "file" / "cache", workers=2) as broken:
+    with serving(tmp_path / "file" / "cache") as broken:
         visitor = Visitor(broken)
         props = visitor.settle("simulations", STUDY | {"replicates": 60})
         check_study(props, 60)

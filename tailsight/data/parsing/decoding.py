@@ -27,7 +27,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes | bytearray, lis
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GRIB")):
         raise _not_a_table()
     encoding = encoding or _evident_encoding(content)
-    notes = []
+    notes: list[str] = []
     text: bytes | bytearray
     if encoding:
         text = _decode_as(content, encoding)

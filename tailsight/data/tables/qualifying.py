@@ -87,8 +87,8 @@ class Flagged:
             else:
                 values = np.where(suspect, np.nan, values)
                 column.steps.append(Step("Leave out flagged values", before, before - count))
-                message = Hint(f"Left out {what}", "keep_flagged", self._extreme(suspect))
-                column.findings.append(Caution("flagged", message, {"keep_flagged": True}))
+                hint = Hint(f"Left out {what}", "keep_flagged", self._extreme(suspect))
+                column.findings.append(Caution("flagged", hint, {"keep_flagged": True}))
         if (added_up := self._under("accumulated")) is not None:
             message = (
                 f"Found {counted(int(added_up.sum()), 'value')} added up over several days, by "

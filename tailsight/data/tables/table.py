@@ -10,7 +10,7 @@ import numpy as np
 from estimators.arrays import Booleans
 from estimators.errors import InputError
 from estimators.sample import Dates
-from tailsight.data.errors import AmbiguityError, listed
+from tailsight.data.errors import AmbiguityError, after_number, listed
 from tailsight.data.tables import roles
 from tailsight.data.tables.body import Body
 from tailsight.data.tables.columns import Columns
@@ -36,7 +36,7 @@ class Candidate:
 
     @property
     def extent(self) -> str:
-        return f"{self.least:.7g} to {self.greatest:.7g} {self.unit}".rstrip()
+        return f"{self.least:.7g} to {self.greatest:.7g} {after_number(self.unit)}".rstrip()
 
 
 class Table(Columns):

@@ -126,7 +126,7 @@ def _tile(scene: Scene, key: str, reading: Reading) -> html.Div:
             html.Div(
                 [
                     html.P(interval, className="interval"),
-                    html.P(reading.aside, className="aside"),
+                    html.P(reading.aside.capitalize(), className="aside"),
                     html.P(reading.note, className="aside" if key == "xi" else "note"),
                 ]
             ),

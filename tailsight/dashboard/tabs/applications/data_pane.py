@@ -99,7 +99,7 @@ def _preview(table: Table, column: str | None) -> html.Table:
         )
 
     body = [row(cells, html.Td) for cells in table.preview(_PREVIEW_ROWS)]
-    caption = html.Caption(f"The first of {len(table):,} rows, as the file spells them")
+    caption = html.Caption(f"Rows 1 to {len(body)} of {len(table):,}, as the file spells them")
     return html.Table(
         [caption, html.Thead(row(names, html.Th)), html.Tbody(body)], className="preview"
     )

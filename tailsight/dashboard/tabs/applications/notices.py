@@ -13,6 +13,7 @@ from tailsight.dashboard.scene import alert
 from tailsight.dashboard.tabs.applications.fields import label_of
 from tailsight.dashboard.tabs.applications.loading import Loaded, NoFile, NotDownloaded
 from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError
+from tailsight.data.errors import after_number
 from tailsight.data.formats import FILE_TYPES
 from tailsight.data.hints import Hint, message_of, plain
 from tailsight.data.recipe import fields_of
@@ -36,6 +37,7 @@ _UNDOABLE = (
     *AnswerSettings.model_fields,
 )
 _LONGEST_LABEL = 60
+_MOST_COLUMNS = 7
 
 
 def way_to_setting(message: str, look: str = "small") -> list[html.Button]:
@@ -70,9 +72,8 @@ def undo_buttons(view: ApplicationsView) -> list[html.Button]:
 
 
 def range_of(candidate: Candidate) -> str:
-    return (
-        f"{number(candidate.least, 4)} to {number(candidate.greatest, 4)} {candidate.unit}".strip()
-    )
+    ends = f"{number(candidate.least, 4)} to {number(candidate.greatest, 4)}"
+    return f"{ends} {after_number(candidate.unit)}".strip()
 
 
 def _choice(field: str, value: Any, label: str, detail: str = "", **props: Any) -> html.Button:
@@ -81,12 +82,15 @@ def _choice(field: str, value: Any, label: str, detail: str = "", **props: Any) 
     return action(words, "choose", {"field": field, "value": value}, look, **props)
 
 
-def candidate_buttons(candidates: Iterable[Candidate], chosen: str) -> html.Div:
+def candidate_buttons(candidates: Sequence[Candidate], chosen: str) -> html.Div:
     def button(one: Candidate) -> html.Button:
         pressed: dict[str, Any] = {"aria-pressed": str(one.name == chosen).lower()}
         return _choice("column", one.name, one.name, range_of(one), **pressed)
 
-    return html.Div(list(map(button, candidates)), className="choices")
+    buttons = list(map(button, candidates[:_MOST_COLUMNS]))
+    if len(candidates) > _MOST_COLUMNS:
+        buttons.append(action("Another column…", "edit", "column", "link"))
+    return html.Div(buttons, className="choices")
 
 
 def _question(error: AmbiguityError, candidates: Sequence[Candidate]) -> html.Div:
