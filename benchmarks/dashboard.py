@@ -21,6 +21,7 @@ from tests.harness import Visitor, chromium, eventually, find_chromium, serving
 
 XI, RMSE = "applications-plot-xi", "simulations-plot-xi_error"
 FIRST = "applications-plot-return_level"
+EXPIRED = "0" * 32
 DANISH = "?v=1&tab=applications&source=danish-fire&a=0.5&rho=-1&rho_tilde=-1&k_star=1000&m=50"
 
 # From the visitor's next key or click to the frame after the method's curve has changed.
@@ -73,7 +74,7 @@ def first_plot(browser, query, plot, **variables):
     page.add_init_script(f"({_FIRST_CURVE})({plot!r})")
     start = time.time()
     with serving(os.environ["TAILSIGHT_CACHE_DIR"], wait=False, **variables) as server:
-        eventually(server.health)
+        eventually(server.has_page)
         page.goto(server.url + query, wait_until="commit")
         drawn = page.wait_for_function("() => window.drawn", timeout=180_000).json_value()
         page.close()
@@ -82,48 +83,46 @@ def first_plot(browser, query, plot, **variables):
 
 def server_start():
     start = time.perf_counter()
-    with serving(os.environ["TAILSIGHT_CACHE_DIR"]):
+    with serving(os.environ["TAILSIGHT_CACHE_DIR"], wait=False) as server:
+        eventually(server.has_page)
         return time.perf_counter() - start
 
 
-def year_of_minutes():
+def year_of_minutes(seed):
     """525,600 readings of a gauge, to the millimetre."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     times = pd.date_range("2025-01-01", periods=525_600, freq="min")
     level = pd.Series(rng.standard_t(4, times.size)).ewm(alpha=0.05).mean()
     frame = pd.DataFrame({"time": times, "level": np.exp(1 + level).round(3)})
     return frame.to_csv(index=False).encode()
 
 
-def until_at_rest(app, act, address):
+def until_at_rest(app, act, address, present=True):
     start = time.perf_counter()
     act()
-    app.expect_address(address)
+    app.expect_address(address, present)
     app.page.evaluate("() => new Promise((idle) => requestIdleCallback(idle))")
     return time.perf_counter() - start
 
 
 def long_upload(app):
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "minutes.csv")
-        file.write_bytes(year_of_minutes())
-        app.open("?v=1&tab=applications&source=upload")
-        choose = functools.partial(app.page.set_input_files, "input[type=file]", file)
-        yield (
-            "525,600 rows, upload to a page at rest",
-            until_at_rest(app, choose, "upload="),
-            "10 s",
-        )
-    for pane in "answer", "estimators":
-        click = functools.partial(app.page.click, f"#applications-show-{pane}")
-        yield f"… then its {pane}", until_at_rest(app, click, f"show={pane}"), ""
+    """A new file for each view. A link whose upload has expired takes it, and keeps its view."""
+    for seed, pane in enumerate(("data", "answer", "estimators")):
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "minutes.csv")
+            file.write_bytes(year_of_minutes(seed))
+            app.open(f"?v=1&tab=applications&source=upload&upload={EXPIRED}&show={pane}")
+            choose = functools.partial(app.page.set_input_files, "input[type=file]", file)
+            taken = until_at_rest(app, choose, EXPIRED, present=False)
+        assert f"show={pane}" in app.page.url
+        yield f"525,600 rows, upload to a page at rest: {pane}", taken, "10 s"
 
 
 def second_start(browser):
     starts = [first_plot(browser, "", FIRST) for _ in range(3)]
     yield "A second start, to the first plot", statistics.median(starts), "3 s"
     answering = statistics.median(server_start() for _ in range(3))
-    yield "… of which until the server answers", answering, ""
+    yield "… of which until the server sends the page", answering, ""
 
 
 def applications(app):

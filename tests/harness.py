@@ -56,6 +56,11 @@ class Server:
             response = connection.getresponse()
             return response.status, response.headers, response.read()
 
+    def has_page(self):
+        assert self.process.poll() is None, "the server has stopped"
+        with contextlib.suppress(OSError):
+            return self.fetch("/")[0] == 200
+
     def health(self):
         assert self.process.poll() is None, "the server has stopped"
         with contextlib.suppress(OSError):

@@ -6,16 +6,34 @@ from estimators.errors import InputError
 from tailsight.process import quick_imports
 
 
-def main() -> None:
+def _serve(options: list[str]) -> None:
+    """Apart from the other commands, whose imports would hold up the first page."""
+    with quick_imports():
+        import typer
+
+        from tailsight.cli.serve import serve
+
+    alone = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    alone.command()(serve)
+    alone(options, prog_name="tailsight serve")
+
+
+def _run(arguments: list[str]) -> None:
+    first = arguments[0].partition("=")[0] if arguments else "serve"
+    if first in ("serve", "--host", "--port", "--workers"):
+        _serve(arguments[1:] if first == "serve" else arguments)
+        return
     with quick_imports():
         from tailsight.cli.commands import app
+
+    app(arguments, prog_name="tailsight")
+
+
+def main() -> None:
+    try:
+        _run(sys.argv[1:])
+    except InputError as error:
         from tailsight.cli.model_options import with_remedy
 
-    arguments = sys.argv[1:]
-    if arguments and arguments[0].partition("=")[0] in ("--host", "--port", "--workers"):
-        arguments = ["serve", *arguments]
-    try:
-        app(arguments, prog_name="tailsight")
-    except InputError as error:
         print(f"Error: {with_remedy(error)}", file=sys.stderr)
         sys.exit(2)

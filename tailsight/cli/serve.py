@@ -28,12 +28,9 @@ GUNICORN_SETTINGS = {
 
 def _load() -> Any:
     with quick_imports():
-        from tailsight.dashboard.app import create_app
-        from tailsight.dashboard.warming import start_warming
+        from tailsight.dashboard.starting import start
 
-        server = create_app().server
-    start_warming()
-    return server
+    return start()
 
 
 def _check_free(host: str, port: int) -> None:

@@ -1,18 +1,14 @@
 """The page, put together."""
 
-import os
-import re
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, dcc, html
-from flask import Flask
-from flask_compress import Compress
 
-from estimators.errors import InputError
 from simulation.laws import FAMILIES
-from tailsight.dashboard import callbacks, plotly_core, portability, routes
+from tailsight.dashboard import callbacks, routes
 from tailsight.dashboard.controls import Form, action
+from tailsight.dashboard.shell import create_shell, url_prefix
 from tailsight.dashboard.tabs.applications import drawing as applications
 from tailsight.dashboard.tabs.applications import layout as applications_layout
 from tailsight.dashboard.tabs.applications.fields import NO_DATES
@@ -21,8 +17,6 @@ from tailsight.dashboard.tabs.simulations import drawing as simulations
 from tailsight.dashboard.tabs.simulations import layout as simulations_layout
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
 from tailsight.data.limits import MAX_UNPACKED_BYTES
-from tailsight.locations import bundled
-from tailsight.process import share_memory_between_threads
 from tailsight.version import __version__
 from tailsight.views.links import TABS
 from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
@@ -40,21 +34,6 @@ _BLUES = [
     "#004e7b",
     "#003b5c",
 ]
-# plotly.js is asked for at once: left to the first graph, it would load after everything else.
-_PAGE = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}
-<script async src="PREFIXPLOTLY"></script></head>
-<body><noscript>Tailsight needs JavaScript.</noscript>{%app_entry%}
-<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
-</html>"""
-
-
-def _prefix() -> str:
-    given = os.environ.get("TAILSIGHT_URL_PREFIX", "").strip("/")
-    if not re.fullmatch(r"[\w.~/-]*", given, re.ASCII):
-        raise InputError(f"TAILSIGHT_URL_PREFIX must be a path such as /tailsight; got {given!r}.")
-    return f"/{given}/" if given else "/"
 
 
 def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any]:
@@ -165,33 +144,9 @@ def _layout(prefix: str, pages: dict[str, Any], forms: list[Form]) -> Any:
 
 
 def create_app() -> Dash:
-    portability.choose_react()
-    portability.keep_queries_out_of_logs()
-    share_memory_between_threads()
-    prefix = _prefix()
-    server: Any = Flask(__name__, static_folder=None)
-    server.config.update(
-        COMPRESS_ALGORITHM=["zstd", "br", "gzip"], COMPRESS_BR_LEVEL=2, COMPRESS_LEVEL=3
-    )
-    Compress(server)
-    app = Dash(
-        __name__,
-        server=server,
-        title="Tailsight",
-        update_title="",
-        suppress_callback_exceptions=True,
-        assets_folder=str(bundled("assets")),
-        requests_pathname_prefix=prefix,
-        routes_pathname_prefix="/",
-        index_string=_PAGE.replace("PLOTLY", plotly_core.ADDRESS).replace("PREFIX", prefix),
-        external_scripts=[
-            f"{prefix}scripts/{file.name}" for file in sorted(routes.SCRIPTS.glob("*.js"))
-        ],
-    )
+    app = create_shell()
     pages, forms = _pages()
-    app.layout = _layout(prefix, pages, forms)
+    app.layout = _layout(url_prefix(), pages, forms)
     callbacks.register(app, forms)
-    routes.add_routes(server, app.csp_hashes())
-    if prefix != "/":
-        server.wsgi_app = routes.under_prefix(server.wsgi_app, prefix)
+    routes.add_routes(app.server)
     return app

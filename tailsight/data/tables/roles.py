@@ -71,7 +71,9 @@ def names_a_temperature(name: str) -> bool:
 
 
 def unit_in_name(name: str) -> str:
-    bracketed = re.search(r"[(\[]((?:0\.0*1 ?(?=[^\W\d]|°))?[^\d()\[\]][^()\[\]]{0,14})[)\]]$", name)
+    bracketed = re.search(
+        r"[(\[]((?:0\.0*1 ?(?=[^\W\d]|°))?[^\d()\[\]][^()\[\]]{0,14})[)\]]$", name
+    )
     return bracketed[1] if bracketed else ""
 
 
