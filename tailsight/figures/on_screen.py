@@ -135,7 +135,7 @@ def _ticks(extent: Range, letters: int | None = None) -> dict[str, Any]:
 def _shape(figure: Figure, guide: Guide) -> dict[str, Any]:
     shape: dict[str, Any] = {
         "type": "line",
-        "layer": "between",
+        "layer": "above",  # or a grid line at the same place would hide it
         "line": {"color": GUIDE_COLOUR, "width": 1},
     }
     if guide.axis == "diagonal":

@@ -127,6 +127,8 @@ def test_an_ambiguous_file_offers_its_columns_with_their_ranges(visit):
     upload(app, pd.DataFrame({"alpha": 10 * x[0], "beta": 5 + x[1], "gamma": x[2]}).round(3))
     beta = app.page.get_by_role("button", name="beta")
     expect(beta).to_contain_text(f"{5 + x[1].min():.4g} to {5 + x[1].max():.4g}")
+    app.click("Another column…")
+    expect(app.page.locator("#applications-column")).to_be_focused()
     beta.click()
     app.expect_address("column=beta")
     expect(app.page.locator("#applications-facts")).to_contain_text("beta")

@@ -100,6 +100,7 @@ def test_a_case_study_keeps_its_facts_in_a_bare_link():
     main = scene.answered[1].readings["return_level"]
     assert (main.unit, 80 < float(main.value) < 250) == ("mm", True)
     assert scene.props["applications-ask-years"]["hidden"]
+    assert "sampling" not in text_of(scene, "answer-steps")
 
 
 def test_folds_open_only_when_used_or_called_for():

@@ -15,12 +15,14 @@ def scene(visitor, view, **more):
 
 
 def test_a_long_study_takes_turns_with_another_and_ends_when_cancelled(monkeypatch):
-    running, run_study = set(), drawing.run_study
+    running, finished, run_study = set(), set(), drawing.run_study
 
     def watched(design, replicates, *others):
         running.add(replicates)
         try:
-            return run_study(design, replicates, *others)
+            study = run_study(design, replicates, *others)
+            finished.add(replicates)
+            return study
         finally:
             running.discard(replicates)
 
@@ -42,6 +44,4 @@ def test_a_long_study_takes_turns_with_another_and_ends_when_cancelled(monkeypat
     assert 10_000 in running
     eventually(lambda: not scene("firstvisitor", LONG, stopped=stopped).pending)
     eventually(lambda: not running)
-    assert counts() != dict.fromkeys(stopped, 10_000)
-    scene("firstvisitor", {})
-    eventually(lambda: not running)
+    assert 10_000 not in finished

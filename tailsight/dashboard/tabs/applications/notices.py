@@ -12,7 +12,7 @@ from tailsight.dashboard.controls import action
 from tailsight.dashboard.scene import alert
 from tailsight.dashboard.tabs.applications.fields import label_of
 from tailsight.dashboard.tabs.applications.loading import Loaded, NoFile, NotDownloaded
-from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError
+from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError, catalogue
 from tailsight.data.errors import after_number
 from tailsight.data.formats import FILE_TYPES
 from tailsight.data.hints import Hint, message_of, plain
@@ -30,6 +30,7 @@ _STEPS = {
     "declustered (level, run)": ("decluster_threshold", "decluster_run"),
     "history (years, level, events)": fields_of("history"),
     "trend": ("trend", "as_of", "at"),
+    "sampling": ("sampling",),
 }
 _UNDOABLE = (
     *(name for name in fields_of("filter", "incomplete", "adjust") if name != "years"),
@@ -57,10 +58,12 @@ def undo_buttons(view: ApplicationsView) -> list[html.Button]:
     """One for each step in force."""
     grouped = {field for fields in _STEPS.values() for field in fields}
     alone = {label_of(field).lower(): (field,) for field in _UNDOABLE if field not in grouped}
-    buttons = []
+    case_study, buttons = catalogue().get(view.source), []
     for name, fields in (_STEPS | alone).items():
         if not any(map(view.is_set, fields)):
             continue
+        if name == "sampling" and case_study and view.sampling == case_study.recipe.sampling:
+            continue  # a fact, which would hold all the same
         words = _words(tuple(getattr(view, field) for field in fields))
         label = f"{name}: {', '.join(words)}" if words else name
         if len(label) > _LONGEST_LABEL:
