@@ -188,8 +188,11 @@ def headline_waits(browser):
 
 def all_waits(browser):
     yield from headline_waits(browser)
-    first_plots = ("a preset", "?v=1&tab=simulations", RMSE), ("the first fit", "", FIRST)
-    for name, query, plot in first_plots:
+    for name, query, plot in [
+        ("a preset", "?v=1&tab=simulations", RMSE),
+        ("the answer", "", FIRST),
+        ("curves against k, which need the kernels", DANISH, XI),
+    ]:
         with tempfile.TemporaryDirectory() as empty:
             yield (
                 f"The very first start, to {name}",
