@@ -81,8 +81,13 @@ def serving(cache, workers=1, command=None, cwd=ROOT, wait=True, **variables):
             eventually(server.health)
         yield server
     finally:
+        started = psutil.Process(process.pid).children(True) if process.poll() is None else []
         process.terminate()
         process.wait(30)
+        # Kernels that are still compiling would slow whatever is measured next.
+        for child in started:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                child.kill()
 
 
 class Visitor:
