@@ -82,6 +82,8 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
         }
     else:
         trace |= {"mode": "markers", "marker": {"color": colour, **_MARKERS[curve.kind]}}
+    if curve.kind == "mark":  # which may lie at the last k
+        trace["cliponaxis"] = False
 
     if figure.against_k:
         hover = f"{name}: <b>%{{y:.4~g}}</b>"
@@ -133,7 +135,7 @@ def _ticks(extent: Range, letters: int | None = None) -> dict[str, Any]:
 def _shape(figure: Figure, guide: Guide) -> dict[str, Any]:
     shape: dict[str, Any] = {
         "type": "line",
-        "layer": "between",
+        "layer": "above",  # or a grid line at the same place would hide it
         "line": {"color": GUIDE_COLOUR, "width": 1},
     }
     if guide.axis == "diagonal":

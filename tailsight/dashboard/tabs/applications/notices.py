@@ -1,6 +1,5 @@
 """What the page says about the data, each thing with the button that deals with it."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,8 +12,10 @@ from tailsight.dashboard.controls import action
 from tailsight.dashboard.scene import alert
 from tailsight.dashboard.tabs.applications.fields import label_of
 from tailsight.dashboard.tabs.applications.loading import Loaded, NoFile, NotDownloaded
-from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError
+from tailsight.data import MAX_UPLOAD_BYTES, AmbiguityError, catalogue
+from tailsight.data.errors import after_number
 from tailsight.data.formats import FILE_TYPES
+from tailsight.data.hints import Hint, message_of, plain
 from tailsight.data.recipe import fields_of
 from tailsight.data.tables.table import Candidate
 from tailsight.figures.wording import number
@@ -29,6 +30,7 @@ _STEPS = {
     "declustered (level, run)": ("decluster_threshold", "decluster_run"),
     "history (years, level, events)": fields_of("history"),
     "trend": ("trend", "as_of", "at"),
+    "sampling": ("sampling",),
 }
 _UNDOABLE = (
     *(name for name in fields_of("filter", "incomplete", "adjust") if name != "years"),
@@ -36,11 +38,14 @@ _UNDOABLE = (
     *AnswerSettings.model_fields,
 )
 _LONGEST_LABEL = 60
+_MOST_COLUMNS = 7
 
 
-def without_keywords(message: str) -> str:
-    """Without the library's names for settings, since the page has controls for them."""
-    return re.sub(r" \(settings?: [\w, ]+\)", "", message)
+def way_to_setting(message: str, look: str = "small") -> list[html.Button]:
+    """A button that opens the control of the setting that a message points to, if any."""
+    if not isinstance(message, Hint):
+        return []
+    return [action(f"{label_of(message.setting)}…", "edit", message.setting, look)]
 
 
 def _words(value: Any) -> list[str]:
@@ -53,10 +58,12 @@ def undo_buttons(view: ApplicationsView) -> list[html.Button]:
     """One for each step in force."""
     grouped = {field for fields in _STEPS.values() for field in fields}
     alone = {label_of(field).lower(): (field,) for field in _UNDOABLE if field not in grouped}
-    buttons = []
+    case_study, buttons = catalogue().get(view.source), []
     for name, fields in (_STEPS | alone).items():
         if not any(map(view.is_set, fields)):
             continue
+        if name == "sampling" and case_study and view.sampling == case_study.recipe.sampling:
+            continue  # a fact, which would hold all the same
         words = _words(tuple(getattr(view, field) for field in fields))
         label = f"{name}: {', '.join(words)}" if words else name
         if len(label) > _LONGEST_LABEL:
@@ -68,9 +75,8 @@ def undo_buttons(view: ApplicationsView) -> list[html.Button]:
 
 
 def range_of(candidate: Candidate) -> str:
-    return (
-        f"{number(candidate.least, 4)} to {number(candidate.greatest, 4)} {candidate.unit}".strip()
-    )
+    ends = f"{number(candidate.least, 4)} to {number(candidate.greatest, 4)}"
+    return f"{ends} {after_number(candidate.unit)}".strip()
 
 
 def _choice(field: str, value: Any, label: str, detail: str = "", **props: Any) -> html.Button:
@@ -79,12 +85,15 @@ def _choice(field: str, value: Any, label: str, detail: str = "", **props: Any) 
     return action(words, "choose", {"field": field, "value": value}, look, **props)
 
 
-def candidate_buttons(candidates: Iterable[Candidate], chosen: str) -> html.Div:
+def candidate_buttons(candidates: Sequence[Candidate], chosen: str) -> html.Div:
     def button(one: Candidate) -> html.Button:
         pressed: dict[str, Any] = {"aria-pressed": str(one.name == chosen).lower()}
         return _choice("column", one.name, one.name, range_of(one), **pressed)
 
-    return html.Div(list(map(button, candidates)), className="choices")
+    buttons = list(map(button, candidates[:_MOST_COLUMNS]))
+    if len(candidates) > _MOST_COLUMNS:
+        buttons.append(action("Another column…", "edit", "column", "link"))
+    return html.Div(buttons, className="choices")
 
 
 def _question(error: AmbiguityError, candidates: Sequence[Candidate]) -> html.Div:
@@ -133,20 +142,22 @@ def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Di
         return alert(str(error), *buttons, kind="error" if error.failed else "info")
     if isinstance(error, NoFile):
         return _welcome()
-    if view.show != "data" and loaded.table is not None:
-        return alert(str(error), action("Go to the data", "patch", {"show": "data"}))
-    return alert(str(error))
+    message = message_of(error)
+    remedy = way_to_setting(message)
+    if not remedy and view.show != "data" and loaded.table is not None:
+        remedy = [action("Go to the data", "patch", {"show": "data"})]
+    return alert(plain(message), *remedy)
 
 
 def caution_lines(cautions: Iterable[Caution], columns: html.Div | None = None) -> list[html.Div]:
     """`columns` are the buttons for choosing another, where the pane has room for them."""
     lines = []
     for caution in cautions:
-        remedy: list[Any] = []
+        remedy: list[Any] = way_to_setting(caution.message)
         if caution.kind == "column":
             elsewhere = action("Choose a column", "patch", {"show": "data"}, "small")
             remedy = [elsewhere if columns is None else columns]
         elif caution.fix:
             remedy = [action(fix_label(caution), "patch", caution.fix, "small")]
-        lines.append(alert(without_keywords(caution.message), *remedy, kind="warning"))
+        lines.append(alert(plain(caution.message), *remedy, kind="warning"))
     return lines
