@@ -10,7 +10,7 @@ from estimators.automatic.posterior import draws
 from estimators.automatic.posterior.bands import Bands
 from estimators.automatic.posterior.candidates import Candidates
 from estimators.automatic.posterior.ensemble import ensemble_of
-from estimators.automatic.posterior.priors import PRIOR
+from estimators.automatic.posterior.priors import PRIOR, Traits
 from estimators.automatic.posterior.weights import Posterior
 from estimators.sample import Sample
 from tests.core.cases import draw
@@ -120,6 +120,17 @@ def test_the_likelihood_above_a_bend_is_the_gpds():
     )
     free = (-np.log(np.arange(1, 6) * -np.diff(values[:6])) - 1).sum()
     assert found == pytest.approx(exact.sum(axis=2) - free)
+
+
+def test_changes_are_drawn_from_the_density_that_tuning_reweights(monkeypatch):
+    prior = dataclasses.replace(FLAT, change_sd=(0.5, 0.2))
+    monkeypatch.setattr(draws, "top_log_likelihood", lambda bands, place, scale, xi: 0 * xi)
+    posterior = one_candidate(Sample(draw("gpd", 5000, xi=0.3)), bend=10)
+    pool = drawn(dataclasses.replace(posterior, prior=prior))
+    changes, traits = np.linspace(-3, 3, 601), Traits.of(posterior.candidates)
+    density = np.exp(prior.log_change(traits, pool.top_xi.mean(), changes)) / np.sqrt(2 * np.pi)
+    assert np.trapezoid(density, changes) == pytest.approx(1, abs=1e-3)
+    assert pool.change.mean() == pytest.approx(np.trapezoid(changes * density, changes), abs=0.01)
 
 
 def slow_log_evidence(bands, knot, rho, tau):

@@ -50,6 +50,10 @@ def test_a_tail_that_runs_on_is_not_said_to_end():
     assert not ts.analyse(draw("pareto", 2000)).truncation.is_likely
 
 
+def test_a_smooth_tail_is_seldom_said_to_bend():
+    assert sum("probably" in ts.analyse(draw("pareto", 3000, s)).reason for s in range(8)) <= 1
+
+
 def test_a_top_that_steepens_is_followed():
     body, u = stats.expon(), stats.expon.isf(0.03)
     p = np.random.default_rng(1).random(5000)

@@ -28,7 +28,8 @@ from estimators.sample import Sample
 FEWEST_FIXED_K = 5
 _DRAWS = 2999
 _FEWEST_USABLE_SHARE = 0.02
-_NOTABLE_CHANGE = 0.25  # of ξ; most long records bend a little
+# Most long records bend a little by chance, so only a clear change of ξ is told.
+_NOTABLE_CHANGE, _PROBABLE = 0.2, 0.75
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -147,7 +148,7 @@ class Rule:
     def _bend(self) -> str:
         for word, sign in ("steepens", 1), ("flattens", -1):
             among = sign * self._pool.change > _NOTABLE_CHANGE
-            if among.mean() > 0.5:
+            if among.mean() > _PROBABLE:
                 rank = np.quantile(self.bands.k[self._drawn.bend[among]], 0.5, method="lower")
                 return f" The tail probably {word} among about the top {rank:,} values."
         return ""

@@ -39,7 +39,7 @@ class GevFit:
     _bounds: tuple[float, float]
 
     def __repr__(self) -> str:
-        return f"<{self.label}: {self.location:.5g}, scale {self.scale:.4g}, ξ = {self.xi:.3f}>"
+        return f"<{self.label}: {self.location:.5g}, scale {self.scale:.4g}, ξ = {self.xi:z.3f}>"
 
     @property
     def _parameters(self) -> Floats:

@@ -56,7 +56,7 @@ class Answer(EstimatedTail, Reportable):
     _find_maxima: Callable[[], AnnualMaxima | None] | None = None
 
     def __repr__(self) -> str:
-        return f"<Answer {self.label}: n = {self.n:,}, k = {self.k:,}, ξ = {self.xi.value:.3f}>"
+        return f"<Answer {self.label}: n = {self.n:,}, k = {self.k:,}, ξ = {self.xi.value:z.3f}>"
 
     @property
     def _fit(self) -> FittedTail:

@@ -96,7 +96,7 @@ def about_xi(fit: FittedTail, estimate: Estimate) -> str:
 def about_xi_beside(of_events: Estimate, _: Estimate) -> str:
     return (
         "This is the shape for single values. Return levels come from the peaks of events, whose "
-        f"ξ is {of_events.value:.2f} ({of_events.lower:.2f} to {of_events.upper:.2f})."
+        f"ξ is {of_events.value:z.2f} ({of_events.lower:z.2f} to {of_events.upper:z.2f})."
     )
 
 
