@@ -3,6 +3,7 @@
 import functools
 import os
 import threading
+import time
 from typing import Any
 from urllib.parse import unquote
 
@@ -16,6 +17,7 @@ from tailsight.data import MAX_UPLOAD_BYTES, recognise, save_upload
 from tailsight.version import __version__
 from tailsight.views.settings import OWN_DATA, ApplicationsView
 
+_FIRST_PAGE_SECONDS = 2
 TOO_LARGE = (
     f"The file is larger than {MAX_UPLOAD_BYTES // 10**6} MB, which is all that can be sent, "
     "compressed or not. Keep only the columns you need, or use the command line."
@@ -51,7 +53,9 @@ def work_ahead() -> None:
 @functools.cache
 def _work_ahead(process: int) -> None:
     def work() -> None:
-        draw_the_opening_view()  # first, since it needs no kernel
+        draw_the_opening_view()
+        # That needs no kernel, and loading them would slow it. A page that does starts at once.
+        time.sleep(_FIRST_PAGE_SECONDS)
         start_warming()
 
     threading.Thread(target=work, daemon=True).start()

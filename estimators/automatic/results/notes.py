@@ -94,9 +94,10 @@ def about_xi(fit: FittedTail, estimate: Estimate) -> str:
 
 
 def about_xi_beside(of_events: Estimate, _: Estimate) -> str:
+    shape = f"{of_events.value:z.2f} ({of_events.lower:z.2f} to {of_events.upper:z.2f})"
     return (
         "This is the shape for single values. Return levels come from the peaks of events, whose "
-        f"ξ is {of_events.value:z.2f} ({of_events.lower:z.2f} to {of_events.upper:z.2f})."
+        f"ξ is {shape.replace('-', '−')}."
     )
 
 

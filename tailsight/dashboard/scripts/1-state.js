@@ -151,9 +151,9 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     if (document.getElementById(`${tab}-offer`)?.firstChild) Tailsight.set(`${tab}-offer`, { children: [] });
   }
 
-  function isOffScreen(id) {
+  function isMostlyHidden(id) {
     const box = document.getElementById(id)?.getBoundingClientRect();
-    return Boolean(box) && (box.bottom < 0 || box.top > innerHeight);
+    return Boolean(box) && Math.abs(box.top + box.bottom - innerHeight) > innerHeight;
   }
 
   // Graphs start to redraw a moment after they are set. A hidden page has no frames to wait for.
@@ -200,7 +200,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
       for (const id of ids) Tailsight.set(id, reply.updates[id]);
     };
     const ids = Object.keys(reply.updates);
-    const later = ids.filter((id) => id.endsWith("-graph") && isOffScreen(id));
+    const later = ids.filter((id) => id.endsWith("-graph") && isMostlyHidden(id));
     apply(ids.filter((id) => !later.includes(id)));
     if (!later.length) return carryOn(reply);
     painted().then(() => {
