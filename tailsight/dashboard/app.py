@@ -144,7 +144,10 @@ def _layout(prefix: str, pages: dict[str, Any], forms: list[Form]) -> Any:
 
 
 def create_app() -> Dash:
-    app = create_shell()
+    return furnished(create_shell())
+
+
+def furnished(app: Dash) -> Dash:
     pages, forms = _pages()
     app.layout = _layout(url_prefix(), pages, forms)
     callbacks.register(app, forms)

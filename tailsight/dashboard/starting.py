@@ -18,11 +18,12 @@ _FAILED_TO_BOOT = 3
 
 
 def _whole_server() -> flask.Flask:
+    shell = create_shell()  # first, since Dash looks through every module that has been imported
     with quick_imports():
-        from tailsight.dashboard.app import create_app
+        from tailsight.dashboard.app import furnished
         from tailsight.dashboard.routes import work_ahead
 
-        server = create_app().server
+        server = furnished(shell).server
     work_ahead()
     return server
 

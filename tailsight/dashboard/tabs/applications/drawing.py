@@ -200,4 +200,4 @@ def draw_the_opening_view() -> None:
     view = ApplicationsView.opening().model_dump()
     request = Request(serial=0, visitor="firstvisitor", tab=TAB, view=view)
     while scene(request).pending:
-        time.sleep(0.05)
+        time.sleep(0.005)
