@@ -34,9 +34,14 @@ def _top_rows(points: Points, count: int) -> Integers:
     return np.union1d(thinned_downwards(count), np.flatnonzero(points.historical))
 
 
+def _counted(answer: Answer) -> Answer:
+    """Without years, periods are in observations, so they are those of single values."""
+    return answer.events if answer.years else answer
+
+
 def _shown_rows(answer: Answer, points: Points) -> Integers:
     """The tail that was fitted, or the rarer part of it, but never a heap at the least value."""
-    count = answer.events.k
+    count = _counted(answer).k
     if points.period is not None:
         count = min(count, int((points.period >= _SHORTEST_PERIOD).sum()))
     fewest = int(np.searchsorted(np.cumsum(~points.censored), _FEWEST_POINTS)) + 1
@@ -92,7 +97,8 @@ def _about_points(answer: Answer, points: Points) -> str:
 
 
 def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Figure:
-    points, events = answer.return_points(), answer.events
+    events = _counted(answer)
+    points = events.quantile_points()
     periods, asked = _period_grid(answer, points, questions), _asked_period(answer, questions)
     levels = answer.return_level(periods) if answer.years else events.tail_quantile(1 / periods)
     curves = (
