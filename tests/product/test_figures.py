@@ -182,6 +182,7 @@ def test_the_xi_plot_says_when_minimum_variance_ends_on_its_grid():
 
 def test_without_years_the_plot_of_a_clustered_series_agrees_with_its_quantiles():
     answer = ts.analyse(ts.dataset("wave-heights"))
-    assert answer.clusters and not answer.years
+    assert answer.clusters
+    assert not answer.years
     line = next(t for t in answer.plot().data if (t.name or "").startswith("Estimate"))
     assert line.y == pytest.approx(answer.tail_quantile(1 / np.array(line.x)).value, rel=1e-3)
