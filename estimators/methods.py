@@ -78,7 +78,7 @@ class Estimator:
 
     @classmethod
     def from_tuning(cls, method: str, base: str, tuning: Mapping[str, Any]) -> "Estimator":
-        known = [field.name for field in _TUNING_FIELDS]
+        known = [field.name for field in TUNING_FIELDS]
         for name in tuning:
             checks.one_of("A tuning argument", name, known)
         return cls(method, base, **tuning)
@@ -88,7 +88,7 @@ class Estimator:
 
     def _check_combination(self) -> None:
         allowed = METHODS[self.method].arguments
-        for field in _TUNING_FIELDS:
+        for field in TUNING_FIELDS:
             if field.name not in allowed and getattr(self, field.name) not in (field.default, None):
                 takes = ", ".join(allowed) or "no tuning"
                 raise InputError(
@@ -132,4 +132,4 @@ class Estimator:
         return tuple(name for name, value in self.tuning.items() if value is None)
 
 
-_TUNING_FIELDS = dataclasses.fields(Estimator)[2:]
+TUNING_FIELDS = dataclasses.fields(Estimator)[2:]

@@ -1,6 +1,5 @@
 """From checked arguments to the automatic rule, EQD or the user's own estimator."""
 
-import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,11 +15,11 @@ from estimators.automatic.posterior.rule import Rule
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.fitting import Progress
-from estimators.methods import BASES, METHODS, Estimator
+from estimators.methods import BASES, METHODS, TUNING_FIELDS
 from estimators.sample import Sample
 
 RULES = ("auto", "eqd", *METHODS)
-_TUNING = (*(field.name for field in dataclasses.fields(Estimator)[2:]), "k_range", "threads")
+_TUNING = (*(field.name for field in TUNING_FIELDS), "k_range", "threads")
 _FEW_EXCEEDANCES = 30
 _FEW_LEVELS = 15
 _NOTABLE_ROUGHNESS = 0.15
