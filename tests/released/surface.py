@@ -6,6 +6,7 @@
 import dataclasses
 import inspect
 import json
+import pkgutil
 
 import typer.main
 
@@ -40,6 +41,20 @@ def describe(thing):
 
 PACKAGES = ("tailsight", "estimators", "simulation")
 BUILT_BY_USERS = ("Data", "Finding", "Caution", "Step", "Remote", "CaseStudy", "AmbiguityError")
+IN_THE_REFERENCE = (
+    "estimators.automatic.draws.Draws",
+    "estimators.automatic.fit.Truncation",
+    "estimators.automatic.results.annual_chances.AnnualChances",
+    "estimators.automatic.results.annual_maxima.AnnualMaxima",
+    "estimators.automatic.results.annual_maxima.GevFit",
+    "estimators.automatic.results.own_sign.OwnSign",
+    "estimators.automatic.results.points.Points",
+    "estimators.automatic.results.trend.Trend",
+    "estimators.estimate.estimate",
+    "estimators.pp_plot.transformed_pp",
+    "estimators.related.durations.DurationCurve",
+    "estimators.timing.clusters.Clusters",
+)
 
 
 def parts_of_an_answer():
@@ -65,7 +80,8 @@ def surface():
             for module in (tailsight, tailsight.data)
             for name in module.__all__
         }
-        | parts_of_an_answer(),
+        | parts_of_an_answer()
+        | {path: describe(pkgutil.resolve_name(path)) for path in IN_THE_REFERENCE},
         "flags": {
             name: sorted(
                 flag for p in command.params for flag in p.opts + p.secondary_opts if flag[0] == "-"

@@ -17,7 +17,7 @@ from tailsight.views.links import decode
 from tests.released.surface import surface
 
 HERE = Path(__file__).parent
-RELEASES = (1, 2)
+RELEASES = (1, 2, 3)
 OFFERED, STORED = (
     {n: json.loads((HERE / f"{kind}_{n}.json").read_text(encoding="utf-8")) for n in RELEASES}
     for kind in ("release", "stored")
@@ -82,19 +82,24 @@ def assert_has_the_same_keys(old, new):
 
 
 @pytest.mark.parametrize(
-    "stored", [STORED[1], *STORED[2]["documents"]], ids=lambda stored: stored["command"][1]
+    "stored",
+    [STORED[1], *STORED[2]["documents"], *STORED[3]["documents"]],
+    ids=lambda stored: stored["command"][1],
 )
 def test_the_json_keeps_its_keys(stored):
     result = CliRunner().invoke(app, stored["command"])
     assert_has_the_same_keys(stored["json"], json.loads(result.stdout))
 
 
-def test_the_csv_of_many_series_keeps_its_columns():
-    stored = STORED[2]["many"]
+@pytest.mark.parametrize("release", [2, 3])
+def test_the_csv_of_many_series_keeps_its_columns(release):
+    stored = STORED[release]["many"]
     assert CliRunner().invoke(app, stored["command"]).stdout.splitlines()[0] == stored["header"]
 
 
-@pytest.mark.parametrize(("release", "file_name"), [(1, "débit.csv"), (2, "Schäden.csv")])
+@pytest.mark.parametrize(
+    ("release", "file_name"), [(1, "débit.csv"), (2, "Schäden.csv"), (3, "sinistres.csv")]
+)
 def test_a_link_to_a_stored_upload_opens(cache_dir, release, file_name):
     shutil.copytree(HERE / f"cache_{release}", cache_dir, copy_function=shutil.copy)
     stored = STORED[release]
@@ -107,8 +112,9 @@ def test_a_link_to_a_stored_upload_opens(cache_dir, release, file_name):
     assert values.tolist() == pytest.approx(stored["values"], rel=1e-14)
 
 
-def test_a_stored_simulation_opens(cache_dir):
-    shutil.copytree(HERE / "cache_2", cache_dir, copy_function=shutil.copy)
+@pytest.mark.parametrize("release", [2, 3])
+def test_a_stored_simulation_opens(cache_dir, release):
+    shutil.copytree(HERE / f"cache_{release}", cache_dir, copy_function=shutil.copy)
     cache = ArrayCache(cache_dir / "simulations", 10**6)
     entries = [cache.read(file.stem) for file in cache_dir.rglob("*.npz")]
     assert len(entries) == 2
