@@ -25,6 +25,12 @@ def ranks(values: Floats) -> Integers:
     return np.argsort(np.argsort(values, kind="stable"))
 
 
+def central(draws: Floats, confidence: float) -> Floats:
+    """Return a central interval along the first axis. Its ends are draws, which may be ±∞."""
+    rank = max(int((len(draws) + 1) * (1 - confidence) / 2 + 1e-9) - 1, 0)
+    return np.sort(draws, axis=0)[[rank, -1 - rank]]
+
+
 def count_at_most(table: Floats, values: Floats) -> Integers:
     """Count, for each row of `values`, the entries of that ascending row of `table` at or below."""
     if len(table) == 1:

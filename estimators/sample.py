@@ -120,6 +120,8 @@ class Sample:
     negated: bool = False
     never_negative: bool = False
     """Whether the quantity, in its own sign, cannot fall below 0."""
+    form: str = ""
+    """As the spec has it: "series", "events" or "maxima". It is "" until that is settled."""
 
     def __post_init__(self) -> None:
         for name, dtype in _ROW_TYPES.items():
@@ -165,6 +167,16 @@ class Sample:
     def side(self) -> Side:
         """The sign and the words in which people read this tail."""
         return side_of(self.negated)
+
+    @property
+    def is_yearly(self) -> bool:
+        """Whether each value is its year's maximum."""
+        return self.form == "maxima"
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether every step that was observed has a row, so that a missing row is a gap."""
+        return self.ticks is not None and self.reporting_threshold is None and not self.declustered
 
     @cached_property
     def is_complete(self) -> bool:

@@ -15,14 +15,19 @@ class Side(NamedTuple):
     maximum: str
     maxima: str
     at_least: str
+    exceed: str
 
     def own(self, levels: Any) -> Any:
         """Turn levels as analysed into the data's own sign, or back. It never gives −0."""
         return 0.0 + self.sign * levels
 
 
-_UPPER = Side(1.0, "above", "below", "high", "low", "largest", "maximum", "maxima", "at least")
-_LOWER = Side(-1.0, "below", "above", "low", "high", "lowest", "minimum", "minima", "at most")
+_UPPER = Side(
+    1.0, "above", "below", "high", "low", "largest", "maximum", "maxima", "at least", "pass"
+)
+_LOWER = Side(
+    -1.0, "below", "above", "low", "high", "lowest", "minimum", "minima", "at most", "fall below"
+)
 
 
 def side_of(negated: bool) -> Side:

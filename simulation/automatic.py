@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from estimators.arrays import Floats
 from estimators.automatic.methods import Choice, fit_tail
-from estimators.automatic.quantities import UNKNOWN, prior_for
+from estimators.automatic.spec import Spec
 from estimators.methods import Estimator
 from estimators.sample import Sample
 from simulation.fitted_law import FittedLaw
@@ -33,12 +33,8 @@ class AutomaticEstimator(Estimator):
 
 def automatic_estimates(law: Law, sample: Sample, levels: Floats) -> tuple[float, Floats]:
     """Return the answer's ξ, and its probabilities of exceeding these levels."""
-    quantity = UNKNOWN
+    spec = Spec()
     if isinstance(law, FittedLaw):
-        years = float(sample.n) if law.is_yearly else None
-        sample, quantity = (
-            Sample(sample.values, censored=sample.censored, years=years),
-            law.quantity,
-        )
-    fit = fit_tail(sample, Choice(prior=prior_for(sample, quantity)))
+        spec = Spec(quantity=law.quantity, form="maxima" if law.is_yearly else "events")
+    fit = fit_tail(spec.applied_to(sample), spec, Choice())
     return float(fit.estimate.xi[0]), fit.estimate.tail_probability(levels)[0]

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from estimators.arrays import Floats
 from estimators.automatic import Answer
 from estimators.automatic.quantities import UNKNOWN
-from estimators.timing.calendar import is_yearly
 from simulation.laws import Family, Law
 
 FITTED = "fitted"
@@ -42,7 +41,7 @@ class FittedLaw(Law):
             round(answer.xi.value, 6),
             getattr(answer.data, "name", ""),
             answer.quantity,
-            is_yearly(answer.sample),
+            answer.sample.is_yearly,
         )
 
     @property

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from estimators.working_sample import k_grid
     from simulation.laws import Law, law
     from simulation.summary import Study
-    from tailsight.api.analysis import Answer, Estimate, analyse
+    from tailsight.api.analysis import Answer, Estimate, Spec, analyse
     from tailsight.api.durations import durations
     from tailsight.api.estimation import estimate, transformed_pp
     from tailsight.api.many import Answers, analyse_many
@@ -54,7 +54,7 @@ _HOMES = {
     "estimators.working_sample": ("k_grid",),
     "simulation.laws": ("Law", "law"),
     "simulation.summary": ("Study",),
-    "tailsight.api.analysis": ("Answer", "Estimate", "analyse"),
+    "tailsight.api.analysis": ("Answer", "Estimate", "Spec", "analyse"),
     "tailsight.data": (
         "AmbiguityError",
         "Data",
@@ -86,6 +86,7 @@ __all__ = [
     "Law",
     "PPPlot",
     "Sample",
+    "Spec",
     "Study",
     "TailPath",
     "Tower",

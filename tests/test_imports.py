@@ -15,7 +15,7 @@ FILES = {
 }
 DRAWING = ("plotly", "matplotlib", "dash")
 FRONT_ENDS = ("tailsight.dashboard", "tailsight.cli")
-ABOVE_FIGURES = ("tailsight.views", "tailsight.display", *FRONT_ENDS)
+ABOVE_FIGURES = ("tailsight.views", *FRONT_ENDS)
 
 
 def rooms(*names):
@@ -31,6 +31,7 @@ MAY_NOT_IMPORT = {
     "estimators.automatic.model": steps("methods", "results", "pipeline", "fit", "draws"),
     "estimators.automatic.methods": steps("results", "pipeline"),
     "estimators.automatic.results": steps("model", "methods", "pipeline"),
+    "estimators.adjustments": ("estimators.automatic",),
     "simulation": ("tailsight", *DRAWING),
     "tailsight.data": ("tailsight.api", "tailsight.figures", *ABOVE_FIGURES, *DRAWING),
     "tailsight.runtime": ("tailsight.api", "tailsight.data", "tailsight.figures", *ABOVE_FIGURES),
@@ -41,7 +42,6 @@ MAY_NOT_IMPORT = {
     "tailsight.data.preparation": rooms("formats", "case_studies"),
     "tailsight.figures": (*ABOVE_FIGURES, "dash"),
     "tailsight.views": (*FRONT_ENDS, *DRAWING),
-    "tailsight.display": FRONT_ENDS,
     "tailsight.dashboard": ("tailsight.cli",),
 }
 

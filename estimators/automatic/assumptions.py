@@ -1,14 +1,16 @@
 """What an answer took its data to be, in sentences."""
 
+import math
+
 import numpy as np
 
 from estimators.automatic.fit import Fit
-from estimators.automatic.model.prior import Prior
 from estimators.automatic.model.shape import Borrowed
-from estimators.automatic.quantities import Quantity
+from estimators.automatic.quantities import QUANTITIES
+from estimators.automatic.spec import Spec
 from estimators.cautions.heaps import capped_count
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly, months_of, months_per_step
+from estimators.timing.calendar import months_of, months_per_step
 from estimators.timing.clusters import Peaks
 
 _OVERRULED = 3  # scales from the centre, beyond which the prior has 4% of its weight
@@ -16,43 +18,43 @@ _DAYS_A_MONTH = 365.25 / 12
 _UNITS_IN_DAYS = {"month": _DAYS_A_MONTH, "day": 1.0, "hour": 1 / 24, "minute": 1 / 1440}
 
 
-def about_quantity(quantity: Quantity, reason: str, fit: Fit) -> list[str]:
-    """Say what was assumed of the quantity and why, and whether the data overruled it."""
-    shape, xi = quantity.shape, float(fit.tail.xi[0])
-    usual = f"{shape.centre:.2f} ± {2 * shape.scale:.2f}".replace("-", "−")
-    taken = ", ".join(filter(None, [f"The values are taken to be {quantity.noun}", reason]))
-    sentence = f"{taken}. Such tails are usually {quantity.tail}, so ξ starts from {usual}"
-    if abs(xi - shape.centre) > _OVERRULED * shape.scale:
-        return [f"{sentence}, but these data overrule that."]
-    return [f"{sentence}; the data can overrule that."]
-
-
-def about_pooling(borrowed: Borrowed | None) -> list[str]:
-    """Say what was learnt from other series."""
-    if borrowed is None:
-        return []
-    what = "shape and spread" if borrowed.spread else "shape"
-    return [
-        f"The tail's {what} {'are' if borrowed.spread else 'is'} partly learnt from "
-        f"{borrowed.others:,} other series, which removes about {borrowed.share:.0%} of the "
-        f"variance there. Since they share their years, all of them count as {borrowed.worth:,.1f} "
-        "independent series."
-    ]
-
-
-def about_form(sample: Sample, prior: Prior) -> list[str]:
-    """Say so if the record was taken for a list above a threshold."""
-    if prior.any_shape is None:
-        return []
-    least = sample.side.own(sample.values.min())
-    return [f"The values seem to start abruptly at {least:,.6g}, so they are taken as a tail."]
+def about_prior(fit: Fit, borrowed: Borrowed | None, offered: Borrowed | None) -> list[str]:
+    """Say where the prior of ξ comes from. `offered` is what pooling gave, used or not."""
+    spec, sentences = fit.spec, []
+    if known := QUANTITIES.get(spec.known_quantity):
+        shape = borrowed.shape if borrowed else known.shape
+        usual = f"{shape.centre:z.2f} ± {2 * shape.scale:.2f}".replace("-", "−")
+        taken = ["The values are taken to be " + known.noun, spec.reasons.get("quantity")]
+        is_overruled = abs(fit.tail.xi[0] - shape.centre) > _OVERRULED * shape.scale
+        sentences.append(
+            f"{', '.join(filter(None, taken))}. Such tails are usually {known.tail}, "
+            f"{'and with the other series' if borrowed else 'so'} ξ starts from {usual}"
+            + (
+                ", but these data overrule that."
+                if is_overruled
+                else "; the data can overrule that."
+            )
+        )
+    if borrowed:
+        what = "shape and spread are" if borrowed.spread else "shape is"
+        sentences.append(
+            f"The tail's {what} partly learnt from {borrowed.others:,} other series, which "
+            f"removes about {borrowed.share:.0%} of the variance there. Since they share their "
+            f"years, all of them count as {borrowed.worth:,.1f} independent series."
+        )
+    elif offered:
+        sentences.append(
+            "Nothing is borrowed from the other series, since they were pooled under another "
+            "quantity. To borrow under this one, pool them again."
+        )
+    return sentences
 
 
 def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
     """Say how the record was observed. `fitted` is what the fit saw of the `given` sample."""
     sentences, side = [], given.side
     reached = "be at or below their level" if given.negated else "have reached at least their level"
-    if is_yearly(given):
+    if given.is_yearly:
         sentences.append(
             "With one value a year, each is taken as its year's most extreme: the T-year level "
             "has a chance of 1/T in any year."
@@ -111,13 +113,13 @@ def about_history(sample: Sample) -> list[str]:
     ]
 
 
-def about_limit(upper_limit: float | None, sample: Sample) -> list[str]:
-    if upper_limit is not None:
-        verb = "fall below" if sample.negated else "pass"
-        return [f"No value can {verb} {sample.side.own(upper_limit):,.10g}."]
-    if sample.negated and sample.never_negative:
+def about_limit(spec: Spec) -> list[str]:
+    """Say what level no value can pass, if there is one."""
+    if spec.upper_limit == math.inf:
+        return []
+    if spec.upper_limit == 0 and spec.never_negative:
         return ["The quantity is taken to be one that cannot fall below 0."]
-    return []
+    return [f"No value can {spec.side.exceed} {spec.side.own(spec.upper_limit):,.10g}."]
 
 
 def about_clusters(sample: Sample, peaks: Peaks, *, counted: bool, fitted: bool) -> str:

@@ -6,16 +6,14 @@ import numpy as np
 import scipy
 
 from estimators import gev
-from estimators.arrays import Floats
+from estimators.arrays import Floats, central
 from estimators.automatic.draws import Draws
 from estimators.automatic.fit import Fit
 from estimators.automatic.model.shape import Borrowed
 from estimators.cautions import Caution
 from estimators.cautions.heaps import capped_count
 from estimators.sample import FEWEST_VALUES, Sample
-from estimators.timing.calendar import is_yearly
 from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, yearly_maxima
-from estimators.trends.fitted import central
 
 # Ranks from the top, each with the chance below which the fit expects too many values above it.
 # With the chance for too few, they are set to alarm in under 5% of samples from a true fit.
@@ -146,15 +144,15 @@ def check_lone_value(fit: Fit, without: Fit) -> tuple[Caution, ...]:
     return (Caution("lone-value", message),)
 
 
-def check_annual_maxima(fit: Fit, sample: Sample, year_start: int) -> tuple[Caution, ...]:
+def check_annual_maxima(fit: Fit, sample: Sample) -> tuple[Caution, ...]:
     """Check the 100-year level against that of a GEV fitted to the sample's annual maxima."""
-    found = yearly_maxima(sample, year_start)
+    found = yearly_maxima(sample, fit.spec.year_start)
     if not (found and fit.rate and fit.rate * _COMPARED_PERIOD > 1) or sample.history:
         return ()
     known = found.values[~found.censored]
     if known.size < max(found.count, FEWEST_YEARS) or np.unique(known).size < FEWEST_DISTINCT:
         return ()
-    rate = -math.log1p(-1 / _COMPARED_PERIOD) if is_yearly(sample) else 1 / _COMPARED_PERIOD
+    rate = -math.log1p(-1 / _COMPARED_PERIOD) if sample.is_yearly else 1 / _COMPARED_PERIOD
     other = float(gev.level(gev.by_l_moments(known), np.array(rate)).clip(*fit.bounds))
     own = float(fit.estimate.return_level(_COMPARED_PERIOD)[0])
     low, high = sorted(np.array([own, other]) - np.median(known))

@@ -1,13 +1,14 @@
-"""Joint draws of the whole law of one value, of the yearly rate, and of any trend."""
+"""Joint draws of the whole law of one value, of the yearly rate, and of any adjustment."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks
+from estimators.adjustments.protocol import Effects
 from estimators.arrays import Floats, Integers, frozen
 from estimators.automatic.spliced import SplicedLaws
 from estimators.errors import InputError
@@ -42,24 +43,9 @@ def layer_terms(retention: ArrayLike, limit: ArrayLike) -> tuple[Floats, Floats]
     return retentions, limits
 
 
-@dataclass(frozen=True, eq=False)
-class TrendError:
-    """What the error in a trend's slopes does to each law, as a column for each field.
-
-    A level x becomes stretch·x + shift, and is passed exp(log_frequency) times as often.
-    """
-
-    stretch: Floats
-    shift: Floats
-    log_frequency: Floats
-
-
-NO_TREND_ERROR = TrendError(np.ones((1, 1)), np.zeros((1, 1)), np.zeros((1, 1)))
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Draws:
-    """Equally likely laws of one value, each with its own yearly rate and trend.
+    """Equally likely laws of one value, each with its own yearly rate and adjustment.
 
     Every result has a row for each draw, and then the shape of the argument. Row i is the same
     law in all of them, so any function of several figures gets its interval from its quantiles.
@@ -69,14 +55,12 @@ class Draws:
     """The number of values a year. None if the length of the record is unknown."""
     dispersion: Floats
     """The yearly number's variance over its mean: 1 if Poisson, and 0 if a schedule fixes it."""
-    size_slope: Floats
-    """A trend's β: the yearly change in the values, or in their logarithms. 0 without a trend."""
-    number_slope: Floats
-    """A trend's γ: the yearly change in the logarithm of `rate`. 0 without a trend."""
     bounds: tuple[float, float]
     """The lowest and highest level that can be reported."""
     _laws: SplicedLaws
-    _error: TrendError = NO_TREND_ERROR
+    _effects: Effects = field(default_factory=Effects.none)
+    _events: "Draws | None" = None
+    """Those of the peaks of clusters, if return periods count these."""
 
     def __len__(self) -> int:
         return len(self._laws.tail.x)
@@ -86,18 +70,33 @@ class Draws:
 
     def take(self, rows: Integers) -> "Draws":
         """Return only these draws."""
-        error = self._error
-        if error is not NO_TREND_ERROR:
-            error = TrendError(*(column[rows] for column in vars(error).values()))
         return replace(
             self,
             rate=None if self.rate is None else self.rate[rows],
             dispersion=self.dispersion[rows],
-            size_slope=self.size_slope[rows],
-            number_slope=self.number_slope[rows],
             _laws=self._laws.take(rows),
-            _error=error,
+            _effects=self._effects.take(rows),
+            _events=self._events and self._events.take(rows),
         )
+
+    def parameter(self, name: str) -> Floats:
+        """Return each draw's value of a parameter of the adjustment, or 0 if it has no such."""
+        return np.broadcast_to(self._effects.parameters.get(name, 0.0), len(self))
+
+    @property
+    def size_slope(self) -> Floats:
+        """A trend's β: the yearly change in the values, or in their logarithms."""
+        return self.parameter("size_slope")
+
+    @property
+    def number_slope(self) -> Floats:
+        """A trend's γ: the yearly change in the logarithm of `rate`."""
+        return self.parameter("number_slope")
+
+    @property
+    def _columns(self) -> tuple[Floats, Floats, Floats]:
+        effects = self._effects
+        return effects.stretch[:, None], effects.shift[:, None], effects.log_frequency[:, None]
 
     @property
     def contagion(self) -> Floats:
@@ -117,17 +116,17 @@ class Draws:
 
     def row_levels(self, s: Floats) -> Floats:
         """Return the x with −log P(X > x) = s, where s has one row, or a row for each draw."""
-        error = self._error
-        x = self._laws.level(np.maximum(s, 0) + error.log_frequency)
+        stretch, shift, log_frequency = self._columns
+        x = self._laws.level(np.maximum(s, 0) + log_frequency)
         with np.errstate(over="ignore"):
-            return np.clip(error.stretch * x + error.shift, *self.bounds)
+            return np.clip(stretch * x + shift, *self.bounds)
 
     def row_probabilities(self, c: Floats) -> Floats:
         """Return P(X > c), where c has one row, or a row for each draw."""
-        error = self._error
-        p = self._laws.probability((c - error.shift) / error.stretch)
-        if error is not NO_TREND_ERROR:
-            p = np.where(c < self._least, 1.0, np.minimum(p * np.exp(error.log_frequency), 1.0))
+        stretch, shift, log_frequency = self._columns
+        p = self._laws.probability((c - shift) / stretch)
+        if not self._effects.are_none:
+            p = np.where(c < self._least, 1.0, np.minimum(p * np.exp(log_frequency), 1.0))
         return np.where(c < self.bounds[0], 1.0, np.where(c < self.bounds[1], p, 0.0))
 
     @property
@@ -136,10 +135,11 @@ class Draws:
 
     def row_layer(self, low: Floats, high: Floats) -> Floats:
         """Integrate P(X > x) from `low` to `high`, which are single columns."""
-        error, high = self._error, np.maximum(np.minimum(high, self.bounds[1]), low)
-        start = low if error is NO_TREND_ERROR else np.clip(self._least, low, high)
-        inner = self._laws.layer(*((x - error.shift) / error.stretch for x in (start, high)))
-        return start - low + error.stretch * np.exp(error.log_frequency) * inner
+        stretch, shift, log_frequency = self._columns
+        high = np.maximum(np.minimum(high, self.bounds[1]), low)
+        start = low if self._effects.are_none else np.clip(self._least, low, high)
+        inner = self._laws.layer(*((x - shift) / stretch for x in (start, high)))
+        return start - low + stretch * np.exp(log_frequency) * inner
 
     def _shaped(self, rows: Floats, like: Floats) -> Floats:
         return rows.reshape(len(self), *like.shape)
@@ -162,7 +162,9 @@ class Draws:
         return self._shaped(self.row_probabilities(levels.reshape(1, -1)), levels)
 
     def return_level(self, years: ArrayLike) -> Floats:
-        """Return the level that one value in so many years exceeds, on average."""
+        """Return the level that one event in so many years exceeds, on average."""
+        if self._events:
+            return self._events.return_level(years)
         periods = checks.between("years", years, 0, math.inf, "must be finite and above 0")
         s = np.log(known_rate(self.rate))[:, None] + np.log(periods).reshape(1, -1)
         return self._shaped(self.row_levels(s), periods)

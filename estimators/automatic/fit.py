@@ -9,18 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 
 from estimators import stratified
+from estimators.adjustments.protocol import Adjustment, Effects
 from estimators.arrays import Floats, PicklesFieldsOnly, frozen
-from estimators.automatic.draws import Draws, TrendError
+from estimators.automatic.draws import Draws
 from estimators.automatic.quantile_table import QuantileTable
+from estimators.automatic.spec import Spec
 from estimators.automatic.spliced import EmpiricalLaw, SplicedLaws
 from estimators.cautions import Caution
-from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.sample import Sample
-from estimators.timing.calendar import is_unbroken, is_yearly
 from estimators.timing.counts import FEWEST_YEARS, Contagion, RecordYears
-from estimators.trends.fitted import FittedTrend
-from estimators.trends.record import positions_of
 
 MEAN_REACH = 100
 """By judgement, premiums are posterior means up to the level this many times beyond the record."""
@@ -80,11 +78,9 @@ class Fit(PicklesFieldsOnly):
     """What each value counts for, if the values depend on each other."""
     rate_factors: Floats = field(default_factory=lambda: np.ones(1))
     """What a historical period multiplies each draw's yearly rate by."""
-    trend: FittedTrend | None = None
-    """The trend that was taken out of the sample."""
-    dispersion: float | None = None
-    """The yearly number's variance over its mean, if the user has set it."""
-    year_start: int = 1
+    spec: Spec = field(default_factory=Spec)
+    adjustment: Adjustment | None = None
+    """What brought the sample to one footing."""
 
     k: int
     k_range: tuple[int, int]
@@ -102,8 +98,7 @@ class Fit(PicklesFieldsOnly):
     @property
     def bounds(self) -> tuple[float, float]:
         """The lowest and highest level that can be reported."""
-        is_positive = self.sample.never_negative and not self.sample.negated
-        return (0.0 if is_positive else -math.inf), self.tail.upper_limit
+        return self.spec.least_level, self.tail.upper_limit
 
     @property
     def rate(self) -> float | None:
@@ -117,26 +112,23 @@ class Fit(PicklesFieldsOnly):
 
     @cached_property
     def record_years(self) -> RecordYears | None:
-        # A trend in the number of events has rescaled the sample's years.
-        years = (self.trend.sample if self.trend else self.sample).years
+        # An adjustment of the number of events has rescaled the sample's years.
+        years = (self.adjustment or self).sample.years
         sample = self.sample if years == self.sample.years else replace(self.sample, years=years)
-        return RecordYears.of(sample, self.year_start)
+        return RecordYears.of(sample, self.spec.year_start)
 
     @cached_property
     def activity(self) -> Floats:
         """At each value's date, the yearly rate over that in the year of the figures."""
-        sample, trend = self.sample, self.trend
-        activity = np.ones(sample.n) if sample.exposure is None else sample.exposure
-        if trend and trend.slopes.number:
-            ago = trend.now - positions_of(sample)
-            activity = activity * np.exp(-trend.slopes.number * ago)
-        return activity
+        sample = self.sample
+        exposure = np.ones(sample.n) if sample.exposure is None else sample.exposure
+        return exposure * self.adjustment.activity(sample) if self.adjustment else exposure
 
     @cached_property
     def contagion(self) -> Contagion | None:
         """What the years of a dated list say of their spread. None if too few are complete."""
         sample = self.sample
-        is_list = sample.ticks is None and not is_yearly(sample) and self.dispersion is None
+        is_list = sample.ticks is None and not sample.is_yearly and self.spec.dispersion is None
         years = self.record_years if is_list else None
         if years is None or np.count_nonzero(years.is_complete) < FEWEST_YEARS:
             return None
@@ -149,69 +141,47 @@ class Fit(PicklesFieldsOnly):
         return Contagion.of(counts, sizes[years.is_complete]) if counts.any() else None
 
     def _dispersion(self, rate: Floats | None, contagion: Floats) -> Floats:
-        if self.dispersion is not None:
-            return frozen(np.full(contagion.size, self.dispersion))
-        if is_unbroken(self.sample) or is_yearly(self.sample):
+        if self.spec.dispersion is not None:
+            return frozen(np.full(contagion.size, self.spec.dispersion))
+        if self.sample.is_unbroken or self.sample.is_yearly:
             return frozen(np.zeros(contagion.size))
         return frozen(1 + contagion * (0 if rate is None else rate))
 
     @cached_property
     def estimate(self) -> Draws:
-        """The estimated law, rate and trend, in the form of a single draw."""
-        slopes, rate = self.trend and self.trend.slopes, self.rate
-        rates = None if rate is None else np.array([rate])
-        contagion = np.array([self.contagion.median if self.contagion else 0.0])
-        return Draws(
-            rate=rates,
-            dispersion=self._dispersion(rates, contagion),
-            size_slope=np.array([slopes.size if slopes else 0.0]),
-            number_slope=np.array([slopes.number if slopes else 0.0]),
-            bounds=self.bounds,
-            _laws=SplicedLaws(self.body, self.tail, None),
+        """The estimated law, rate and adjustment, in the form of a single draw."""
+        return self._as_draws(
+            SplicedLaws(self.body, self.tail, None),
+            None if self.rate is None else np.array([self.rate]),
+            np.array([self.contagion.median if self.contagion else 0.0]),
+            self.adjustment.estimate() if self.adjustment else Effects.none(),
         )
 
     @cached_property
     def draws(self) -> Draws:
-        """Each tail with a body, a yearly rate and a pair of slopes of its own."""
+        """Each tail with a body, a yearly rate and an adjustment of its own."""
         tails = self.tail_draws.tabulate()
         if tails.x[:, 0].min() < (least := self.body.levels[-1]):
             tails = replace(tails, x=np.maximum(tails.x, least))
         laws, size = SplicedLaws(self.body, tails, self.seed), len(tails.x)
-        none = contagion = frozen(np.zeros(size))
+        contagion, effects = np.zeros(size), Effects.none()
         if self.contagion:
             contagion = self.contagion.draw(size, np.random.default_rng([self.seed, 5]))
-        rate = self._rates(laws, contagion)
-        steady = Draws(
-            rate=rate,
-            dispersion=self._dispersion(rate, contagion),
-            size_slope=none,
-            number_slope=none,
-            bounds=self.bounds,
-            _laws=laws,
-        )
-        if self.trend is None:
-            return steady
+        if self.adjustment:
+            effects = self.adjustment.draw(size, np.random.default_rng([self.seed, 4]))
+        return self._as_draws(laws, self._rates(laws, contagion), contagion, effects)
 
-        # The slopes are independent of the fit, which describes the middle of the extremes. From
-        # there to the year of the figures, an error in a slope moves all levels alike.
-        slopes, span = self.trend.slopes, self.trend.now - self.trend.slopes.centre
-        uniforms = stratified.uniforms(np.random.default_rng([self.seed, 4]), size)
-        rows = (uniforms * slopes.size_draws.size).astype(np.int64)
-        in_size, in_number = slopes.size_draws[rows], slopes.number_draws[rows]
-        stretch, shift = self.trend.drift.stretch_and_shift((in_size - slopes.size) * span)
-        log_frequency = (in_number - slopes.number) * span
-        # Above a threshold that hides values, the data fix the total whatever the slopes, so a
+    def _as_draws(
+        self, laws: SplicedLaws, rate: Floats | None, contagion: Floats, effects: Effects
+    ) -> Draws:
+        # Above a threshold that hides values, the data fix the total whatever the adjustment, so a
         # change in number is a change in each value's law. Otherwise it is one in the rate.
         if not self._hides_values:
-            rate = None if rate is None else frozen(rate * np.exp(log_frequency))
-            log_frequency = none
-        return replace(
-            steady,
-            rate=rate,
-            dispersion=self._dispersion(rate, contagion),
-            size_slope=frozen(in_size),
-            number_slope=frozen(in_number),
-            _error=TrendError(stretch[:, None], shift[:, None], log_frequency[:, None]),
+            rate = None if rate is None else frozen(rate * np.exp(effects.log_frequency))
+            effects = replace(effects, log_frequency=np.zeros_like(effects.stretch))
+        dispersion = self._dispersion(rate, contagion)
+        return Draws(
+            rate=rate, dispersion=dispersion, bounds=self.bounds, _laws=laws, _effects=effects
         )
 
     def premium(self, retentions: Floats, limits: Floats) -> Floats:
@@ -240,7 +210,7 @@ class Fit(PicklesFieldsOnly):
         if sample.years is None:
             return None
         rates = np.full(size, sample.implied_count / sample.years) * self.rate_factors
-        if is_unbroken(sample) or is_yearly(sample):
+        if sample.is_unbroken or sample.is_yearly:
             return frozen(rates)
         count = sample.n * self.independent_share
         count += len(sample.history.values) if sample.history else 0
@@ -255,28 +225,8 @@ class Fit(PicklesFieldsOnly):
         variance = np.full(size, 1 / count)
         if self.contagion:
             variance += contagion / self.contagion.years
-        elif self.dispersion:
-            variance += (self.dispersion - 1) / sample.implied_count
+        elif self.spec.dispersion:
+            variance += (self.spec.dispersion - 1) / sample.implied_count
         rng = np.random.default_rng([self.seed, 3])
         rates *= stratified.gammas(rng, 1 / variance, size) * variance
         return frozen(rates)
-
-
-def limit_passed(sample: Sample, limit: float, how: str) -> InputError:
-    """Return the error for a limit that the data pass. `how` says where they go."""
-    if not sample.negated:
-        return InputError(f"upper_limit is {limit:.10g}, but {how}. Raise it, or leave it out.")
-    return InputError(
-        f"The lower limit is {sample.side.own(limit):.10g} (upper_limit, negated), but {how}. "
-        "Lower it, or leave it out."
-    )
-
-
-def checked_limit(sample: Sample, upper_limit: float | None) -> float:
-    """Return the level that no value can pass, as analysed; ∞ if there is none."""
-    if upper_limit is None:
-        upper_limit = 0.0 if sample.negated and sample.never_negative else math.inf
-    largest = max([sample.descending[0], *(sample.history.values if sample.history else ())])
-    if not upper_limit >= largest:
-        raise limit_passed(sample, upper_limit, f"the data reach {sample.side.own(largest):.10g}")
-    return float(upper_limit)

@@ -1,4 +1,4 @@
-"""Fit a sample: remove any trend, find clusters, then estimate the tail."""
+"""Fit a sample: adjust it, find clusters, then estimate the tail."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,136 +7,102 @@ from typing import Any
 import numpy as np
 
 from estimators import checks
+from estimators.adjustments import Adjustment, fit_adjustment
 from estimators.arrays import ranks
 from estimators.automatic import assumptions, diagnostics
-from estimators.automatic.fit import Fit, TailDraws, limit_passed
+from estimators.automatic.fit import Fit, TailDraws
 from estimators.automatic.methods import Choice, fit_tail
-from estimators.automatic.model.shape import Borrowed
 from estimators.automatic.quantile_table import BEYOND_THE_DATA, QuantileTable
-from estimators.automatic.quantities import UNKNOWN, known_quantity, prior_for
 from estimators.automatic.results.answer import Answer
-from estimators.automatic.results.trend import Trend
+from estimators.automatic.spec import Spec
 from estimators.cautions import Caution, heaps, ranked
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.sample import Sample
 from estimators.timing.clusters import Clusters, Peaks, find_peaks
-from estimators.trends.fitted import FittedTrend
 
 _FEWEST_PEAKS = 15  # by judgement, for a fit of their own
-_UNEVEN = 3.0  # by judgement: a caution comes if the years widen the slopes' errors so many times
 
 
 def analyse_sample(
     sample: Sample,
+    spec: Spec,
     choice: Choice,
     *,
     confidence: float = 0.95,
-    trend: FittedTrend | None = None,
-    count: str = "events",
-    year_start: int = 1,
-    dispersion: float | None = None,
-    unit: str = "",
-    quantity: str = UNKNOWN,
-    quantity_reason: str = "",
-    borrowed: Borrowed | None = None,
     cautions: tuple[Caution, ...] = (),
     progress: Progress | None = None,
 ) -> Answer:
-    """Return the answer for a sample. `cautions` are those that its data have already raised.
-
-    The prior follows from the sample's form and its `quantity`, and replaces that of `choice`.
-    """
-    borrowed = borrowed if choice.method == "auto" else None
-    choice = replace(choice, prior=prior_for(sample, quantity, borrowed))
-    known = known_quantity(sample, quantity) if choice.method == "auto" else None
-    adjusted = _without_trend(sample, trend, choice.upper_limit)
+    """Return the answer for a sample, as its spec has it. `cautions` are those of its data."""
+    is_auto, offered = choice.method == "auto", choice.borrowed
+    if offered and not (is_auto and offered.quantity == spec.known_quantity):
+        choice = replace(choice, borrowed=None)
+    adjusted, adjustment = adjusted_by_spec(sample, spec)
     if peaks := find_peaks(adjusted):
-        values, events, clusters = _fit_clustered(adjusted, peaks, choice, count, progress)
+        values, events, clusters = _fit_clustered(adjusted, spec, peaks, choice, progress)
     else:
-        values, events, clusters = fit_tail(adjusted, choice, progress), None, None
-    values = replace(values, trend=trend, dispersion=dispersion, year_start=year_start)
-    events = events and replace(events, trend=trend)
+        values, events, clusters = fit_tail(adjusted, spec, choice, progress), None, None
+    values = replace(values, adjustment=adjustment)
+    events = events and replace(events, adjustment=adjustment)
     counted = events or values
 
-    of_events = events.cautions if events else ()
-    kinds = {caution.kind for caution in of_events}
-    raised = [caution for caution in cautions if not (trend and caution.kind == "trend")]
-    raised += _about_the_trend(trend) if trend else []
-    raised += diagnostics.check_likeness(borrowed)
+    raised = list(cautions)
+    if adjustment:
+        raised = [caution for caution in raised if caution.kind not in adjustment.deals_with]
+        raised += adjustment.cautions
+    raised += diagnostics.check_likeness(choice.borrowed)
     if sample.history is not None and counted.sample.history is None:
-        why = "has no dates to adjust by" if trend else "lists events, which were not fitted"
+        why = "has no dates to adjust by" if adjustment else "lists events, which were not fitted"
         message = f"The historical period is left out, because it {why}."
         raised.append(Caution("history-unused", message))
+    of_events = events.cautions if events else ()
     raised += of_events
     if sample.window == 1 or not events:  # overlapping windows repeat each event, and look odd
+        kinds = {caution.kind for caution in of_events}
         raised += [caution for caution in values.cautions if caution.kind not in kinds]
-    # Years with unlike numbers of events have unlike maxima.
-    by_year = None if trend and trend.changes_number else with_cap_marked(adjusted)
+    by_year = None if adjustment and adjustment.changes_number else with_cap_marked(adjusted)
     if choice.is_automatic:
         raised += _about_lone_value(counted, choice)
-    if choice.is_automatic and by_year and (count == "events" or not clusters):
-        raised += diagnostics.check_annual_maxima(counted, by_year, year_start)
+    if choice.is_automatic and by_year and (spec.count == "events" or not clusters):
+        raised += diagnostics.check_annual_maxima(counted, by_year)
 
-    shown_trend = Trend(_fitted=trend, _fit=counted, _confidence=confidence) if trend else None
     sentences = [
-        *(assumptions.about_quantity(known, quantity_reason, counted) if known else ()),
-        *assumptions.about_pooling(borrowed),
-        *(assumptions.about_form(sample, choice.prior) if choice.method == "auto" else ()),
+        *(assumptions.about_prior(counted, choice.borrowed, offered) if is_auto else ()),
         *assumptions.about_the_record(sample, adjusted, choice.method),
         *assumptions.about_history(counted.sample),
-        *(part.note for part in (clusters, shown_trend) if part),
-        *assumptions.about_limit(choice.upper_limit, sample),
+        *([clusters.note] if clusters else ()),
+        *([adjustment.note(confidence)] if adjustment else ()),
+        *assumptions.about_limit(spec),
     ]
-    same: dict[str, Any] = {
-        "rule": choice.method,
-        "count": count,
-        "unit": unit,
-        "level": confidence,
-    }
     return Answer(
         sample=sample,
+        spec=spec,
+        rule=choice.method,
+        level=confidence,
         cautions=ranked(raised),
         assumptions=tuple(sentences),
         clusters=clusters,
-        quantity=quantity if known else UNKNOWN,
-        trend=shown_trend,
         _fit=values,
-        _events=Answer(sample=events.sample, cautions=of_events, _fit=events, **same)
-        if events
-        else None,
+        _events=events,
         _by_year=by_year,
-        **same,
     )
+
+
+def adjusted_by_spec(sample: Sample, spec: Spec) -> tuple[Sample, Adjustment | None]:
+    """Return the sample that the tail is fitted to, and the adjustment that made it, if any."""
+    if spec.trend is None:
+        return sample, None
+    adjustment = fit_adjustment(with_cap_marked(sample), spec.trend, spec.as_of, spec.at)
+    adjusted = adjustment.adjusted()
+    how = f"the trend carries the data to {{}} {adjustment.footing}"
+    spec.check_limit(adjusted.descending[0], how)
+    return adjusted, adjustment
 
 
 def with_cap_marked(sample: Sample) -> Sample:
     """Mark a heap at the maximum as censored. A trend or declustering would hide it."""
     is_at_zero = sample.never_negative and sample.descending[0] == 0
     return sample if is_at_zero else heaps.with_cap_censored(sample)
-
-
-def _without_trend(sample: Sample, trend: FittedTrend | None, limit: float | None) -> Sample:
-    if trend is None:
-        return sample
-    adjusted = trend.adjusted()
-    if limit is not None and adjusted.descending[0] > limit:
-        end = f"{sample.side.own(adjusted.descending[0]):.6g} {trend.now_phrase}"
-        raise limit_passed(sample, limit, f"the trend carries the data to {end}")
-    return adjusted
-
-
-def _about_the_trend(trend: FittedTrend) -> list[Caution]:
-    cautions = []
-    if trend.beyond_the_record:
-        cautions.append(Caution("beyond-record", trend.beyond_the_record))
-    if trend.slopes.unevenness > _UNEVEN:
-        message = (
-            "The years stray far from a steady trend, in the size or the number of events. The "
-            "figures follow the trend, and any one year may lie well off it. Look at the series."
-        )
-        cautions.append(Caution("uneven-trend", message))
-    return cautions
 
 
 def _about_lone_value(fit: Fit, choice: Choice) -> tuple[Caution, ...]:
@@ -147,19 +113,19 @@ def _about_lone_value(fit: Fit, choice: Choice) -> tuple[Caution, ...]:
     years = sample.years and sample.years * (1 - 1 / sample.n)
     rest = sample.take(np.arange(sample.n) != sample.order[0], years=years)
     try:
-        without = fit_tail(rest, choice, independent_share=fit.independent_share)
+        without = fit_tail(rest, fit.spec, choice, independent_share=fit.independent_share)
     except InputError:
         return ()
-    return diagnostics.check_lone_value(fit, replace(without, trend=fit.trend))
+    return diagnostics.check_lone_value(fit, replace(without, adjustment=fit.adjustment))
 
 
 def _fit_clustered(
-    sample: Sample, peaks: Peaks, choice: Choice, count: str, progress: Progress | None
+    sample: Sample, spec: Spec, peaks: Peaks, choice: Choice, progress: Progress | None
 ) -> tuple[Fit, Fit | None, Clusters]:
     """Return the fit to all values, that to the events if they are counted, and the clusters."""
     # A history lists events, not days.
-    values = fit_tail(replace(sample, history=None), choice, progress, peaks.extremal_index)
-    events = of_peaks = _fit_peaks(sample, peaks, choice, values.k)
+    values = fit_tail(replace(sample, history=None), spec, choice, progress, peaks.extremal_index)
+    events = of_peaks = _fit_peaks(sample, spec, peaks, choice, values.k)
     if of_peaks and choice.is_automatic:
         in_record = of_peaks.sample.implied_count * float(np.median(of_peaks.rate_factors))
         log_size = math.log(sample.implied_count / in_record)
@@ -168,7 +134,7 @@ def _fit_clustered(
             tail=_at_least(values.tail, of_peaks.tail, log_size),
             tail_draws=_AtLeastEvents(values.tail_draws, of_peaks.tail_draws, log_size),
         )
-    if count != "events":
+    if spec.count != "events":
         events = None
     elif of_peaks is None:
         events = replace(values, rate_factors=np.array([peaks.extremal_index]))
@@ -181,7 +147,7 @@ def _fit_clustered(
     return values, events, clusters
 
 
-def _fit_peaks(sample: Sample, peaks: Peaks, choice: Choice, k: int) -> Fit | None:
+def _fit_peaks(sample: Sample, spec: Spec, peaks: Peaks, choice: Choice, k: int) -> Fit | None:
     """Fit the peaks, or return None if too few are extreme. `k` is that of all the values."""
     if peaks.rows.size < _FEWEST_PEAKS:
         return None
@@ -198,7 +164,7 @@ def _fit_peaks(sample: Sample, peaks: Peaks, choice: Choice, k: int) -> Fit | No
         tuning["k_star"] = among_peaks(tuning["k_star"])
     choice = replace(choice, k=choice.k and among_peaks(k), tuning=tuning)
     try:
-        return fit_tail(events, choice)
+        return fit_tail(events, spec, choice)
     except InputError:
         return None
 

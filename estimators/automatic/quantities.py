@@ -7,7 +7,6 @@ import numpy as np
 from estimators.automatic.model.prior import GENERAL_PRIOR, LIST_PRIOR, Prior
 from estimators.automatic.model.shape import Borrowed, ShapePrior
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly
 
 UNKNOWN = "unknown"
 # By judgement: a list needs this many values, and a least one of this share of the median.
@@ -45,7 +44,7 @@ def starts_abruptly(sample: Sample, quantity: str = UNKNOWN) -> bool:
     A whole law fades out at its low end. A list is at its densest there.
     """
     is_series = sample.ticks is not None and sample.reporting_threshold is None
-    if sample.n < _FEWEST_IN_A_LIST or is_series or sample.declustered or is_yearly(sample):
+    if sample.n < _FEWEST_IN_A_LIST or is_series or sample.declustered or sample.is_yearly:
         return False
     least, median = sample.values.min(), np.median(sample.values)
     if least <= max(_LEAST_FLOOR * median, 0):
@@ -63,14 +62,9 @@ def starts_abruptly(sample: Sample, quantity: str = UNKNOWN) -> bool:
     return bool((gaps <= (0.83 + np.array([1.6, 0.9]) / np.sqrt(lowest)) * usual).all())
 
 
-def known_quantity(sample: Sample, quantity: str) -> Quantity | None:
-    """Return what is known of this tail. All of it concerns upper tails."""
-    return None if sample.negated else QUANTITIES.get(quantity)
-
-
 def prior_for(sample: Sample, quantity: str, borrowed: Borrowed | None = None) -> Prior:
     """Return the prior for a record of this form and quantity."""
-    known = known_quantity(sample, quantity)
+    known = QUANTITIES.get(quantity)
     prior, values = GENERAL_PRIOR, sample.values
     is_short_list = sample.n <= _MOST_IN_A_LIST and starts_abruptly(sample, quantity)
     if is_short_list and np.log(values / values.min()).mean() > _LEAST_LOG_SPREAD:

@@ -27,7 +27,7 @@ def detect(
         unadjusted: the amounts as written, before inflation smeared their heaps.
     """
     # Imported here, since what estimates a trend raises cautions too.
-    from estimators.trends.detection import detect_trend
+    from estimators.adjustments.trend import detect_trend
 
     if as_read is None:
         as_read = 0.0 - sample.values if sample.negated else sample.values

@@ -75,10 +75,10 @@ KINDS = {
     "missing-years": Kind(59, "Treat as a list of events"),
     "irregular": Kind(60, "Treat as gaps"),
     "historic-peaks": Kind(61, "Use them as history"),
-    "flagged": Kind(65, "Keep them", bears_on_answer=False),
-    "undated": Kind(70, "Skip those rows", bears_on_answer=False, misread=True),
-    "unused-dates": Kind(70, "Use these dates", bears_on_answer=False),
-    "duplicate-dates": Kind(71, bears_on_answer=False),
+    "flagged": Kind(65, "Keep them"),
+    "undated": Kind(70, "Skip those rows", misread=True),
+    "unused-dates": Kind(70, "Use these dates"),
+    "duplicate-dates": Kind(71),
     # The automatic answer spreads ties itself.
     "rounded": Kind(90, "Spread ties", bears_on_answer=False),
 }

@@ -16,6 +16,7 @@ from estimators.automatic.methods import Choice
 from estimators.automatic.pipeline import analyse_sample
 from estimators.automatic.quantities import UNKNOWN
 from estimators.automatic.results.notes import extrapolation
+from estimators.automatic.spec import Spec
 from estimators.cautions import Caution, detect, ranked
 from estimators.display import Reportable
 from estimators.errors import InputError
@@ -229,7 +230,14 @@ def _samples(maxima: AnnualDepths) -> Iterator[Sample]:
                 f"{FEWEST_VALUES}. Use a longer record, or analyse one duration with window=."
             )
         dates = (years - 1970).astype("datetime64[Y]")
-        yield Sample(depths[known], dates=dates, ticks=years, years=years.size, never_negative=True)
+        yield Sample(
+            depths[known],
+            dates=dates,
+            ticks=years,
+            years=years.size,
+            never_negative=True,
+            form="maxima",
+        )
 
 
 def fit_durations(
@@ -237,18 +245,16 @@ def fit_durations(
 ) -> DurationCurves:
     """Fit each duration, with what it can borrow from the others."""
     samples, answers = list(_samples(maxima)), []
+    spec = Spec(form="maxima", quantity=quantity, kind="nature", never_negative=True)
     said: dict[str, tuple[Caution, list[str]]] = {}
     shortness = np.log(np.maximum(_SHORT / maxima.seconds, 1))
     offsets = -_LIGHTER * shortness * (quantity == "rain")
     borrowed: Sequence[Any] = [None]
     if len(samples) > 1:
-        borrowed = borrow([summarise(one, quantity, seed) for one in samples], DURATIONS, offsets)
+        borrowed = borrow([summarise(one, spec, seed) for one in samples], DURATIONS, offsets)
     for sample, own, seconds in zip(samples, borrowed, maxima.seconds, strict=True):
-        answers.append(
-            analyse_sample(
-                sample, Choice(seed=seed), confidence=confidence, quantity=quantity, borrowed=own
-            )
-        )
+        choice = Choice(seed=seed, borrowed=own)
+        answers.append(analyse_sample(sample, spec, choice, confidence=confidence))
         for caution in (*detect(sample), *answers[-1].cautions):
             if caution.kind not in _UNSAID:
                 said.setdefault(caution.kind, (caution, []))[1].append(name_of(seconds))

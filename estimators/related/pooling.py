@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.arrays import Floats, Integers
-from estimators.automatic.methods import Choice, fit_tail
+from estimators.automatic.methods import posterior
 from estimators.automatic.model import maxima
 from estimators.automatic.model.shape import Borrowed, ShapePrior
 from estimators.automatic.pipeline import with_cap_marked
 from estimators.automatic.quantities import prior_for
+from estimators.automatic.spec import Spec
 from estimators.related.hierarchy import Variation, pool
 from estimators.sample import Sample
 from estimators.timing.clusters import find_peaks
@@ -59,6 +60,7 @@ class Summary:
     """For annual maxima, the log of the GEV's scale."""
     log_ratio: Spread | None = None
     """The same over its location, if that is well above 0."""
+    quantity: str
     usual: ShapePrior
     """What would be known of ξ without the others."""
     years: Integers
@@ -66,9 +68,9 @@ class Summary:
     """The ranks of those years' maxima, centred and of length 1."""
 
 
-def summarise(sample: Sample, quantity: str, seed: int = 0, year_start: int = 1) -> Summary:
+def summarise(sample: Sample, spec: Spec, seed: int = 0) -> Summary:
     """Sum up a sample, from which any trend has been taken out."""
-    prior, spread = prior_for(sample, quantity), {}
+    prior, spread = prior_for(sample, spec.known_quantity), {}
     usual = prior.known_shape or prior.any_shape or maxima.ANY_MAXIMA
     wide = ShapePrior(usual.centre, _WIDE, degrees=30, doubt=0.0)
     if annual := maxima.Maxima.of(sample):
@@ -79,14 +81,15 @@ def summarise(sample: Sample, quantity: str, seed: int = 0, year_start: int = 1)
     else:
         peaks = find_peaks(sample)
         events = with_cap_marked(sample).take(peaks.rows, declustered=True) if peaks else sample
-        fit = fit_tail(events, Choice(seed=seed, prior=replace(prior, known_shape=wide)))
+        prior = replace(prior, known_shape=wide)
+        fit = posterior.fit(events, prior, seed, upper_limit=spec.upper_limit)
         xi = fit.draws.xi
     mean, variance = float(xi.mean()), float(xi.var())
     precision = max(1 / variance - _WIDE**-2, _LEAST_PRECISION)
     own = wide.centre + (mean - wide.centre) * (1 + _WIDE**-2 / precision)
 
     # Without dates, nothing tells which years two series share.
-    found = yearly_maxima(sample, year_start) if sample.dates is not None else None
+    found = yearly_maxima(sample, spec.year_start) if sample.dates is not None else None
     years, ranks = np.zeros(0, np.int64), np.zeros(0)
     if found:
         # Centred mid-ranks. scipy.stats has them too, but takes each process a second to import.
@@ -97,7 +100,14 @@ def summarise(sample: Sample, quantity: str, seed: int = 0, year_start: int = 1)
         )
         ranks = (below + up_to - years.size) / 2
     scores = ranks / max(float(np.linalg.norm(ranks)), 1e-9)
-    return Summary(xi=(own, 1 / precision), **spread, usual=usual, years=years, scores=scores)
+    return Summary(
+        xi=(own, 1 / precision),
+        **spread,
+        quantity=spec.known_quantity,
+        usual=usual,
+        years=years,
+        scores=scores,
+    )
 
 
 def shared_error(summaries: Sequence[Summary]) -> float:
@@ -149,6 +159,7 @@ def borrow(
         unlike[rows] = np.maximum(unlike[rows], found.unlike)
     return [
         Borrowed(
+            quantity=summaries[row].quantity,
             shape=_prior(centres[row], shapes.sd[row]),
             spread=spreads.get(row),
             is_relative=is_relative,

@@ -11,22 +11,6 @@ from estimators.sample import Sample
 _UNLIKELY_WAIT = 5.0  # expected values, beyond log(months), that make an empty stretch a gap
 
 
-def is_yearly(sample: Sample) -> bool:
-    """Whether there is one value a year, so that each is taken as its year's maximum."""
-    times, ticks = sample.times, sample.ticks
-    if times is not None and ticks is not None:
-        return bool(abs(np.ptp(times) - np.ptp(ticks)) < 0.15 * np.ptp(ticks))
-    if sample.declustered or sample.years is None or abs(sample.n - sample.years) >= 0.5:
-        return False
-    return times is None or np.unique(np.floor(times)).size == sample.n
-
-
-def is_unbroken(sample: Sample) -> bool:
-    """Whether every step that was observed has a row, so that a missing row is a gap."""
-    kept_all = sample.reporting_threshold is None and not sample.declustered
-    return sample.ticks is not None and kept_all
-
-
 def _has_years_only(sample: Sample) -> bool:
     return sample.times is not None and not (sample.times % 1).any()
 
@@ -71,7 +55,7 @@ class Watch:
         """`months` are those of the values, from `months_of`."""
         every = np.arange(int(months.min()), int(months.max()) + 1)
         counts = np.bincount(months.astype(np.int64) - every[0]).astype(float)
-        if is_unbroken(sample):
+        if sample.is_unbroken:
             usual = np.array([_median_if_any(counts[every % 12 == month]) for month in range(12)])
             share = np.minimum(counts / np.maximum(usual[every % 12], 1), 1.0)
             return cls(every, share)

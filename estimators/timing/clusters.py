@@ -8,7 +8,7 @@ import scipy
 
 from estimators.arrays import Floats, Integers
 from estimators.sample import Sample
-from estimators.timing.calendar import Watch, is_yearly, months_of, months_per_step
+from estimators.timing.calendar import Watch, months_of, months_per_step
 
 _HIGH_SHARE = 0.05
 _WANTED_EXCEEDANCES = 60
@@ -44,7 +44,7 @@ class Peaks:
 def find_peaks(sample: Sample) -> Peaks | None:
     """None unless the sample is a series whose extremes clearly cluster."""
     ticks = sample.ticks
-    if ticks is None or sample.declustered or is_yearly(sample):
+    if ticks is None or sample.declustered or sample.is_yearly:
         return None
     # A floor may have dropped most steps, and the share is one of them all.
     steps = sample.n if sample.reporting_threshold is None else int(np.ptp(ticks)) + 1

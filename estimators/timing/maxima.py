@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.sample import Sample
-from estimators.timing.calendar import Watch, is_unbroken, is_yearly, months_of
+from estimators.timing.calendar import Watch, months_of
 
 FEWEST_YEARS = 15  # by judgement, for a GEV with no prior
 FEWEST_DISTINCT = 6  # twice its parameters
@@ -38,9 +38,9 @@ def yearly_maxima(sample: Sample, year_start: int) -> YearlyMaxima | None:
     months = months_of(sample)
     if sample.exposure is not None:
         return None
-    if is_yearly(sample):
+    if sample.is_yearly:
         years = _names_of_years(sample, months)
-        dropped = 0 if is_unbroken(sample) else round(sample.years or 0) - sample.n
+        dropped = 0 if sample.is_unbroken else round(sample.years or 0) - sample.n
         return _above_the_floor(sample, np.arange(sample.n), years, max(dropped, 0), 0)
     if months is None:
         return None
@@ -84,7 +84,7 @@ def watched_shares(sample: Sample, watch: Watch, months: Floats, lead: int) -> F
 
     share = by_year(watch.share)
     usual = by_year(watch.spread(months)).max(axis=0)
-    if not is_unbroken(sample):
+    if not sample.is_unbroken:
         inside = by_year(np.ones(watch.share.size)) > 0
         by_chance = (~inside * usual).sum(axis=1, keepdims=True) < _CHANCE_WAIT
         share = np.where(~inside & by_chance, 1.0, share)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly
 
 _FEW_NEGATIVE = 0.05  # by judgement: recoveries make a few losses negative, and markets half
 _FLOOR = 0.1  # by judgement: a least claim of this share of the median is a threshold
@@ -18,10 +17,10 @@ def why_no_total(sample: Sample, kind: str) -> str:
         )
     if sample.years is None:
         return "A year's total needs the length of the record. Give years=, or data with dates."
-    if is_yearly(sample):
+    if sample.is_yearly:
         return (
             "With one value a year there is nothing to add up. If each is a year's total, its "
-            "return levels are the answer. Otherwise give the single losses."
+            'return levels are the answer. If they are single losses, set form="events".'
         )
     if np.mean(sample.values < 0) > _FEW_NEGATIVE:
         return (

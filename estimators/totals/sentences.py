@@ -12,7 +12,7 @@ def about_counts(fit: Fit) -> str:
         return f"A year has {number} values, as their schedule fixes, taken as independent."
     law = "Poisson" if dispersion == 1 else "negative binomial"
     spread = "" if dispersion == 1 else f" and {dispersion:,.2f} times that variance"
-    if fit.dispersion is not None:
+    if fit.spec.dispersion is not None:
         why = "as you set"
     elif fit.contagion is None:
         why = "since there are too few dated years to tell more. Real counts often vary more"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks
-from estimators.arrays import Floats, Integers, PicklesFieldsOnly
+from estimators.arrays import Floats, Integers, PicklesFieldsOnly, central
 from estimators.automatic.draws import Draws, known_rate
 from estimators.automatic.results.estimate import Estimate, frame_of
 from estimators.automatic.results.notes import extrapolation, joined
@@ -18,7 +18,6 @@ from estimators.display import Displayable
 from estimators.totals import experience, sentences
 from estimators.totals.claims import Claims, cells
 from estimators.totals.compound import SumOfClaims, TotalLaws
-from estimators.trends.fitted import central
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from estimators.arrays import central
 from estimators.automatic.results.estimate import Estimate
 from estimators.display import Displayable
 from estimators.totals.treaty import Treaty
-from estimators.trends.fitted import central
 
 if TYPE_CHECKING:
     import pandas as pd

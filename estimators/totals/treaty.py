@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers, PicklesFieldsOnly, ranks
+from estimators.arrays import Floats, Integers, PicklesFieldsOnly, central, ranks
 from estimators.automatic.draws import Draws
 from estimators.automatic.results.estimate import Estimate, frame_of, json_number
 from estimators.automatic.results.notes import joined
@@ -21,7 +21,6 @@ from estimators.totals.pricing import Pricing, ceded_laws, retained_laws
 from estimators.totals.scope import least_loss
 from estimators.totals.terms import Terms
 from estimators.totals.total import AnnualTotal, spread_rows
-from estimators.trends.fitted import central
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,131 +1,154 @@
 """`analyse`: from data to one answer, with nothing to tune."""
 
+import calendar
+import inspect
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
-from estimators import checks
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.methods import Choice
-from estimators.automatic.pipeline import analyse_sample, with_cap_marked
-from estimators.automatic.quantities import QUANTITIES, UNKNOWN
+from estimators.automatic.pipeline import adjusted_by_spec, analyse_sample
+from estimators.automatic.spec import AS_SET, FORMS, Spec
 from estimators.cautions import bears_on_answer
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.flood_laws import NATIONAL_SKEW_MSE, RegionalSkew
 from estimators.related.pooling import Summary, summarise
 from estimators.sample import Sample
-from estimators.trends.fitted import FittedTrend
-from estimators.trends.kinds import KINDS
-from tailsight.data import Data
+from tailsight.data import Data, Recipe, from_values
+from tailsight.data.declarations import checked_keyword, keyword_help, setting
 from tailsight.data.reading import as_data
 
-__all__ = ["Answer", "AnswerSettings", "Estimate", "analyse"]
+__all__ = ["Answer", "AnswerSettings", "Estimate", "Spec", "analyse"]
 
-_COUNTS = ("events", "observations")
-_LAST_YEAR = 99_999
-_MOST_DISPERSION = 1e6
 _MOST_SKEW = 9  # where Bulletin 17B's tables end
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class AnswerSettings(BaseModel):
-    """What the answer is for. Each field is a keyword of `analyse`, a flag and part of a link."""
+    """What the answer is for. Each field is a keyword, a flag, a control and part of a link."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    count: Literal["events", "observations"] = Field(
-        default="events", description="What return periods count, where extremes come in clusters."
+    count: Literal["events", "observations"] = setting(
+        "Return periods count",
+        "What return periods count, where extremes come in clusters.",
+        "events",
     )
-    year_start: int = Field(
-        default=1, ge=1, le=12, description="Month that starts the year, for annual maxima."
+    year_start: int = setting(
+        "The year starts in",
+        "Month that starts the year, for annual maxima.",
+        Spec.year_start,
+        ge=1,
+        le=12,
+        choices={str(month): calendar.month_abbr[month] for month in range(1, 13)},
     )
-    regional_skew: float | None = Field(
-        default=None,
+    regional_skew: float | None = setting(
+        "Regional skew",
+        "The region's skew of the logarithms, for the log-Pearson III.",
         gt=-_MOST_SKEW,
         lt=_MOST_SKEW,
-        description="The region's skew of the logarithms, for the log-Pearson III.",
     )
-    regional_skew_mse: float | None = Field(
-        default=None,
+    regional_skew_mse: float | None = setting(
+        "Error of the regional skew",
+        f"Its mean square error. By default {NATIONAL_SKEW_MSE}, from Bulletin 17B.",
         gt=0,
-        description=f"Its mean square error. By default {NATIONAL_SKEW_MSE}, from Bulletin 17B.",
+        empty=str(NATIONAL_SKEW_MSE),
     )
-    upper_limit: float | None = Field(
-        default=None, description="A level that no value can pass; negated for a lower tail."
+    upper_limit: float | None = setting(
+        "Upper limit",
+        "A level that no value can pass; negated for a lower tail.",
+        hint="A level that no value can pass.",
+        empty="automatic",
     )
-    dispersion: float | None = Field(
-        default=None,
+    dispersion: float | None = setting(
+        "Variance over mean",
+        "The yearly count's variance over its mean: 1 is Poisson. By default, learnt.",
         ge=1,
-        le=_MOST_DISPERSION,
-        description="The yearly count's variance over its mean: 1 is Poisson. By default, learnt.",
+        le=1e6,
+        hint="1 is Poisson, and more is negative binomial.",
+        empty="automatic",
     )
-    trend: Literal["scale", "shift"] | None = Field(
-        default=None,
-        description="Let values drift by a factor (money, rain) or by an amount (heat, sea level).",
+    trend: Literal["scale", "shift"] | None = setting(
+        "Trend",
+        "Let values drift by a factor (money, rain) or by an amount (heat, sea level).",
+        choices={"scale": "in proportion (scale)", "shift": "by an amount (shift)"},
     )
-    as_of: int | None = Field(
-        default=None,
+    as_of: int | None = setting(
+        "As of year",
+        "With a trend, the year that figures are for. By default, the last.",
         ge=1,
-        le=_LAST_YEAR,
-        description="With a trend, the year that figures are for. By default, the last.",
+        le=99_999,
+        empty="the last",
     )
-    at: float | None = Field(
-        default=None, description="With a trend in a covariate, the value that figures are for."
+    at: float | None = setting(
+        "At covariate value",
+        "With a trend in a covariate, the value that figures are for.",
+        empty="the last",
+    )
+    seed: int = setting("Seed", "The same seed gives the same answer.", 0, ge=0)
+    level: float = setting("Confidence", "The confidence level of the intervals.", 0.95, gt=0, lt=1)
+
+
+class MethodSettings(BaseModel):
+    """How the tail is fitted. Each field is a keyword and a flag."""
+
+    method: str = setting("Method", "auto, eqd, or one of the paper's estimators.", "auto")
+    k: int | None = setting("k", "The number of top values, in place of the one chosen.", ge=1)
+    base: Literal["gpd", "pareto"] = setting(
+        "Base", "For the paper's estimators: gpd for any tail, or pareto for a heavy one.", "gpd"
     )
 
 
+# Settings for reading that `analyse` takes too, since they are part of the spec.
+_OF_THE_DATA = ("years", "quantity", "lower_tail", "reporting_threshold")
+_KEYWORDS = {
+    **MethodSettings.model_fields,
+    **{name: Recipe.model_fields[name] for name in _OF_THE_DATA},
+    **AnswerSettings.model_fields,
+}
+
+
+def _with_declared_keywords(function: _Function) -> _Function:
+    """Write the declared settings into a function's signature and docstring."""
+    *own, _ = inspect.signature(function).parameters.values()
+    declared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=one.default)
+        for name, one in _KEYWORDS.items()
+    ]
+    rest = inspect.Parameter("tuning", inspect.Parameter.VAR_KEYWORD)
+    function.__signature__ = inspect.Signature([*own, *declared, rest])  # type: ignore[attr-defined]
+    lines = [keyword_help(name, one) for name, one in _KEYWORDS.items()]
+    function.__doc__ = "\n".join(
+        [inspect.cleandoc(function.__doc__ or ""), "", "Keywords:", *lines]
+    )
+    return function
+
+
+@_with_declared_keywords
 def analyse(
     data: Any,
     *,
-    seed: int = 0,
-    level: float = 0.95,
-    method: str = "auto",
-    k: int | None = None,
-    base: str = "gpd",
-    years: float | None = None,
-    quantity: str | None = None,
-    count: str = "events",
-    year_start: int = 1,
-    regional_skew: float | None = None,
-    regional_skew_mse: float | None = None,
-    upper_limit: float | None = None,
-    dispersion: float | None = None,
-    trend: str | None = None,
-    as_of: int | None = None,
-    at: float | None = None,
+    spec: Spec | None = None,
+    form: str | None = None,
     progress: Progress | None = None,
-    **tuning: Any,
+    **keywords: Any,
 ) -> Answer:
     """Estimate the tail, with intervals that include the choice of k and of the model.
+
+    The paper's estimators also take their tuning, as in `estimate`.
 
     Args:
         data: numbers in an array or a list, a Series with or without dates, or what `read`,
             `from_values` or `dataset` returned. NaN is skipped, with a note.
-        seed: the same seed gives the same answer.
-        level: the confidence level of the intervals.
-        method: "auto", "eqd", or one of the four methods of `estimate`.
-        k: the number of top values to use, in place of the one chosen. The peaks of clusters are
-            fitted above the same threshold.
-        base: "gpd" or "pareto", for the methods of `estimate`.
-        years: the length of the record, for return periods. By default, that of the data.
-        quantity: what the values are: "rain", "flow", "temperature", "wind", "sea" or "claims".
-            Its usual tail is then the prior. "unknown" assumes none. By default, that of the data.
-        count: what return levels and periods count where the extremes of a series in time come
-            in clusters: "events", or "observations" for every row.
-        year_start: the month, from 1 to 12, that starts the year for the annual maxima.
-        regional_skew: the skew of the logarithms at similar gauges. The log-Pearson III of
-            `annual_maxima` weights it with the record's own. The answer does not use it.
-        regional_skew_mse: its mean square error. By default 0.302, that of Bulletin 17B's map.
-        upper_limit: a level that no value can pass. For a lower tail it is negated, as all are.
-        dispersion: the variance of the yearly number of losses over its mean. 1 is Poisson, and
-            more is negative binomial. By default it is learnt from the years of a dated list.
-        trend: "scale" if values drift by a factor, as money and rain do, or "shift" if by an
-            amount. It is in the data's covariate if they have one, and otherwise in time.
-        as_of: with a trend, the year whose middle the figures are for. By default, the last.
-        at: with a trend in a covariate, the value that the figures are for, in place of `as_of`.
+        spec: another answer's `spec`, so that nothing is guessed. Keywords still overrule it.
+        form: "series", "events" or "maxima". By default, as the dates and the years suggest.
+            "quantile" and "survival" are the tuning of the extended method.
         progress: called now and then with the share done. It may raise, to stop the work.
-        tuning: for the methods of `estimate`, as there.
 
     Returns:
         The answer, from which every figure is read with its interval.
@@ -133,92 +156,82 @@ def analyse(
     Raises:
         InputError: the data or an argument cannot be used, or the method has no fit.
     """
-    data = as_data(data)
-    sample = Sample.of(data)
-    if years is not None or sample.years is not None:
-        years = checks.number("years", sample.years if years is None else years, 0)
-        sample = sample if years == sample.years else replace(sample, years=years)
+    tuning = {name: x for name, x in keywords.items() if name not in _KEYWORDS}
+    if form in ("quantile", "survival"):
+        tuning["form"], form = form, None
+    given = _given(keywords)
+    data, spec = _settled(data, given, spec, form)
+    chosen = {name: given.get(name, declared.default) for name, declared in _KEYWORDS.items()}
     choice = Choice(
-        seed=checks.whole("seed", seed, 0),
-        method=method,
-        base=base,
-        k=k,
+        **{name: chosen[name] for name in ("seed", *MethodSettings.model_fields)},
         tuning=tuning,
-        upper_limit=_checked_limit(upper_limit),
+        borrowed=data.borrowed,
     )
-    regional = _checked_skew(regional_skew, regional_skew_mse)
+    regional = _regional_skew(chosen["regional_skew"], chosen["regional_skew_mse"])
     if progress:
         progress(0.0)
     answer = analyse_sample(
-        sample,
+        data.sample,
+        spec,
         choice,
-        confidence=checks.number("level", level, 0, 1),
-        count=checks.one_of("count", count, _COUNTS),
-        year_start=checks.whole("year_start", year_start, 1, 12),
-        dispersion=_checked_dispersion(dispersion),
-        unit=data.unit,
-        quantity=checks.one_of("quantity", quantity or data.quantity, [*QUANTITIES, UNKNOWN]),
-        quantity_reason="as you set" if quantity else data.quantity_reason,
-        borrowed=data.borrowed,
-        trend=_fitted_trend(sample, trend, as_of, at),
+        confidence=chosen["level"],
         cautions=tuple(filter(bears_on_answer, data.cautions)),
         progress=progress,
     )
     if progress:
         progress(1.0)
-    return replace(answer, data=data, regional_skew=regional)
+    return replace(answer, data=data, unit=data.unit, regional_skew=regional)
 
 
-def summary_for_pooling(data: Data, arguments: dict[str, Any]) -> Summary:
+def summary_for_pooling(data: Data, arguments: Mapping[str, Any]) -> Summary:
     """Return what a series says of its tail, under these keywords of `analyse`."""
-    trend = _fitted_trend(data.sample, *map(arguments.get, ("trend", "as_of", "at")))
-    return summarise(
-        trend.adjusted() if trend else data.sample,
-        data.quantity,
-        checks.whole("seed", arguments.get("seed", 0), 0),
-        checks.whole("year_start", arguments.get("year_start", 1), 1, 12),
-    )
+    given, form = _given(arguments), arguments.get("form")
+    data, spec = _settled(data, given, arguments.get("spec"), form if form in FORMS else None)
+    return summarise(adjusted_by_spec(data.sample, spec)[0], spec, given.get("seed", 0))
 
 
-def _checked_skew(skew: float | None, mse: float | None) -> RegionalSkew | None:
-    if skew is None:
-        if mse is not None:
-            raise InputError("regional_skew_mse needs a regional_skew. Give both, or neither.")
-        return None
-    return RegionalSkew(
-        checks.number("regional_skew", skew, -_MOST_SKEW, _MOST_SKEW),
-        NATIONAL_SKEW_MSE if mse is None else checks.number("regional_skew_mse", mse, 0),
-    )
+def _given(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the declared keywords that were given, checked. None is the same as none given."""
+    return {
+        name: value
+        if (name, value) == ("upper_limit", math.inf)  # which lifts a lower tail's limit of 0
+        else checked_keyword(name, _KEYWORDS[name], value)
+        for name, value in keywords.items()
+        if name in _KEYWORDS and not (value is None and _KEYWORDS[name].default is None)
+    }
 
 
-def _checked_limit(limit: float | None) -> float | None:
-    return limit if limit in (None, float("inf")) else checks.number("upper_limit", limit)
-
-
-def _checked_dispersion(dispersion: float | None) -> float | None:
-    if dispersion is not None and checks.number("dispersion", dispersion, 0, _MOST_DISPERSION) < 1:
-        raise InputError(
-            f"dispersion is the count's variance over its mean, from 1 up; got {dispersion:g}. "
-            "Give 1 for Poisson counts."
+def _settled(
+    values: Any, given: dict[str, Any], spec: Spec | None, form: str | None
+) -> tuple[Data, Spec]:
+    """Return the spec, and the data as it has them."""
+    if not isinstance(spec, Spec | None):
+        raise InputError(f"spec must be an answer's spec; got {type(spec).__name__}.")
+    decided = {name: x for name, x in given.items() if name in Spec.__dataclass_fields__}
+    decided |= {} if form is None else {"form": form}
+    is_prepared = isinstance(values, Data | Sample)
+    if not is_prepared and given.get("lower_tail", spec and spec.lower_tail):
+        values = from_values(values, lower_tail=True)
+    data = as_data(values)
+    sample = Sample.of(data)
+    if "years" in given or sample.years is not None:
+        years = checked_keyword("years", _KEYWORDS["years"], given.get("years", sample.years))
+        sample = sample if years == sample.years else replace(sample, years=years)
+    if spec is None:
+        spec = Spec.of(
+            sample,
+            ({"form": data.form} if data.form_reason == AS_SET else {}) | decided,
+            quantity=data.quantity,
+            quantity_reason=data.quantity_reason,
+            kind=data.kind,
         )
-    return dispersion
+    else:
+        carried = dict.fromkeys((row.keyword for row in spec.decisions), "from the spec given")
+        spec = replace(spec, reasons=carried).overruled(decided)
+    return data.under(spec, spec.applied_to(sample)), spec
 
 
-def _fitted_trend(
-    sample: Sample, kind: str | None, as_of: int | None, at: float | None
-) -> FittedTrend | None:
-    if kind is None:
-        if as_of is not None or at is not None:
-            raise InputError(
-                f"{'at' if as_of is None else 'as_of'} needs a trend to follow. Give "
-                'trend="scale" or trend="shift" too, or leave it out.'
-            )
-        return None
-    if as_of is not None and at is not None:
-        raise InputError("Give as_of, a year, or at, a value of the covariate, but not both.")
-    return FittedTrend.of(
-        with_cap_marked(sample),
-        checks.one_of("trend", kind, KINDS),
-        as_of=None if as_of is None else checks.whole("as_of", as_of, 1, _LAST_YEAR),
-        at=None if at is None else checks.number("at", at),
-    )
+def _regional_skew(skew: float | None, mse: float | None) -> RegionalSkew | None:
+    if skew is None and mse is not None:
+        raise InputError("regional_skew_mse needs a regional_skew. Give both, or neither.")
+    return None if skew is None else RegionalSkew(skew, mse or NATIONAL_SKEW_MSE)

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from estimators import checks
+from estimators.automatic.spec import FORMS
 from estimators.errors import InputError
-from estimators.methods import BASES
-from tailsight.api.analysis import AnswerSettings
+from tailsight.api.analysis import AnswerSettings, MethodSettings
 from tailsight.api.each_series import Machines
 from tailsight.cli import common
 from tailsight.cli.asking import AnalyseOptions
@@ -24,15 +24,16 @@ from tailsight.figures.as_table import csv_text
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.presentation import present, remaining_cautions
 from tailsight.figures.questions import Questions
+from tailsight.figures.results import report_of
 from tailsight.figures.totals import totals_sections
-from tailsight.views.reports import report_of
 
 _MANY = "Many series"
 
 
 @with_recipe
 @with_tuning
-@with_fields("settings", AnswerSettings, {"Events, limits and trends": AnswerSettings.model_fields})
+@with_fields("choice", MethodSettings, {"The method": MethodSettings.model_fields})
+@with_fields("settings", AnswerSettings, {"The answer": AnswerSettings.model_fields})
 @with_questions("asked")
 def analyse(
     files: Annotated[list[str], typer.Argument(metavar="FILE", help=FILE_HELP)],
@@ -43,10 +44,6 @@ def analyse(
     ] = False,
     report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
     output: common.Output = None,
-    method: Annotated[str, typer.Option(help="auto, eqd, or an estimator as in fit.")] = "auto",
-    k: Annotated[int | None, typer.Option("--k", help="Use this k, not the chosen one.")] = None,
-    base: common.Base = "gpd",
-    seed: Annotated[int, typer.Option(help="The same seed gives the same answer.")] = 0,
     by: Annotated[
         str | None,
         typer.Option(
@@ -75,16 +72,20 @@ def analyse(
     *,
     asked: dict[str, Any],
     settings: dict[str, Any],
+    choice: dict[str, Any],
     tuning: dict[str, Any],
     recipe_fields: dict[str, Any],
 ) -> None:
-    """The automatic answer: return levels and risk measures, with 95% intervals.
+    """The automatic answer: return levels and risk measures, with intervals.
 
     With --by, --each, --pool or several files, it prints a CSV row for each.
     """
     common.check_writable(report)
     common.check_writable(output)
-    choice = {"seed": seed, "method": method, "k": k, "base": checks.one_of("base", base, BASES)}
+    choice = MethodSettings().model_dump() | choice
+    method = choice["method"]
+    if tuning.get("form") in FORMS:
+        recipe_fields["record_form"] = tuning.pop("form")
     yearly = [name for name in ("period", "annual_chance") if asked.get(name)]
     yearly += [name for name in settings if name == "regional_skew"]
     options = AnalyseOptions(
@@ -135,7 +136,7 @@ def _one_series(
     warn(remaining_cautions(answer, data))
     if report:
         base = options.arguments["base"]
-        common.write(report_of(answer, data, options.questions, base), report)
+        common.write(report_of(answer, options.questions, base), report)
         typer.echo(f"Wrote {report}", err=True)
 
 

@@ -68,20 +68,24 @@ def with_questions(parameter: str) -> Callable[[Command], Command]:
     return _with_options(parameter, options)
 
 
-def _with_options(parameter: str, added: list[inspect.Parameter]) -> Callable[[Command], Command]:
+def _with_options(parameter: str, offered: list[inspect.Parameter]) -> Callable[[Command], Command]:
     def parsed(value: Any) -> Any:
         if isinstance(value, list) and all(isinstance(item, str) for item in value):
             return [item for text in value for item in text.split(",") if item]
         return value
 
     def decorate(command: Command) -> Command:
+        own = own_parameters(command, but=parameter)
+        # A command's own option of the same name, such as a study's seed, takes precedence.
+        added = [one for one in offered if one.name not in {mine.name for mine in own}]
+
         @functools.wraps(command)
         def run(**options: Any) -> Any:
             values = {one.name: options.pop(one.name) for one in added}
             given = {field: parsed(value) for field, value in values.items() if value is not None}
             return command(**{parameter: given}, **options)
 
-        return with_parameters(run, [*own_parameters(command, but=parameter), *added])
+        return with_parameters(run, [*own, *added])
 
     return decorate
 

@@ -17,7 +17,7 @@ _OPTIONS = {
     "m": (int, "The Bernstein degree."),
     "rho": (str, "extended: the second-order parameter, below 0; or estimated, for pareto."),
     "k_star": (int, "extended-bernstein: the k at which the bias is estimated."),
-    "form": (str, "extended on the gpd base: quantile (default) or survival."),
+    "form": (str, "extended on the gpd base: quantile (default) or survival. Or as --record-form."),
     "xi0": (str, "Inside the survival form: a number, ml (default) or auto."),
     "shrink": (bool, "extended: pull delta to 0 at small k."),
 }

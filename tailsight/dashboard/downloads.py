@@ -8,7 +8,7 @@ from collections.abc import Callable
 from estimators.errors import InputError
 from tailsight.dashboard.scene import Request, Scene
 from tailsight.figures.as_table import csv_text, to_csv
-from tailsight.views.reports import against_k
+from tailsight.views.calls import against_k
 from tailsight.views.settings import ApplicationsView
 
 MEDIA_TYPES = {

@@ -12,7 +12,6 @@ from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.related.depths import AnnualDepths, usual_durations
 from estimators.related.windows import HOUR, name_of
-from estimators.timing.calendar import is_yearly
 from tailsight.data.errors import listed
 from tailsight.data.preparation.windows import NEEDS_A_SERIES, time_step
 from tailsight.data.series import Data
@@ -33,7 +32,7 @@ def of_series(
 ) -> AnnualDepths:
     """Return the maxima of a series of each step's depth."""
     sample = data.sample
-    if is_yearly(sample):
+    if sample.is_yearly:
         raise InputError(
             "These are the annual maxima of one duration. Give a rain series, or a table with a "
             "column for each duration, named like 10min, 1h and 24h."

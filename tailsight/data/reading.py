@@ -15,11 +15,10 @@ from estimators.sample import Sample, checked_values
 from tailsight.data import companions, limits
 from tailsight.data.errors import DataWarning
 from tailsight.data.in_memory import as_series, column_of, own_dates
-from tailsight.data.keyword_help import describes_recipe
 from tailsight.data.loading import Source, load_table, read_source, table_from_frame
 from tailsight.data.preparation.preparing import prepare_column
 from tailsight.data.progress import Progress
-from tailsight.data.recipe import FILE_FIELDS, Recipe, fields_of
+from tailsight.data.recipe import FILE_FIELDS, Recipe, describes_recipe, fields_of
 from tailsight.data.rows.doubts import doubts_about_rows
 from tailsight.data.series import Data
 from tailsight.data.suggestions import unused_columns

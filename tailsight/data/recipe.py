@@ -1,12 +1,18 @@
 """Every choice made in reading and preparing a series."""
 
+import calendar
+import inspect
 import numbers
-from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self, get_args
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from estimators.automatic.quantities import QUANTITIES, UNKNOWN
+from estimators.automatic.spec import FORMS
 from estimators.errors import InputError
+from tailsight.data.declarations import keyword_help, presentation_of, setting
 from tailsight.data.limits import MAX_VALUES
 from tailsight.data.yearly_tables import table_text
 
@@ -21,6 +27,7 @@ Combine = Literal["last", "sum", "max"]
 QuantityName = Literal["rain", "flow", "temperature", "wind", "sea", "claims", "unknown"]
 Sampling = Literal["regular", "events"]
 Group = Literal["file", "column", "filter", "incomplete", "history", "adjust"]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 GROUP_TITLES: dict[Group, str] = {
     "file": "Keywords for the file",
@@ -32,15 +39,12 @@ GROUP_TITLES: dict[Group, str] = {
 }
 
 
-def _in_group(group: Group) -> Callable[..., Any]:
-    def choice(description: str, default: Any = None, **bounds: Any) -> Any:
-        extra: dict[str, Any] = {"group": group}
-        return Field(default=default, description=description, json_schema_extra=extra, **bounds)
-
-    return choice
-
-
-_file, _column, _filter, _incomplete, _history, _adjust = map(_in_group, get_args(Group))
+_file, _column, _filter, _incomplete, _history, _adjust = (
+    partial(setting, group=group) for group in get_args(Group)
+)
+_MONTHS = {str(month): calendar.month_abbr[month] for month in range(1, 13)}
+_ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp1253 mac_roman cp850 shift_jis gb18030"
+_QUANTITIES = {name: known.noun for name, known in QUANTITIES.items()} | {UNKNOWN: "assume nothing"}
 
 
 def _period_text(years: float, level: float, values: Any = ()) -> str:
@@ -56,88 +60,242 @@ class Recipe(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
-    sheet: Name | None = _file("Sheet of a workbook, object in an R file or file in a zip.")
-    encoding: str | None = _file("Text encoding, such as cp1252.", pattern=r"^[\w-]{1,30}$")
-    separator: Separator | None = _file("What separates the columns.")
-    header: int | None = _file("Line of the column names; 0 for none.", ge=0, le=100_000)
-    layout: Literal["table", "list"] | None = _file("'list' reads all numbers as one series.")
-    place: Name | None = _file("Latitude and longitude in a gridded file, such as '48.8,2.3'.")
+    sheet: Name | None = _file(
+        "Sheet", "Sheet of a workbook, object in an R file or file in a zip.", empty="automatic"
+    )
+    encoding: str | None = _file(
+        "Encoding",
+        "Text encoding, such as cp1252.",
+        pattern=r"^[\w-]{1,30}$",
+        empty="automatic",
+        choices={name: name for name in _ENCODINGS.split()},
+    )
+    separator: Separator | None = _file(
+        "Separator",
+        "What separates the columns.",
+        empty="automatic",
+        choices={
+            ",": "comma",
+            ";": "semicolon",
+            "|": "bar",
+            "space": "spaces",
+            "none": "one column",
+        },
+    )
+    header: int | None = _file(
+        "Header line", "Line of the column names; 0 for none.", ge=0, le=100_000, empty="automatic"
+    )
+    layout: Literal["table", "list"] | None = _file(
+        "Layout",
+        "'list' reads all numbers as one series.",
+        hint="A list may run over several columns.",
+        empty="automatic",
+        choices={"table": "a table", "list": "one list of numbers"},
+    )
+    place: Name | None = _file(
+        "Place", "Latitude and longitude in a gridded file, such as '48.8,2.3'."
+    )
 
-    column: Name | None = _column("Column of the values.")
-    element: Name | None = _column("Element to read, where a wide table holds several.")
-    date_column: Name | None = _column("Column of the dates; '' to use no dates.")
-    decimal: Decimal | None = _column("Decimal mark.")
-    date_order: DateOrder | None = _column("Order of day, month and year.")
-    date_format: Name | None = _column("How unusual dates are written, such as '%d%m%Y'.")
-    skip_unreadable: bool = _column("Skip rows whose value or date cannot be read.", False)
-    keep_flagged: bool = _column("Keep values that the file marks as suspect or failed.", False)
+    column: Name | None = _column(
+        "Column", "Column of the values.", hint="The values to analyse.", empty="automatic"
+    )
+    element: Name | None = _column(
+        "Element", "Element to read, where a wide table holds several.", empty="automatic"
+    )
+    date_column: Name | None = _column(
+        "Dates",
+        "Column of the dates; '' to use no dates.",
+        hint="They give the years of record.",
+        empty="automatic",
+    )
+    decimal: Decimal | None = _column(
+        "Decimal mark", "Decimal mark.", empty="automatic", choices={".": "point", ",": "comma"}
+    )
+    date_order: DateOrder | None = _column(
+        "Date order",
+        "Order of day, month and year.",
+        empty="automatic",
+        choices={"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
+    )
+    date_format: Name | None = _column(
+        "Date format", "How unusual dates are written, such as '%d%m%Y'.", empty="automatic"
+    )
+    skip_unreadable: bool = _column(
+        "Skip unreadable rows", "Skip rows whose value or date cannot be read.", False
+    )
+    keep_flagged: bool = _column(
+        "Keep flagged values", "Keep values that the file marks as suspect or failed.", False
+    )
 
-    filter_column: Name | None = _filter("Column to select rows by, such as the station.")
-    filter_value: Name | None = _filter("Keep rows with this value in the filter column.")
+    filter_column: Name | None = _filter(
+        "Filter by", "Column to select rows by, such as the station."
+    )
+    filter_value: Name | None = _filter(
+        "Keep", "Keep rows with this value in the filter column.", empty="all"
+    )
     combine_column: Name | None = _filter(
-        "Column that names the claim or event, where each has several rows; '' for none."
+        "One value for each",
+        "Column that names the claim or event, where each has several rows; '' for none.",
+        hint="The claim or event, where each has several rows.",
+        empty="row",
     )
-    combine: Combine | None = _filter("Which value stands for the rows of one claim or event.")
-    combine_bunches: bool = _filter("Add up each storm's bunch of claims to one event.", False)
-    count_column: Name | None = _filter("Column of how often each value occurred; '' for none.")
-    running_total: bool = _filter("Turn running totals into the amount of each time step.", False)
-    window: Name | None = _filter("Length of a sliding window, such as 7D, 6h or 30min.")
+    combine: Combine | None = _filter(
+        "Of its rows, take",
+        "Which value stands for the rows of one claim or event.",
+        hint="The latest valuation, the sum of payments, or a storm's peak.",
+        choices={"last": "the latest", "sum": "the sum", "max": "the largest"},
+    )
+    combine_bunches: bool = _filter(
+        "Add up bunches of claims", "Add up each storm's bunch of claims to one event.", False
+    )
+    count_column: Name | None = _filter(
+        "Counts",
+        "Column of how often each value occurred; '' for none.",
+        hint="How often each value occurred.",
+    )
+    running_total: bool = _filter(
+        "Running totals to amounts", "Turn running totals into the amount of each time step.", False
+    )
+    window: Name | None = _filter(
+        "Sliding window", "Length of a sliding window, such as 7D, 6h or 30min."
+    )
     window_statistic: Literal["sum", "mean"] | None = _filter(
-        "What the window takes. By default the sum of rain or money, and otherwise the mean."
+        "Over it, take the",
+        "What the window takes. By default the sum of rain or money, and otherwise the mean.",
+        empty="automatic",
     )
-    months: tuple[Month, ...] = _filter("Keep these months, 1 to 12.", (), max_length=12)
-    year_from: Year | None = _filter("First calendar year to keep.")
-    year_to: Year | None = _filter("Last calendar year to keep.")
-    drop_values: tuple[float, ...] = _filter("Codes that mean missing.", (), max_length=50)
-    to_losses: bool = _filter("Turn prices into losses: minus the log returns.", False)
-    every: int = _filter("Keep every j-th observation.", 1, ge=1, le=MAX_VALUES)
-    offset: int = _filter("Observations to pass over before the first one kept.", 0, ge=0)
-    floor: float | None = _filter("Drop values at or below this, such as dry days.")
-    cap: float | None = _filter("Drop values at or above this.")
-    lower_tail: bool = _filter("Study the smallest values, by changing the sign.", False)
-    decluster_threshold: float | None = _filter("Keep the peak of each cluster beyond this level.")
-    decluster_run: int = _filter("Quiet time steps that end a cluster.", 1, ge=1, le=MAX_VALUES)
-    spread_ties: bool = _filter("Spread equal values evenly over their rounding interval.", False)
-    rounding: float | None = _filter("Width of the rounding interval.", gt=0, le=1e100)
-    sampling: Sampling | None = _filter("Whether a date without a row is a gap, or had no event.")
-    years: float | None = _filter("Years of record of the selected rows.", ge=1e-9, le=1e9)
+    months: tuple[Month, ...] = _filter(
+        "Months",
+        "Keep these months, 1 to 12.",
+        (),
+        max_length=12,
+        hint="Keep only these months.",
+        choices=_MONTHS,
+    )
+    year_from: Year | None = _filter("From year", "First calendar year to keep.", empty="the first")
+    year_to: Year | None = _filter("To year", "Last calendar year to keep.", empty="the last")
+    drop_values: tuple[float, ...] = _filter(
+        "Missing-value codes", "Codes that mean missing.", (), max_length=50
+    )
+    to_losses: bool = _filter(
+        "Prices to losses", "Turn prices into losses: minus the log returns.", False
+    )
+    every: int = _filter("Every j-th", "Keep every j-th observation.", 1, ge=1, le=MAX_VALUES)
+    offset: int = _filter("Offset", "Observations to pass over before the first one kept.", 0, ge=0)
+    floor: float | None = _filter("Floor", "Drop values at or below this, such as dry days.")
+    cap: float | None = _filter("Cap", "Drop values at or above this.")
+    lower_tail: bool = _filter(
+        "Lower tail", "Study the smallest values, by changing the sign.", False
+    )
+    decluster_threshold: float | None = _filter(
+        "Decluster above", "Keep the peak of each cluster beyond this level."
+    )
+    decluster_run: int = _filter(
+        "Run length", "Quiet time steps that end a cluster.", 1, ge=1, le=MAX_VALUES
+    )
+    spread_ties: bool = _filter(
+        "Spread ties", "Spread equal values evenly over their rounding interval.", False
+    )
+    rounding: float | None = _filter(
+        "Rounding", "Width of the rounding interval.", gt=0, le=1e100, empty="automatic"
+    )
+    sampling: Sampling | None = _filter(
+        "A date with no row is",
+        "Whether a date without a row is a gap, or had no event.",
+        empty="automatic",
+        choices={"regular": "a gap in the record", "events": "a time without events"},
+    )
+    years: float | None = _filter(
+        "Years of record",
+        "Years of record of the selected rows.",
+        ge=1e-9,
+        le=1e9,
+        hint="Only if the dates do not give them.",
+        empty="unknown",
+    )
 
     censored_column: Name | None = _incomplete(
-        "Column of flags (1, yes, open) for values at least as large as written; '' for none."
+        "Censoring flags",
+        "Column of flags (1, yes, open) for values at least as large as written; '' for none.",
     )
-    limit_column: Name | None = _incomplete("Column of limits; a value at its limit is censored.")
-    censored_at: float | None = _incomplete("One limit for all; a value at it is censored.")
+    limit_column: Name | None = _incomplete(
+        "Limits", "Column of limits; a value at its limit is censored."
+    )
+    censored_at: float | None = _incomplete(
+        "Censored at", "One limit for all; a value at it is censored."
+    )
     censored_values: tuple[float, ...] = _incomplete(
-        "Several limits; a value equal to any of them is censored.", (), max_length=50
+        "Censored at any of",
+        "Several limits; a value equal to any of them is censored.",
+        (),
+        max_length=50,
     )
     reporting_threshold_column: Name | None = _incomplete(
-        "Column of deductibles, or of levels below which a value went unreported."
+        "Deductibles", "Column of deductibles, or of levels below which a value went unreported."
     )
-    reporting_threshold: float | None = _incomplete("One deductible or reporting level for all.")
-    net_of_threshold: bool = _incomplete("The amounts are net of the deductible.", False)
+    reporting_threshold: float | None = _incomplete(
+        "Reported above", "One deductible or reporting level for all."
+    )
+    net_of_threshold: bool = _incomplete(
+        "Net of the deductible", "The amounts are net of the deductible.", False
+    )
 
     history_years: float | None = _history(
-        "Length in years of a historical period before the record.", gt=0, le=1e6
+        "Years of history",
+        "Length in years of a historical period before the record.",
+        gt=0,
+        le=1e6,
     )
-    history_level: float | None = _history("Level beyond which an event then was remembered.")
+    history_level: float | None = _history(
+        "Remembered above", "Level beyond which an event then was remembered."
+    )
     history_values: tuple[float, ...] = _history(
-        "The events that passed that level; there may be none.", (), max_length=200
+        "Historical events",
+        "The events that passed that level; there may be none.",
+        (),
+        max_length=200,
     )
     history_periods: ByYear | None = _history(
+        "Further periods",
         "Further periods, each with its own level and events, such as "
-        "'300 years above 500: 620 710; 80 years above 350'."
+        "'300 years above 500: 620 710; 80 years above 350'.",
     )
 
     quantity: QuantityName | None = _adjust(
-        "What the values are, for a prior on their tail. By default, as their name or unit says."
+        "Quantity",
+        "What the values are, for a prior on their tail. By default, as their name or unit says.",
+        hint="Its usual tail is the prior.",
+        empty="automatic",
+        choices=_QUANTITIES,
     )
-    inflation: float | None = _adjust("Yearly inflation to adjust for: 0.06 is 6%.", gt=-1)
-    index_column: Name | None = _adjust("Column of a price index to adjust by.")
-    index_table: ByYear | None = _adjust("A price index by year, such as '2019:100 2020:104'.")
-    index_year: Year | None = _adjust("Year whose money and exposure to use; the last by default.")
-    exposure_column: Name | None = _adjust("Column of the exposure, which scales the yearly rate.")
-    exposure_table: ByYear | None = _adjust("Exposure by year, such as '2019:800 2020:950'.")
-    covariate_column: Name | None = _adjust("Column that a trend follows, in place of time.")
+    record_form: Literal["series", "events", "maxima"] | None = _adjust(
+        "Form",
+        "What the rows are. By default, as the dates and the years suggest.",
+        hint="What the rows are.",
+        empty="automatic",
+        choices=FORMS,
+    )
+    inflation: float | None = _adjust(
+        "Inflation", "Yearly inflation to adjust for: 0.06 is 6%.", gt=-1
+    )
+    index_column: Name | None = _adjust("Price index", "Column of a price index to adjust by.")
+    index_table: ByYear | None = _adjust(
+        "Index by year", "A price index by year, such as '2019:100 2020:104'."
+    )
+    index_year: Year | None = _adjust(
+        "Bring to year",
+        "Year whose money and exposure to use; the last by default.",
+        empty="the last",
+    )
+    exposure_column: Name | None = _adjust(
+        "Exposure", "Column of the exposure, which scales the yearly rate."
+    )
+    exposure_table: ByYear | None = _adjust(
+        "Exposure by year", "Exposure by year, such as '2019:800 2020:950'."
+    )
+    covariate_column: Name | None = _adjust(
+        "Covariate", "Column that a trend follows, in place of time.", empty="time"
+    )
 
     @field_validator("months", "drop_values", "censored_values", "history_values", mode="before")
     @classmethod
@@ -208,11 +366,29 @@ def fields_of(*groups: Group) -> tuple[str, ...]:
     return tuple(
         name
         for name, about in Recipe.model_fields.items()
-        if isinstance(about.json_schema_extra, dict) and about.json_schema_extra["group"] in groups
+        if presentation_of(about).group in groups
     )
 
 
 FILE_FIELDS = fields_of("file")
+
+
+def describes_recipe(but: Collection[str] = ()) -> Callable[[_Function], _Function]:
+    """Return a decorator that adds the recipe's fields to a function's docstring."""
+
+    def describe(function: _Function) -> _Function:
+        sections = [inspect.cleandoc(function.__doc__ or "")]
+        for group, title in GROUP_TITLES.items():
+            if lines := [
+                keyword_help(field, Recipe.model_fields[field])
+                for field in fields_of(group)
+                if field not in but
+            ]:
+                sections.append("\n".join([f"{title}:", *lines]))
+        function.__doc__ = "\n\n".join(sections)
+        return function
+
+    return describe
 
 
 def _in_words(problem: Any) -> str:

@@ -1,6 +1,6 @@
 """A series ready for estimation, with the record of how it came to be."""
 
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,6 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.automatic.model.shape import Borrowed
+from estimators.automatic.spec import Spec, form_of
 from estimators.cautions import Caution
 from estimators.sample import Dates, History, Sample
 
@@ -61,6 +62,9 @@ class Data:
     declustered: bool = False
     window: int = 1
     never_negative: bool = False
+    form: str = ""
+    """One of "series", "events" and "maxima". By default, as the dates and years suggest."""
+    form_reason: str = ""
     covariate_column: str = ""
     index_year: int | None = None
     """The year whose money or exposure the values were brought to, if any."""
@@ -87,6 +91,9 @@ class Data:
             # The caller may change an array later, unless it is read-only.
             if given is not None and (not isinstance(given, np.ndarray) or given.flags.writeable):
                 object.__setattr__(self, name, np.array(given))
+        if not self.form and np.size(self.values):
+            form, reason = form_of(self.sample, self.kind)
+            vars(self).update(form=form, form_reason=reason, sample=replace(self.sample, form=form))
         for name in _ARRAYS:
             object.__setattr__(self, name, getattr(self.sample, name))
 
@@ -94,6 +101,15 @@ class Data:
     def of(cls, sample: Sample, **description: Any) -> "Data":
         """A sample, with any of the fields that describe it."""
         return cls(**{name: getattr(sample, name) for name in _SAMPLE_FIELDS}, **description)
+
+    def under(self, spec: Spec, sample: Sample) -> "Data":
+        """Return the data as a spec has them. `sample` is theirs, with the spec applied."""
+        if sample is self.sample and (spec.kind, spec.quantity) == (self.kind, self.quantity):
+            return self
+        changes = {name: getattr(sample, name) for name in _SAMPLE_FIELDS}
+        changes |= {name: getattr(spec, name) for name in ("kind", "quantity")}
+        changes |= {f"{name}_reason": spec.reasons[name] for name in ("form", "quantity")}
+        return replace(self, **changes)
 
     @cached_property
     def sample(self) -> Sample:

@@ -4,6 +4,7 @@ from functools import partial
 
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.notes import FAR
+from estimators.automatic.spec import Spec
 from tailsight.data import Data
 from tailsight.data.errors import after_number
 from tailsight.figures.description import TextTable
@@ -34,14 +35,13 @@ def _annual_chances(answer: Answer, data: Data) -> TextTable:
         (f"{100 * p:g}%", *(cell(one[p]) if p in one else "–" for one in table.levels.values()))
         for p in table.chances
     )
-    passes = "falls below" if data.negated else "exceeds"
     return TextTable(
         key="annual_chances",
         title=with_unit("Levels by annual chance", data.unit),
         header=("Chance", *(label.replace(" by ", ", ") for label in table.labels.values())),
         rows=rows,
         note=sentences(
-            f"The chance is that a year {passes} the level.",
+            f"The chance is that a year has a value {answer.spec.side.above} the level.",
             f"In brackets, {100 * answer.level:g}% intervals.",
             table.note,
         ),
@@ -57,7 +57,7 @@ def _return_levels(answer: Answer, data: Data, questions: Questions) -> TextTabl
         return _annual_chances(answer, data)
 
     def level_cell(level: Estimate) -> str:
-        return cell(level.mirrored() if data.negated else level)
+        return cell(answer.own_sign.turned(level))
 
     farthest = FAR * (answer.years + (history.years if history else 0))
     periods = {questions.period, *questions.periods, *(t for t in _PERIODS if t <= farthest)}
@@ -135,7 +135,23 @@ def _endpoint(answer: Answer, data: Data, _: Questions) -> TextTable | None:
     )
 
 
+def spec_table(answer: Answer) -> TextTable:
+    """Return the decisions about the record, without defaults that cannot matter to it."""
+    spec, is_dated = answer.spec, answer.sample.dates is not None
+    matters = {
+        "year_start": spec.year_start != Spec.year_start or (is_dated and spec.form != "maxima"),
+        "count": spec.count != Spec.count or answer.clusters is not None,
+        "trend": spec.trend is not None or is_dated,
+    }
+    rows = tuple(
+        (row.name, row.words, row.reason, row.keyword)
+        for row in spec.decisions
+        if matters.get(row.keyword, True)
+    )
+    return TextTable("spec", "How the record was taken", ("", "Taken as", "Why", "Keyword"), rows)
+
+
 def answer_tables(answer: Answer, data: Data, questions: Questions) -> tuple[TextTable, ...]:
-    """Those that apply."""
+    """Return the tables that apply."""
     tables = (make(answer, data, questions) for make in (_return_levels, _trend, _endpoint))
     return tuple(table for table in tables if table)

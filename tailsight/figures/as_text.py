@@ -39,6 +39,7 @@ def answer_text(answered: Answered, sections: Iterable[Section] = ()) -> str:
         *map(_table_lines, answered.tables),
         *(lines for section in sections for lines in section_lines(section)),
         _reading_lines(answered.other_readings),
+        _table_lines(answered.spec),
         [*answered.assumptions, answered.reason, answered.interval_note],
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from estimators.automatic import Estimate
 from estimators.related.durations import PERIODS, DurationCurves
-from estimators.timing.calendar import is_yearly
 from tailsight.data import Data
 from tailsight.figures.description import (
     DATA_STYLE,
@@ -29,7 +28,7 @@ def has_durations(data: Data) -> bool:
     if data.one_of_several:
         return data.one_of_several == "durations"
     is_plain = data.window == 1 and not (data.negated or data.declustered)
-    is_series = data.ticks is not None and data.dates is not None and not is_yearly(data.sample)
+    is_series = data.ticks is not None and data.dates is not None and not data.sample.is_yearly
     return data.quantity == "rain" and is_plain and is_series
 
 

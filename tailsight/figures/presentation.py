@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.automatic import Answer
-from estimators.automatic.quantities import UNKNOWN
 from estimators.automatic.results.notes import LOWER_TAIL
 from estimators.cautions import Caution, bears_on_answer, ranked
 from estimators.methods import METHODS
 from tailsight.data import Data
 from tailsight.figures.answer_plots import answer_figures
-from tailsight.figures.answer_tables import answer_tables
+from tailsight.figures.answer_tables import answer_tables, spec_table
 from tailsight.figures.description import ANSWER_STYLE, Curve, Figure, TextTable
 from tailsight.figures.questions import Questions
 from tailsight.figures.readings import Reading, leading, period_key, read
@@ -31,8 +30,7 @@ class Answered:
     reason: str
     interval_note: str
     assumptions: tuple[str, ...]
-    prior: str
-    """The one among them that says what the quantity was taken to be, or ""."""
+    spec: TextTable
     cautions: tuple[Caution, ...]
     """In order of their effect on the answer."""
     seed: int
@@ -72,7 +70,7 @@ def present(answer: Answer, data: Data, questions: Questions, intervals: bool = 
         reason=answer.reason,
         interval_note=answer.interval_note,
         assumptions=tuple(dict.fromkeys([*sign, *answer.assumptions])),
-        prior="" if answer.quantity == UNKNOWN else answer.assumptions[0],
+        spec=spec_table(answer),
         cautions=ranked(answer.cautions),
         seed=answer.seed,
     )

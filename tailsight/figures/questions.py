@@ -159,6 +159,8 @@ class Questions:
     @classmethod
     def of(cls, **asked: Any) -> "Questions":
         """Return the questions for these keywords, among which `period` may be a list."""
+        for name in asked:
+            checks.one_of("A question", name, [*QUESTIONS, "annual_chance"])
         if np.ndim(asked.get("period", 0)):
             given = (checks.number("period", one, 0) for one in asked["period"])
             periods = tuple(dict.fromkeys(given))

@@ -183,6 +183,7 @@ def render_report(
         out.readings(answer.readings[key] for key in answer.leading)
         out.section("Warnings", [plain(c.message) for c in answer.cautions], color=_CAUTION)
         out.section("What was assumed", answer.assumptions or (_INDEPENDENT,))
+        out.table(answer.spec)
         for section in sections:
             out.whole_section(section)
         out.plots([figures.pop("return_level")])

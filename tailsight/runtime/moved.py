@@ -11,12 +11,13 @@ from typing import Any
 NEW_NAMES = {
     "tailsight.analysis": "tailsight.api.analysis",
     "tailsight.console": "tailsight.runtime.console",
+    "tailsight.display": "tailsight.figures.results",
     "tailsight.estimating": "tailsight.api.estimation",
     "tailsight.importing": "tailsight.runtime.startup",
     "tailsight.locations": "tailsight.runtime.locations",
     "tailsight.prepare": "tailsight.runtime.compiling",
     "tailsight.process": "tailsight.runtime.process",
-    "tailsight.reports": "tailsight.views.reports",
+    "tailsight.reports": "tailsight.figures.results",
     "tailsight.settings": "tailsight.runtime.environment",
     "tailsight.simulating": "tailsight.api.simulation",
 }

@@ -28,7 +28,7 @@ def _check_not_hidden(package: str) -> None:
 
 
 def _load_display() -> Any:
-    return importlib.import_module("tailsight.display")
+    return importlib.import_module("tailsight.figures.results")
 
 
 def set_up() -> None:

@@ -2,13 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from estimators.arrays import Integers
 from estimators.errors import InputError
 from estimators.estimate import estimate
 from estimators.methods import METHODS, Estimator
-from estimators.minimum_variance import SMALLEST_K
 from estimators.path import TailPath
 from estimators.sample import Sample
 from estimators.working_sample import k_grid
@@ -17,29 +14,22 @@ from simulation.design import Design
 from simulation.laws import Law
 from tailsight.api.analysis import AnswerSettings
 from tailsight.data import Data, Recipe
+from tailsight.figures.curves import EVERY_K_UP_TO, curves_beside_answer, last_k, tuning_range
+from tailsight.figures.description import Curve, Figure
 from tailsight.views.settings import ApplicationsView, SimulationsView
 
-# Beyond this a plot has more k than pixels.
-EVERY_K_UP_TO = 1000
-_DEFAULT_K_MAX = 20_000
 _AUTOMATIC_REPLICATES = 200
 
 
 def largest_k(view: ApplicationsView, data: Data | Sample, base: str | None = None) -> int:
     """Where the curves end: as asked, or where the threshold reaches the least usable value."""
-    values = data.values[data.values > 0] if (base or view.base) == "pareto" else data.values
-    if view.k_max is not None or values.size < 2:
-        return max(1, min(view.k_max or 1, values.size - 1))
-    return max(1, min(_DEFAULT_K_MAX, int(np.count_nonzero(values > values.min()))))
+    return last_k(data, base or view.base, view.k_max)
 
 
 def estimate_arguments(view: ApplicationsView, data: Data | Sample, method: str) -> dict[str, Any]:
     """All but `k`, for which see `plotted_k`."""
     arguments = {"method": method, "base": view.base, **view.tuning(method)}
-    high = largest_k(view, data)
-    if None in arguments.values() and high > 2:
-        arguments["k_range"] = (min(SMALLEST_K, high // 2), high)
-    return arguments
+    return arguments | (tuning_range(largest_k(view, data)) if None in arguments.values() else {})
 
 
 def plotted_k(view: ApplicationsView, data: Data | Sample, base: str | None = None) -> Integers:
@@ -52,6 +42,14 @@ def fit_paths(
     """Return each of the view's estimators at these k, by default those that it plots."""
     k = plotted_k(view, data) if k is None else k
     return [estimate(data, k=k, **estimate_arguments(view, data, m)) for m in view.methods]
+
+
+def against_k(
+    data: Data, adjusted: Sample | None, mark: Curve, view: ApplicationsView
+) -> list[Figure]:
+    """Return the view's curves that go beside its answer in the report."""
+    tunings = {method: view.tuning(method) for method in view.methods}
+    return curves_beside_answer(data, adjusted, mark, view.base, tunings, view.k_max, view.axes)
 
 
 def hill_arguments(view: ApplicationsView) -> list[dict[str, Any]]:
@@ -103,7 +101,7 @@ def analyse_arguments(view: ApplicationsView, data: Data | Sample) -> dict[str, 
 
 
 def durations_arguments(view: ApplicationsView) -> dict[str, Any]:
-    names = "durations", "table_holds", "year_start", "seed"
+    names = "durations", "table_holds", "year_start", "seed", "level"
     return {name: getattr(view, name) for name in names if view.is_set(name)}
 
 

@@ -13,9 +13,11 @@ from pydantic import (
     ValidationInfo,
     create_model,
     field_validator,
+    model_validator,
 )
 
 from estimators import checks
+from estimators.automatic.spec import FORMS
 from estimators.errors import InputError
 from estimators.methods import METHODS, SMALLEST_K_STAR
 from simulation import laws
@@ -25,6 +27,7 @@ from simulation.presets import PRESETS
 from tailsight.api.analysis import AnswerSettings
 from tailsight.api.simulation import LARGEST_USUAL_N
 from tailsight.data import MAX_VALUES, Recipe, catalogue
+from tailsight.data.declarations import setting
 from tailsight.data.recipe import Name
 from tailsight.figures.comparison import ORDERS
 from tailsight.figures.options import Axes
@@ -34,6 +37,7 @@ from tailsight.runtime.environment import count_setting
 OWN_DATA = "upload"
 LARGEST_M_ON_SERVER = 1000
 LARGEST_K_ON_SERVER = 200_000
+_LARGEST_SEED = 2**53
 
 Method = Annotated[str, AfterValidator(lambda name: checks.one_of("a method", name, METHODS))]
 Rho = Annotated[float, Field(ge=-10, le=-0.01)]
@@ -41,7 +45,7 @@ Exponent = Annotated[float, Field(gt=0, lt=1)]
 Count = Annotated[int, Field(ge=1, le=MAX_VALUES)]
 Level = Annotated[float, Field(ge=-1e200, le=1e200)]
 Probability = Annotated[float, Field(ge=1e-12, lt=1)]
-Seed = Annotated[int, Field(ge=0, le=2**53)]
+Seed = Annotated[int, Field(ge=0, le=_LARGEST_SEED)]
 
 
 def simulation_limits() -> tuple[int, int]:
@@ -150,9 +154,8 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, _QuestionFields):
 
     answer_method: Literal["auto", "eqd"] | Method = "auto"
     answer_k: Count | None = None
-    seed: Seed = 0
     all_figures: bool = False
-    annual_chance: bool = Field(default=False, description=ANNUAL_CHANCE)
+    annual_chance: bool = setting("Table by annual chance", ANNUAL_CHANCE, False)
 
     durations: tuple[Name, ...] = Field(default=(), max_length=24)
     table_holds: Literal["depths", "intensities"] | None = None
@@ -173,10 +176,23 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, _QuestionFields):
     hill_from: Level | None = None
     hill_to: Level | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_either_form(cls, given: Any) -> Any:
+        """Take `form` as `analyse` does: the record's, or else that of the extended method."""
+        if not isinstance(given, dict) or given.get("form") not in tuple(FORMS):
+            return given
+        return {("record_form" if name == "form" else name): x for name, x in given.items()}
+
     @field_validator("source")
     @classmethod
     def _is_known(cls, given: str) -> str:
         return checks.one_of("the data", given, [*catalogue(), OWN_DATA])
+
+    @field_validator("seed")
+    @classmethod
+    def _fits_a_browser(cls, given: int) -> int:
+        return checks.whole("the seed", given, 0, _LARGEST_SEED)
 
     @field_validator("show")
     @classmethod

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from estimators.arrays import central
 from estimators.errors import InputError
 from estimators.estimate import estimate
-from estimators.trends.fitted import central
 from tailsight.api.analysis import AnswerSettings, Estimate, analyse
 from tailsight.data import Data, from_values
 from tests.automatic.records import covers, parts

@@ -9,12 +9,11 @@ import pytest
 from scipy import stats
 
 import tailsight as ts
+from estimators.adjustments.trend import FittedTrend, detect_trend
+from estimators.adjustments.trend_events import TrendEvents
+from estimators.adjustments.trend_slopes import Residuals
 from estimators.errors import InputError
 from estimators.sample import Sample
-from estimators.trends.detection import detect_trend
-from estimators.trends.evidence import Residuals
-from estimators.trends.fitted import FittedTrend
-from estimators.trends.record import TrendEvents
 from tailsight.api.analysis import analyse
 from tailsight.data import dataset, from_values
 from tests.automatic.records import covers, events, parts, river

@@ -5,9 +5,11 @@ from typing import Any
 
 from estimators import checks
 from estimators.automatic import diagnostics
-from estimators.automatic.fit import Fit, checked_limit
+from estimators.automatic.fit import Fit
 from estimators.automatic.methods import eqd, fixed_k, posterior
-from estimators.automatic.model.prior import GENERAL_PRIOR, Prior
+from estimators.automatic.model.shape import Borrowed
+from estimators.automatic.quantities import prior_for
+from estimators.automatic.spec import Spec
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.fitting import Progress
@@ -30,8 +32,8 @@ class Choice:
     base: str = "gpd"
     k: int | None = None
     tuning: dict[str, Any] = field(default_factory=dict)
-    upper_limit: float | None = None
-    prior: Prior = GENERAL_PRIOR
+    borrowed: Borrowed | None = None
+    """What other series say of the tail, for the prior of the automatic method."""
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, RULES)
@@ -54,15 +56,19 @@ class Choice:
 
 
 def fit_tail(
-    sample: Sample, choice: Choice, progress: Progress | None = None, independent_share: float = 1.0
+    sample: Sample,
+    spec: Spec,
+    choice: Choice,
+    progress: Progress | None = None,
+    independent_share: float = 1.0,
 ) -> Fit:
     """Fit the tail by the chosen method, and check the fit against the data."""
-    seed, k = choice.seed, choice.k
+    seed, k, prior = choice.seed, choice.k, prior_for(sample, spec.known_quantity, choice.borrowed)
     known: dict[str, Any] = {
-        "upper_limit": checked_limit(sample, choice.upper_limit),
+        "upper_limit": spec.upper_limit,
         "independent_share": independent_share,
     }
-    fit = automatic = posterior.fit(sample, choice.prior, seed, **known)
+    fit = automatic = posterior.fit(sample, prior, seed, **known)
     if choice.method == "eqd":
         fit = eqd.fit(sample, seed, k, **known)
     elif choice.method != "auto":
@@ -78,14 +84,15 @@ def fit_tail(
             **known,
         )
     elif k is not None:
-        fit = posterior.fit(sample, choice.prior, seed, k, **known)
+        fit = posterior.fit(sample, prior, seed, k, **known)
 
+    is_automatic, fit = fit is automatic, replace(fit, spec=spec)
     # A GEV has passed the check of the top, or it would not have been chosen.
     misfit = () if fit.model == "GEV" else diagnostics.check_top(fit)
     cautions = [*fit.cautions, *misfit, *diagnostics.check_exceedances(fit)]
     if choice.method != "auto":
         cautions += [caution for caution in automatic.cautions if caution.kind == "rough"]
         cautions += [_HISTORY_LEFT_OUT] if sample.history else []
-    if fit is not automatic:
+    if not is_automatic:
         cautions += diagnostics.check_agreement(fit, automatic)
     return replace(fit, cautions=tuple(cautions))

@@ -16,7 +16,6 @@ from estimators.automatic.model.bands import Bands
 from estimators.automatic.model.candidates import Candidates
 from estimators.errors import InputError
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly
 
 
 class Transformed(NamedTuple):
@@ -108,7 +107,7 @@ def log_likelihood_of_history(sample: Sample, passing: Floats) -> tuple[Floats, 
     years, counts = np.array([(one.years, len(one.values)) for one in history.periods]).T
     passing = np.clip(np.atleast_2d(passing), 1e-300, 1 - 1e-9)
     seen, count = counts @ np.log(passing), len(history.values)
-    if is_yearly(sample):  # binomial
+    if sample.is_yearly:  # binomial
         return seen + np.maximum(years - counts, 0.0) @ np.log1p(-passing), np.ones(seen.size)
     # Poisson, with the yearly rate integrated out under the posterior that the record gives it.
     relative = years / sample.years @ passing * sample.implied_count / sample.n

@@ -20,7 +20,6 @@ from estimators.automatic.quantile_table import QuantileTable, nodes_above
 from estimators.cautions.heaps import capped_count, ends_of_ties
 from estimators.fitting import Progress
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly
 from estimators.timing.maxima import FEWEST_DISTINCT
 
 ANY_MAXIMA = ShapePrior(0.1, 0.3)
@@ -52,7 +51,7 @@ class Maxima(NamedTuple):
         """Return None unless the sample is a short, complete record with one value a year."""
         descending, history = sample.descending, sample.history
         is_whole = sample.censored is None and sample.reporting_threshold is None
-        if not (is_whole and sample.n <= _MOST_YEARS and is_yearly(sample)):
+        if not (is_whole and sample.n <= _MOST_YEARS and sample.is_yearly):
             return None
         ends = ends_of_ties(descending)
         ends = ends[ends <= (1 - _LOW_YEARS) * sample.n]

@@ -44,6 +44,8 @@ def log_mixture(known: ShapePrior | None, log_otherwise: Floats, xi: Floats) -> 
 class Borrowed:
     """What one series has learnt from the others that it was pooled with."""
 
+    quantity: str
+    """The one whose prior the pooling started from."""
     shape: ShapePrior
     spread: ShapePrior | None
     """For annual maxima, the prior of the log of the GEV's scale."""

@@ -10,7 +10,6 @@ from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.other_laws import LawFit, checked_chances
 from estimators.errors import InputError
-from estimators.timing.calendar import is_yearly
 from estimators.timing.maxima import FEWEST_YEARS
 
 if TYPE_CHECKING:
@@ -34,7 +33,7 @@ def level_at_chance(answer: Any, chance: ArrayLike) -> Estimate:
             "The answer has no annual chance while it counts observations, since one event then "
             "counts several times. Count events."
         )
-    periods = 1 / chances if is_yearly(answer.adjusted_sample) else -1 / np.log1p(-chances)
+    periods = 1 / chances if answer.adjusted_sample.is_yearly else -1 / np.log1p(-chances)
     if np.any(periods * answer.per_year <= 1):
         most = answer.yearly_chance(1 / answer.per_year)
         raise InputError(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks, gev
-from estimators.arrays import Booleans, Floats, Integers
+from estimators.arrays import Booleans, Floats, Integers, central
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.other_laws import (
@@ -23,9 +23,7 @@ from estimators.automatic.results.other_laws import (
 from estimators.automatic.results.points import Points
 from estimators.flood_laws import RegionalSkew
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly
 from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, YearlyMaxima, yearly_maxima
-from estimators.trends.fitted import central
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -153,7 +151,7 @@ class AnnualMaxima:
                 xi=xi,
                 _maxima=found,
                 _by_likelihood=by_likelihood,
-                _is_yearly=is_yearly(sample),
+                _is_yearly=sample.is_yearly,
                 _confidence=confidence,
                 _bounds=bounds,
             )
@@ -170,7 +168,7 @@ class AnnualMaxima:
             _record=YearlyRecord(
                 maxima=found,
                 side=sample.side,
-                is_yearly=is_yearly(sample),
+                is_yearly=sample.is_yearly,
                 confidence=confidence,
                 bounds=bounds,
                 regional_skew=regional_skew,
@@ -231,7 +229,7 @@ class AnnualMaxima:
 
 
 def _note(sample: Sample, found: YearlyMaxima, year_start: int, likelihood: GevFit | None) -> str:
-    start = "" if is_yearly(sample) else f" that start in {calendar.month_name[year_start]}"
+    start = "" if sample.is_yearly else f" that start in {calendar.month_name[year_start]}"
     side = sample.side
     sentences = [f"The GEV is fitted to the {side.maxima} of {found.count:,} years{start}."]
     if found.incomplete_years:

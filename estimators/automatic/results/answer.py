@@ -1,11 +1,12 @@
 """The answer: an estimated tail, with how it was chosen and what it assumes."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from estimators.adjustments.trend import FittedTrend
 from estimators.automatic.fit import Truncation
 from estimators.automatic.quantities import UNKNOWN
 from estimators.automatic.results import reporting
@@ -16,6 +17,7 @@ from estimators.automatic.results.own_sign import OwnSign
 from estimators.automatic.results.points import Points
 from estimators.automatic.results.tail import EstimatedTail
 from estimators.automatic.results.trend import Trend
+from estimators.automatic.spec import Spec
 from estimators.cautions import Caution
 from estimators.display import Reportable
 from estimators.errors import InputError
@@ -51,18 +53,14 @@ class Answer(EstimatedTail, Reportable):
     """The values as given, and how they were observed."""
     rule: str
     """What was asked for: "auto", "eqd" or an estimator's name."""
-    count: str = "events"
-    """What return periods count: "events" or "observations"."""
+    spec: Spec
+    """Every decision about the record, with its reason and the keyword that overrules it."""
     cautions: tuple[Caution, ...] = ()
     """What may spoil the answer, the weightiest first. Each has a kind, a message and a fix."""
     assumptions: tuple[str, ...] = ()
     """Sentences on the quantity first, then on censoring, history, clusters, trend and limit."""
     clusters: Clusters | None = None
     """None unless the data are a series in time whose extremes cluster."""
-    trend: Trend | None = None
-    """None unless a trend was asked for."""
-    quantity: str = UNKNOWN
-    """What the prior took the values to be, such as "rain"."""
     regional_skew: RegionalSkew | None = None
     """The skew and mean square error that were given for the log-Pearson III."""
     unit: str = ""
@@ -73,6 +71,28 @@ class Answer(EstimatedTail, Reportable):
 
     def __repr__(self) -> str:
         return f"<Answer {self.label}: n = {self.n:,}, k = {self.k:,}, ξ = {self.xi.value:z.3f}>"
+
+    @cached_property
+    def _of_events(self) -> "Answer":
+        assert self._events is not None
+        return replace(self, sample=self._events.sample, _fit=self._events, _events=None)
+
+    @property
+    def quantity(self) -> str:
+        """What the prior took the values to be, such as "rain"."""
+        return self.spec.known_quantity if self.rule == "auto" else UNKNOWN
+
+    @property
+    def count(self) -> str:
+        """What return periods count: "events" or "observations"."""
+        return self.spec.count
+
+    @cached_property
+    def trend(self) -> Trend | None:
+        """The trend's own figures. None unless a trend was asked for."""
+        if not isinstance(fitted := self._fit.adjustment, FittedTrend):
+            return None
+        return Trend(_fitted=fitted, _fit=self.events._fit, _confidence=self.level)
 
     @property
     def seed(self) -> int:
@@ -92,7 +112,7 @@ class Answer(EstimatedTail, Reportable):
     @property
     def negated(self) -> bool:
         """Whether this is a lower tail, analysed with the signs reversed."""
-        return self.sample.negated
+        return self.spec.lower_tail
 
     @property
     def own_sign(self) -> OwnSign:
@@ -174,10 +194,10 @@ class Answer(EstimatedTail, Reportable):
         remark = f"{adjusted}, whose uncertainty these intervals leave out."
         return AnnualMaxima.of(
             self._by_year,
-            year_start=self._fit.year_start,
+            year_start=self.spec.year_start,
             confidence=self.level,
             bounds=self._fit.bounds,
-            remark=remark if self.trend else "",
+            remark=remark if self._fit.adjustment else "",
             regional_skew=self.regional_skew,
         )
 
@@ -192,9 +212,7 @@ class Answer(EstimatedTail, Reportable):
     @property
     def kind(self) -> str:
         """What sort of data these are: "claims", "nature", or "" if that is unknown."""
-        if self.quantity == UNKNOWN:
-            return str(getattr(self.data, "kind", ""))
-        return "claims" if self.quantity == "claims" else "nature"
+        return self.spec.kind
 
     @cached_property
     def _total(self) -> "AnnualTotal":
@@ -273,6 +291,7 @@ class Answer(EstimatedTail, Reportable):
         return {
             "format": FORMAT,
             **{name: getattr(self, name) for name in _COPIED},
+            "spec": self.spec.to_dict(),
             "k_range": list(self.k_range),
             "warnings": list(self.warnings),
             "cautions": [

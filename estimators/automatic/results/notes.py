@@ -55,8 +55,7 @@ class Reach:
 
     @classmethod
     def of(cls, fit: Fit) -> "Reach":
-        sample, is_beyond = fit.sample, fit.trend and fit.trend.beyond_the_record
-        remark = "This carries the trend beyond the record." if is_beyond else ""
+        sample, remark = fit.sample, fit.adjustment.remark if fit.adjustment else ""
         count, censored = sample.implied_count, sample.censored_descending
         highest_known = float(sample.descending[np.argmin(censored)])
         if sample.history is not None and sample.years is not None:

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks
-from estimators.arrays import Floats
+from estimators.arrays import Floats, central
 from estimators.automatic.results.estimate import Estimate
 from estimators.flood_laws import GUMBEL, LOGISTIC, PEARSON, FloodLaw, RegionalSkew
 from estimators.sides import Side
 from estimators.timing.maxima import YearlyMaxima
-from estimators.trends.fitted import central
 
 NOT_BULLETIN_17C = (
     "This is not all of Bulletin 17C: there is no test for low outliers, and no expected moments "

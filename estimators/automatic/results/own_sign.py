@@ -30,7 +30,8 @@ class OwnSign:
     def _given(self, name: str, levels: ArrayLike) -> Floats:
         return self._answer.sample.side.own(checks.reals(name, levels))
 
-    def _found(self, level: Estimate) -> Estimate:
+    def turned(self, level: Estimate) -> Estimate:
+        """Return a level of the answer, or of one of its cross-checks, in the data's own sign."""
         return level.mirrored() if self._answer.negated else level
 
     @property
@@ -40,11 +41,11 @@ class OwnSign:
 
     def return_level(self, years: ArrayLike) -> Estimate:
         """The level that is passed once in so many years, on average."""
-        return self._found(self._answer.return_level(years))
+        return self.turned(self._answer.return_level(years))
 
     def annual_chance_level(self, chance: ArrayLike) -> Estimate:
         """The level that a year passes with this chance."""
-        return self._found(self._answer.annual_chance_level(chance))
+        return self.turned(self._answer.annual_chance_level(chance))
 
     def annual_chances(self, chances: ArrayLike = CHANCES) -> AnnualChances:
         """The table of levels by annual chance."""
@@ -53,15 +54,15 @@ class OwnSign:
 
     def tail_quantile(self, p: ArrayLike) -> Estimate:
         """The level that one observation passes with probability p."""
-        return self._found(self._answer.tail_quantile(p))
+        return self.turned(self._answer.tail_quantile(p))
 
     def value_at_risk(self, level: ArrayLike) -> Estimate:
         """The level that one observation passes with probability 1 − level."""
-        return self._found(self._answer.value_at_risk(level))
+        return self.turned(self._answer.value_at_risk(level))
 
     def expected_shortfall(self, level: ArrayLike) -> Estimate:
         """The mean of the worst 1 − level of the values."""
-        return self._found(self._answer.expected_shortfall(level))
+        return self.turned(self._answer.expected_shortfall(level))
 
     def tail_probability(self, c: ArrayLike) -> Estimate:
         """The chance that one observation passes c: P(X < c) for a lower tail."""

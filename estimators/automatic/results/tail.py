@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks
-from estimators.arrays import Floats
+from estimators.arrays import Floats, central
 from estimators.automatic.draws import Draws, known_rate, layer_terms, tail_share
 from estimators.automatic.fit import Fit
 from estimators.automatic.results import notes
@@ -18,8 +18,6 @@ from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import Reach
 from estimators.fitting import Progress
 from estimators.sample import Sample
-from estimators.timing.calendar import is_yearly
-from estimators.trends.fitted import central
 
 _MOST_AT_ONCE = 256  # arguments, which bounds the memory that thousands of draws take
 
@@ -64,7 +62,8 @@ class EstimatedTail:
     level: float
     """The confidence of the intervals."""
     _fit: Fit
-    _events: Self | None = None
+    _events: Fit | None = None
+    """The fit to the peaks of clusters, if return periods count these."""
 
     @property
     def fit(self) -> Fit:
@@ -76,15 +75,21 @@ class EstimatedTail:
         """The values that were fitted: with a trend, as they would be in the stated year."""
         return self._fit.sample
 
-    @property
+    @cached_property
     def draws(self) -> Draws:
         """The equally likely laws, rates and trends whose quantiles are the intervals."""
-        return self._fit.draws
+        draws = self._fit.draws
+        return replace(draws, _events=self._events.draws) if self._events else draws
 
     @property
     def events(self) -> Self:
         """The answer for the peaks of clusters, if they are counted, and otherwise this one."""
-        return self._events or self
+        return self._of_events if self._events else self
+
+    @cached_property
+    def _of_events(self) -> Self:
+        assert self._events is not None
+        return replace(self, _fit=self._events, _events=None)
 
     @property
     def per_year(self) -> float | None:
@@ -110,7 +115,7 @@ class EstimatedTail:
             self._fit.tail_draws.tabulate(progress)
         else:
             self._fit.tail_draws.tabulate(progress and (lambda share: progress(share / 2)))
-            self._events.compute_intervals(progress and (lambda share: progress(0.5 + share / 2)))
+            self.events.compute_intervals(progress and (lambda share: progress(0.5 + share / 2)))
 
     def _figure(self, function: Callable[..., Floats], *arguments: Floats, note: Any) -> Estimate:
         return figure(self._fit, self.level, function, *arguments, note=note)
@@ -192,7 +197,7 @@ class EstimatedTail:
         return self._from_yearly_number(c, self._chance_of_any)
 
     def _chance_of_any(self, yearly_number: Floats) -> Floats:
-        if is_yearly(self.adjusted_sample):
+        if self.adjusted_sample.is_yearly:
             return np.minimum(yearly_number, 1.0)
         return -np.expm1(-yearly_number)
 

@@ -8,16 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks
-from estimators.arrays import Floats
+from estimators.adjustments.trend import FittedTrend, position_in
+from estimators.adjustments.trend_events import percent, positions_of
+from estimators.arrays import Floats, central
 from estimators.automatic.draws import Draws, known_rate
 from estimators.automatic.fit import Fit
 from estimators.automatic.results.estimate import Estimate
-from estimators.automatic.results.notes import joined
 from estimators.automatic.results.tail import figure, return_periods
 from estimators.timing.calendar import dated_times
-from estimators.trends.fitted import FittedTrend, central, position_in
-from estimators.trends.kinds import percent
-from estimators.trends.record import positions_of
 
 _MOST_POINTS = 400
 
@@ -32,7 +30,7 @@ class Trend:
     _confidence: float
 
     def __repr__(self) -> str:
-        return f"<Trend {self.kind}, {self._fitted.now_phrase}: {self.change}>"
+        return f"<Trend {self.kind}, {self._fitted.footing}: {self.change}>"
 
     @property
     def kind(self) -> str:
@@ -96,23 +94,7 @@ class Trend:
     @property
     def note(self) -> str:
         """The trend in words, with what it assumes."""
-        fitted, confidence = self._fitted, self._confidence
-        sentences = [
-            f"Every figure is {fitted.now_phrase}, by a {self.kind} trend, and its interval "
-            "includes the trend's uncertainty.",
-            fitted.rates(confidence),
-        ]
-        count_change = self.count_change
-        if fitted.changes_number:
-            sentences.append(
-                "Apart from what their sizes bring, the number of events is taken to change by "
-                f"{percent(math.expm1(fitted.slopes.number))}."
-            )
-        elif count_change and not count_change.lower < 0 < count_change.upper:
-            sentences.append(
-                "The change in number is put down to sizes that move past the threshold."
-            )
-        return joined(*sentences)
+        return self._fitted.note(self._confidence)
 
     @property
     def dated(self) -> bool:

@@ -12,10 +12,9 @@ from simulation.atomic import write_atomically
 from tailsight.data.case_studies.downloads import Remote, fetch
 from tailsight.data.errors import listed, shown
 from tailsight.data.formats.unpacking import unpack
-from tailsight.data.keyword_help import describes_recipe
 from tailsight.data.loading import load_table
 from tailsight.data.reading import prepare
-from tailsight.data.recipe import Recipe
+from tailsight.data.recipe import Recipe, describes_recipe
 from tailsight.data.series import Data, DataKind
 from tailsight.data.tables.table import Table
 from tailsight.runtime.locations import bundled, cache_dir

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.arrays import Floats
+from estimators.automatic.spec import AS_SET, form_of, in_form
 from estimators.cautions import Caution, detect, ranked
 from estimators.sample import Sample
 from tailsight.data.column import Column
@@ -71,6 +72,10 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
         record.steps.append(Step("Add up each bunch of claims to one event", before, sample.n))
     elif kind == "claims":
         record.found(bunches.detect_bunches(sample))
+    form, form_reason = (
+        (recipe.record_form, AS_SET) if recipe.record_form else form_of(sample, kind)
+    )
+    sample = in_form(sample, form)
     detected = detect(
         sample,
         as_read=as_read,
@@ -95,6 +100,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
         findings=_cautions(record, detected),
         covariate_column=record.companions.names.get("covariate", ""),
         index_year=record.index_year,
+        form_reason=form_reason,
         kind=kind,
         quantity=quantity,
         quantity_reason=quantity_reason,

@@ -4,6 +4,7 @@ import numpy as np
 
 from estimators.arrays import Floats
 from estimators.automatic.quantities import UNKNOWN
+from estimators.automatic.spec import AS_SET
 from tailsight.data.column import Column
 from tailsight.data.preparation.quantity_names import (
     CURRENCY_SIGNS,
@@ -77,9 +78,9 @@ def quantity_of(record: Record) -> tuple[str, str]:
     """Return the quantity, and a clause that says why. Ask before a floor hides any gains."""
     recipe, values = record.recipe, record.values
     if recipe.quantity:
-        return recipe.quantity, "as you set"
+        return recipe.quantity, AS_SET
     named, source = _named_quantity(record.column)
-    is_market = recipe.to_losses or np.mean(values < 0) > _FEW_GAINS or values.max() < 1
+    is_market = recipe.to_losses or np.mean(values < 0) > _FEW_GAINS
     if named == UNKNOWN or (named == "claims" and is_market):
         return UNKNOWN, ""
     return named, f"going by their {source}"

@@ -11,8 +11,10 @@ from tailsight.dashboard.controls import Form, action, choices, side_by_side
 from tailsight.dashboard.scene import Scene, alert
 from tailsight.dashboard.tabs.applications import folds, notices
 from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
+from tailsight.dashboard.tabs.applications.fields import controls_for
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.data import Data
+from tailsight.figures.description import TextTable
 from tailsight.figures.presentation import Answered
 from tailsight.figures.questions import QUESTIONS, questions_of
 from tailsight.figures.readings import Reading, figures_of, leading
@@ -22,7 +24,6 @@ TREND_PLOTS = ("moving_levels", "then_and_now")
 _BACK_TO_AUTOMATIC = action(
     "Back to automatic", "patch", {"answer_k": None, "answer_method": "auto"}, "small"
 )
-_ASSUME_NOTHING = action("Do not assume this", "patch", {"quantity": "unknown"}, "link")
 _RULES = {"auto": "Automatic", "eqd": "Expected quantile discrepancy (EQD)"}
 # The order of the first controls. The other questions follow in their own.
 _FIRST_CONTROLS = ("period", "years", "c")
@@ -47,7 +48,6 @@ def layout(form: Form) -> list[Any]:
     method = [
         form.select("answer_method", "Method", "The paper’s take the Estimators’ tuning.", _RULES),
         form.number("answer_k", "k", "The number of top values.", placeholder="automatic"),
-        form.number("seed", "Seed", "For the intervals’ random draws.", placeholder="0"),
     ]
     controls = [
         _question_controls(form),
@@ -62,9 +62,14 @@ def layout(form: Form) -> list[Any]:
         id=form.id("figures"),
         className="card",
     )
+    # The trend is a row of the spec, and has its first control in a fold of this same pane.
+    again = Form(form.tab, form.pane, ("trend",))
+    again.bindings = form.bindings
     basis = html.Section(
         [
             html.Header(html.H3("What this rests on")),
+            html.Div(id=form.id("spec")),
+            folds.SPEC.build(form, last=controls_for(again, "trend")),
             html.Div(id=form.id("reason"), className="sentences"),
         ],
         id=form.id("basis"),
@@ -81,6 +86,14 @@ def layout(form: Form) -> list[Any]:
         ),
     ]
     return frames.controls_and_results(controls, results)
+
+
+def _spec_table(table: TextTable) -> html.Table:
+    rows = [
+        html.Tr([html.Th(name, scope="row"), html.Td([words, " ", html.Small(reason)])])
+        for name, words, reason, _ in table.rows
+    ]
+    return html.Table(html.Tbody(rows), className="spec")
 
 
 def failure(view: ApplicationsView, error: Exception) -> html.Div:
@@ -178,7 +191,7 @@ def show(scene: Scene, state: PaneState) -> None:
     scene.set("regional_skew-control", hidden=not view.annual_chance and not has_skew)
     scene.set("regional_skew_mse-control", hidden=not has_skew)
     scene.set("upper_limit", label="Lower limit" if view.lower_tail else "Upper limit")
-    folds.follow(scene, view, folds.OF_THE_ANSWER, cautions)
+    folds.follow(scene, view, (*folds.OF_THE_ANSWER, folds.SPEC), cautions)
 
     scene.set("figures", hidden=not loaded.key)
     if loaded.key and loaded.data:
@@ -186,12 +199,5 @@ def show(scene: Scene, state: PaneState) -> None:
     scene.set("answer-cautions", children=notices.caution_lines(cautions, None, loaded.has_several))
     scene.set("tables", children=list(map(frames.table_card, answered.tables if answered else ())))
     basis = [*answered.assumptions, answered.reason, answered.interval_note] if answered else []
-    paragraphs = [
-        html.P(
-            [sentence, " ", _ASSUME_NOTHING]
-            if answered and sentence == answered.prior
-            else sentence
-        )
-        for sentence in filter(None, basis)
-    ]
-    scene.set("reason", children=paragraphs)
+    scene.set("reason", children=list(map(html.P, filter(None, basis))))
+    scene.set("spec", children=_spec_table(answered.spec) if answered else "")

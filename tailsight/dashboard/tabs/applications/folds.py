@@ -23,21 +23,30 @@ class Fold:
     opened_by: tuple[str, ...] | None = None
     """The settings whose use opens it. By default all of its own, as does a caution's fix."""
 
-    def build(self, form: Form, *first: Any) -> html.Details:
+    def build(self, form: Form, *first: Any, last: Iterable[Any] = ()) -> html.Details:
         controls = controls_for(form, *self.fields)
-        return fold(self.title, *first, *controls, id=form.id(f"fold-{self.key}"))
+        return fold(self.title, *first, *controls, *last, id=form.id(f"fold-{self.key}"))
 
 
 IN_SIGHT = ("sheet", "element", "place", "column", "date_column", "years")
 TREND = Fold(key="trend", title="Trend", fields=("trend", "covariate_column", "as_of", "at"))
-EVENTS = Fold(
+SPEC = Fold(
+    key="spec",
+    title="Change these",
+    fields=(
+        *("record_form", "quantity", "lower_tail", "reporting_threshold", "upper_limit"),
+        *("year_start", "count"),
+    ),
+    opened_by=(),
+)
+CHANCES = Fold(
     key="events",
-    title="Events and years",
-    fields=("count", "year_start", "annual_chance", "regional_skew", "regional_skew_mse"),
+    title="Annual chances",
+    fields=("annual_chance", "regional_skew", "regional_skew_mse"),
 )
 COUNTS = Fold(key="counts", title="Yearly number of losses", fields=("dispersion",))
 TOWER = Fold(key="tower", title="Several layers", fields=("tower",))
-_ELSEWHERE = (*IN_SIGHT, *TREND.fields, "quantity")
+_ELSEWHERE = (*IN_SIGHT, *TREND.fields, "quantity", "record_form")
 
 
 def _of_recipe(*groups: Group) -> tuple[str, ...]:
@@ -61,14 +70,14 @@ OF_THE_DATA = (
 )
 METHOD = Fold(
     key="method",
-    title="Assumptions and method",
+    title="Method",
     fields=tuple(
         name
-        for name in ("quantity", *AnswerSettings.model_fields)
-        if name not in (*TREND.fields, *EVENTS.fields, *COUNTS.fields)
+        for name in AnswerSettings.model_fields
+        if name not in (*TREND.fields, *SPEC.fields, *CHANCES.fields, *COUNTS.fields)
     ),
 )
-OF_THE_ANSWER = (TREND, EVENTS, METHOD)
+OF_THE_ANSWER = (TREND, CHANCES, METHOD)
 
 
 def follow(

@@ -1,6 +1,7 @@
-"""A sample reduced to what a trend is estimated from: independent events, and the time watched."""
+"""What a trend is estimated from: independent events, their sizes, and the time watched."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +12,108 @@ from estimators.sample import Sample
 from estimators.timing.calendar import (
     Watch,
     dated_times,
-    is_unbroken,
-    is_yearly,
     months_of,
     months_per_step,
 )
 from estimators.timing.clusters import highest_within
-from estimators.trends.kinds import Drift
-from estimators.trends.rounding import unrounded, untied
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The kind of a trend. A scale trend is a shift of the logarithm, in the data's own sign."""
+
+    kind: str
+    sign: float
+
+    @classmethod
+    def of(cls, sample: Sample, kind: str) -> "Drift":
+        return cls(kind, sample.side.sign)
+
+    def linear(self, x: Floats) -> Floats:
+        """Return the rising function of x that the trend shifts. For a scale trend, 0 gives ±∞."""
+        if self.kind == "shift":
+            return x
+        with np.errstate(divide="ignore"):
+            return self.sign * np.log(np.maximum(self.sign * x, 0.0))
+
+    def stretch_and_shift(self, by: Floats) -> tuple[Floats, Floats]:
+        """Return the a and b for which a·x + b is x moved by so much."""
+        if self.kind == "shift":
+            return np.ones_like(by), by
+        return np.exp(self.sign * by), np.zeros_like(by)
+
+    def moved(self, x: Floats, by: Floats | float) -> Floats:
+        """Return x after `linear(x)` has been shifted by so much."""
+        stretch, shift = self.stretch_and_shift(np.asarray(by))
+        return stretch * x + shift
+
+    def change(self, by: Floats | float) -> Floats:
+        """Return a move as a fraction for a scale trend, or in the data's unit for a shift."""
+        return np.asarray(by) if self.kind == "shift" else np.expm1(self.sign * np.asarray(by))
+
+    def in_words(self, by: float) -> str:
+        """Return a move as text, in the sign of the original data."""
+        if self.kind == "shift":
+            return _signed(self.sign * by, f"{float(f'{abs(by):.3g}'):,.12g}")
+        return percent(float(self.change(by)))
+
+    def ends_in_words(self, ends: Iterable[float]) -> list[str]:
+        """Return the ends of an interval of moves as text, the lower first."""
+        return [self.in_words(by) for by in sorted(ends, key=lambda by: self.sign * by)]
+
+
+def percent(fraction: float) -> str:
+    """Return a fraction as a signed percentage, to about two digits."""
+    size = abs(100 * fraction)
+    digits = f"{size:,.0f}" if size >= 9.95 else f"{size:.1f}" if size >= 0.995 else f"{size:.2f}"
+    return _signed(fraction, f"{digits}%")
+
+
+def _signed(value: float, digits: str) -> str:
+    return f"{'−' if value < 0 else '+'}{digits}"
+
+
+def untied(values: Floats) -> Floats:
+    """Spread tied values out. The least trend would otherwise put them in time order."""
+    distinct, at, ties = np.unique(values, return_inverse=True, return_counts=True)
+    if distinct.size < 2:
+        return values
+    gaps = np.diff(distinct)
+    width = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+    width = np.where((ties > 1) & (distinct != 0), np.minimum(width, np.median(gaps)), 0.0)
+    spread = values + width[at] * np.random.default_rng(0).uniform(-0.5, 0.5, values.size)
+    return np.where(spread * values > 0, spread, values)
+
+
+def unrounded(sample: Sample) -> Sample:
+    """Return a list of events with its ties spread out, if they are heaped at its threshold.
+
+    If claims are rounded to 0.1 and recorded from 1, those of exactly 1 stand for all from 0.95
+    to 1.05. Left at the threshold, they add to the hazard without ever having been at risk, once
+    for each level that a trend moves the threshold to. Any other sample comes back as it is.
+    """
+    values, least = sample.values, float(sample.values.min())
+    heap, above = values == least, values[values > least]
+    if sample.is_unbroken or heap.sum() < 2 or not above.size:
+        return sample
+    step, following = float(above.min()) - least, np.count_nonzero(above == above.min())
+    if not 1 < following < above.size or abs(least) <= step / 2:
+        return sample
+    # The ratio of the first two intervals' cumulative hazards. It is about 1 if the threshold was
+    # applied after the rounding, and 1/2 if before.
+    fullness = math.log1p(-heap.mean()) / math.log1p(-following / above.size)
+    start = least + step * (0.5 - min(max(fullness, 0.5), 1.0))
+    spread = np.minimum(untied(values), values.max())
+    spread[heap] = np.random.default_rng(0).uniform(start, least + step / 2, heap.sum())
+    if sample.censored is not None:
+        spread = np.where(sample.censored, values, spread)
+    if (given := sample.reporting_threshold) is None:
+        return replace(sample, values=spread)
+    thresholds = np.where(given == least, start, given)
+    # A value that was spread below some other threshold is reflected in it.
+    spread = np.where(spread < thresholds, 2 * thresholds - spread, spread)
+    return replace(sample, values=spread, reporting_threshold=thresholds)
+
 
 # All are set by judgement.
 FEWEST_YEARS = 5
@@ -77,7 +172,7 @@ class TrendEvents:
             watch = Watch.of(sample, months)
             monthly = _timeline(sample, watch, months, rows)
             contrast = contrast - _seasonal_lead(watch, monthly.position)[monthly.month_of_event]
-            if watch.certain and not is_unbroken(sample):
+            if watch.certain and not sample.is_unbroken:
                 timeline = monthly
         return cls(
             size=size,
@@ -149,7 +244,7 @@ def _follows_the_years(positions: Floats, months: Floats) -> bool:
 def _events(sample: Sample, drift: Drift, months: Floats | None) -> tuple[Integers, int]:
     """Return the rows to use, and how many of them are extremes."""
     rows, ticks = np.flatnonzero(drift.linear(sample.values) > -np.inf), sample.ticks
-    if ticks is None or months is None or sample.declustered or is_yearly(sample) or not rows.size:
+    if ticks is None or months is None or sample.declustered or sample.is_yearly or not rows.size:
         rows = rows[:: max(math.ceil(rows.size / _MOST_EVENTS), 1)]
         return rows, max(rows.size // 2, _LEAST_TOP)
     run = round(_PEAK_RUN / months_per_step(ticks, months))
@@ -168,7 +263,7 @@ def _sizes(sample: Sample, drift: Drift, rows: Integers) -> tuple[Floats, Boolea
         known &= ~sample.censored[rows]
     # Nothing is lost by taking the least value as a fixed threshold, if it is none. If it is one,
     # ignoring it hides the trend.
-    entry = np.full(rows.size, -np.inf if is_unbroken(sample) else size.min())
+    entry = np.full(rows.size, -np.inf if sample.is_unbroken else size.min())
     if sample.reporting_threshold is not None:
         entry = np.maximum(entry, drift.linear(sample.reporting_threshold[rows]))
     return size, known, np.minimum(entry, size) - _HAIR * np.ptp(size)

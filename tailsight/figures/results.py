@@ -1,0 +1,338 @@
+"""What a result's `plot`, `report` and notebook table give: see `estimators.display`."""
+
+import os
+import textwrap
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from estimators import checks
+from estimators.arrays import Integers
+from estimators.automatic import Answer
+from estimators.cautions import Caution
+from estimators.errors import InputError
+from estimators.path import TailPath
+from estimators.related.durations import DurationCurves
+from estimators.totals.total import AnnualTotal
+from estimators.totals.tower import Tower
+from estimators.totals.treaty import Treaty
+from simulation.summary import Study
+from tailsight.api.answers import USUAL_PERIOD, Answers, Rarity
+from tailsight.data import Recipe
+from tailsight.figures import paths
+from tailsight.figures.against_k import curve_name
+from tailsight.figures.answer_plots import return_level_figure, tail_qq_figure, trend_figures
+from tailsight.figures.as_html import paragraphs, table_html
+from tailsight.figures.comparison import comparison_section, usual_rarity
+from tailsight.figures.curves import curves_beside_answer
+from tailsight.figures.description import Figure, Section, TextTable
+from tailsight.figures.durations import durations_section
+from tailsight.figures.exploration import exploration_figures
+from tailsight.figures.on_screen import literal, to_plotly
+from tailsight.figures.options import Axes
+from tailsight.figures.paths import fit_notes
+from tailsight.figures.presentation import answer_mark, present
+from tailsight.figures.questions import Questions
+from tailsight.figures.studies import about_samples, study_name, study_sheet
+from tailsight.figures.totals import (
+    cost_figure,
+    period_figure,
+    total_table,
+    totals_in_steps,
+    totals_sections,
+    tower_table,
+)
+from tailsight.figures.wording import about_data, number, percent, sentences
+
+
+def _section_of(result: DurationCurves | Answers, options: dict[str, Any]) -> Section:
+    """Return all that is shown of a result, under the keywords of its `plot` or `report`."""
+    known = ("p", "sort") if isinstance(result, Answers) else ("intensity", "storm")
+    for name in options:
+        checks.one_of("An option", name, ("period", *known))
+    if isinstance(result, Answers):
+        rarity = Rarity.checked(options.get("period", USUAL_PERIOD), options.get("p"))
+        rarity = rarity if rarity.p else usual_rarity(result, rarity.period, Questions().p)
+        return comparison_section(result, rarity, options.get("sort", "name"))
+    given = options.get("period")
+    periods = () if given is None else np.atleast_1d(checks.reals("period", given)).tolist()
+    return durations_section(result, periods, bool(options.get("intensity")), options.get("storm"))
+
+
+Makers = dict[str, Callable[[], Figure | None]]
+"""Each plot by its name, the default first. None stands for one that these data do not have."""
+
+_AXES_OPTIONS = ("smooth", "log_k", "band")
+_LETTERS_IN_A_LINE = 110
+
+
+def _picked(make: Callable[[], Any], *keys: str) -> Makers:
+    def pick(key: str) -> Figure | None:
+        return next((figure for figure in make() if figure.key == key), None)
+
+    return {key: partial(pick, key) for key in keys}
+
+
+def _axes(options: dict[str, Any], *others: str) -> Axes:
+    for name in options:
+        checks.one_of("An option of this plot", name, (*_AXES_OPTIONS, *others))
+    return Axes(**{name: options[name] for name in _AXES_OPTIONS if name in options})
+
+
+def _plots_of_answer(answer: Answer, options: dict[str, Any]) -> Makers:
+    data, questions = answer.data, Questions.of(**options)
+    return {
+        "return_level": partial(return_level_figure, answer, data, questions),
+        "tail_qq": partial(tail_qq_figure, answer, data),
+        **_picked(partial(trend_figures, answer, data, questions), "moving_levels", "then_and_now"),
+        **_picked(
+            lambda: [*totals_in_steps(answer, data, questions)][-1].figures,
+            *("annual_total", "largest_loss", "yearly_cost"),
+        ),
+        **_picked(lambda: usual_curves(answer, answer.base), "xi"),
+        **_picked(
+            partial(exploration_figures, data),
+            *("series", "mean_excess", "exponential_qq", "pareto_qq"),
+        ),
+    }
+
+
+def _plots_of_total(result: AnnualTotal | Treaty | Tower, options: dict[str, Any]) -> Makers:
+    if isinstance(result, Tower):
+        result = result[0]
+    treaty = result if isinstance(result, Treaty) else getattr(result, "treaty", None)
+    gross: Any = treaty.gross if treaty else result
+    period = Questions.of(**options).period
+    unit = getattr(result.answer, "unit", "")
+    return {
+        key: partial(period_figure, key, gross, treaty, unit, period)
+        for key in ("annual_total", "largest_loss")
+    } | ({"yearly_cost": partial(cost_figure, treaty, unit)} if treaty else {})
+
+
+def _plots_of_path(path: TailPath, options: dict[str, Any]) -> Makers:
+    axes = _axes({"band": True} | options, "c")
+    return {
+        "xi": partial(paths.xi_figure, [path], axes),
+        "sigma": partial(paths.sigma_figure, [path], axes),
+        "probability": partial(paths.probability_figure, [path], axes, options.get("c")),
+        "censored": partial(paths.censored_figure, path, axes),
+    }
+
+
+def _plots_of_study(study: Study, options: dict[str, Any]) -> Makers:
+    sheet = study_sheet([study], _axes(options, "summary"), options.get("summary", "rmse"))
+    keys = ["xi_error", *(figure.key for figure in sheet.figures)]
+    return _picked(lambda: sheet.figures, *keys)
+
+
+_ABSENT = {
+    "yearly_cost": "This plot needs the losses' dates, and a complete year of them.",
+    "censored": "No value is censored, so there is no such plot.",
+    **dict.fromkeys(
+        ("moving_levels", "then_and_now"),
+        "This plot needs a trend and the years of record: see trend= and years= of analyse().",
+    ),
+}
+
+
+def as_plotly_figure(figure: Figure) -> Any:
+    from plotly import graph_objects
+
+    drawn = graph_objects.Figure(to_plotly(figure))
+    lines = textwrap.wrap(figure.note, _LETTERS_IN_A_LINE)
+    subtitle = {"text": "<br>".join(map(literal, lines)), "font": {"size": 11}}
+    drawn.update_layout(
+        template="none",
+        title={
+            "text": literal(figure.title),
+            "subtitle": subtitle,
+            "font": {"size": 15},
+            "x": 0,
+            "xref": "paper",
+            "y": 0.95,
+            "yanchor": "top",
+        },
+        margin={"t": 84 + 15 * len(lines)},
+        legend={"itemclick": "toggle", "itemdoubleclick": "toggleothers"},
+        xaxis_fixedrange=False,
+        yaxis_fixedrange=False,
+    )
+    return drawn
+
+
+def usual_curves(answer: Answer, base: str) -> list[Figure]:
+    """Return the four methods' curves against k, as they are by default, beside the answer."""
+    adjusted = answer.adjusted_sample if answer.spec.trend else None
+    return curves_beside_answer(answer.data, adjusted, answer_mark(answer), base)
+
+
+def plot(result: Any, which: str | None, **options: Any) -> Any:
+    """Return one of a result's plots, as plotly's own figure."""
+    if isinstance(result, DurationCurves | Answers):
+        figures = _section_of(result, options).figures
+        if not figures:
+            raise InputError(
+                "No series has this level, so there is nothing to draw. See to_frame()."
+            )
+        makers = _picked(lambda: figures, *(figure.key for figure in figures))
+    elif isinstance(result, Answer):
+        makers = _plots_of_answer(result, options)
+    elif isinstance(result, TailPath):
+        makers = _plots_of_path(result, options)
+    elif isinstance(result, Study):
+        makers = _plots_of_study(result, options)
+    else:
+        makers = _plots_of_total(result, options)
+    key = next(iter(makers)) if which is None else checks.one_of("which", which, makers)
+    figure = makers[key]()
+    if figure is None:
+        raise InputError(_ABSENT[key])
+    return as_plotly_figure(figure)
+
+
+_MOST_K, _MOST_ROWS = 8, 30  # that a notebook shows
+
+
+def _spread_rows(k: Integers) -> Integers:
+    """Round k, from small to large."""
+    if k.size <= _MOST_K:
+        return np.arange(k.size)
+    first = max(k[0], min(10, k[-1] / 2))
+    wanted = [float(f"{one:.1g}") for one in np.geomspace(first, k[-1], _MOST_K)]
+    return np.unique(np.minimum(np.searchsorted(k, wanted), k.size - 1))
+
+
+def _with_fix(caution: Caution) -> str:
+    if not caution.fix:
+        return caution.message
+    keywords = ", ".join(f"{name}={value!r}" for name, value in caution.fix.items())
+    is_recipe = caution.fix.keys() <= Recipe.model_fields.keys()
+    taker = "read() or from_values()" if is_recipe else "analyse()"
+    return f"{caution.message} Give {keywords} to {taker}."
+
+
+def _html_of_answer(answer: Answer) -> str:
+    data = answer.data
+    answered = present(answer, data, Questions())
+    rows = tuple(
+        (
+            reading.title,
+            f"{reading.value} {reading.unit}".strip(),
+            reading.ends,
+            sentences(f"A {reading.aside}." if reading.aside else "", reading.note),
+        )
+        for reading in (answered.readings[key] for key in dict.fromkeys((*answered.leading, "xi")))
+    )
+    header = ("", "Estimate", f"{100 * answer.level:g}% interval", "")
+    tables = (TextTable("answer", about_data(data), header, rows), *answered.tables, answered.spec)
+    return (
+        table_html(tables[0])
+        + paragraphs(map(_with_fix, answered.cautions), "Warning:")
+        + "".join(map(table_html, tables[1:]))
+        + paragraphs([*answered.assumptions, sentences(answered.reason, answered.interval_note)])
+    )
+
+
+def _html_of_path(path: TailPath) -> str:
+    columns = path.sample.side.own(path.threshold), path.xi, path.xi_standard_error, path.sigma
+    rows = tuple(
+        (f"{path.k[row]:,}", *(number(column[row]) for column in columns), str(path.status[row]))
+        for row in _spread_rows(path.k)
+    )
+    table = TextTable(
+        key="path",
+        title=f"{curve_name(path.label, path.base, path.tuning)} on {path.n:,} values",
+        header=("k", "Threshold", "ξ", "Standard error", "σ", "Status"),
+        rows=rows,
+        note=_which_rows(len(rows), path.k.size),
+    )
+    return table_html(table) + paragraphs(fit_notes([path]))
+
+
+def _html_of_study(study: Study) -> str:
+    columns = "xi_bias", "xi_rmse", "p_bias", "p_rmse"
+    rows = tuple(
+        (
+            f"{study.k[row]:,}",
+            *(number(study[column][row]) for column in columns),
+            percent(study["failed"][row]),
+            percent(study["beyond_endpoint"][row]),
+        )
+        for row in _spread_rows(study.k)
+    )
+    table = TextTable(
+        key="study",
+        title=study_name(study),
+        header=(
+            *("k", "Bias of ξ̂", "RMSE of ξ̂", "Bias of log(p/p̂)", "RMSE of log(p/p̂)"),
+            *("Failed", "p̂ = 0"),
+        ),
+        rows=rows,
+        note=sentences(
+            about_samples(study.design, study.replicates), _which_rows(len(rows), study.k.size)
+        ),
+    )
+    return table_html(table)
+
+
+def _which_rows(shown: int, size: int) -> str:
+    return f"These are {shown} of {size:,} k: to_frame() has them all." if shown < size else ""
+
+
+def _html_of_total(total: AnnualTotal) -> str:
+    table = total_table({"Estimate": total}, getattr(total.answer, "unit", ""))
+    return table_html(table) + paragraphs(total.assumptions)
+
+
+def _html_of_section(section: Section) -> str:
+    warnings = paragraphs((caution.message for caution in section.cautions), "Warning:")
+    cut = f"The first {_MOST_ROWS} rows. to_frame() has all."
+    shown = (
+        replace(one, rows=one.rows[:_MOST_ROWS], note=cut) if one.rows[_MOST_ROWS:] else one
+        for one in section.tables
+    )
+    return "".join([*map(table_html, shown), warnings, paragraphs(section.sentences)])
+
+
+def html_table(result: Any) -> str:
+    """Return what a notebook shows of a result."""
+    if isinstance(result, DurationCurves | Answers):
+        return _html_of_section(_section_of(result, {}))
+    if isinstance(result, Treaty | Tower):
+        tower = Tower((result,)) if isinstance(result, Treaty) else result
+        return table_html(tower_table(tower, getattr(tower[0].answer, "unit", "")))
+    if isinstance(result, AnnualTotal):
+        return _html_of_total(result)
+    if isinstance(result, Answer):
+        return _html_of_answer(result)
+    return _html_of_path(result) if isinstance(result, TailPath) else _html_of_study(result)
+
+
+def report_of(answer: Answer, questions: Questions, base: str) -> bytes:
+    """Return an answer's PDF report, with the paper's estimators on this base beside it."""
+    from tailsight.figures.report import render_report  # matplotlib is slow to import
+
+    data, curves = answer.data, usual_curves(answer, base)
+    answered = present(answer, data, questions)
+    return render_report(data, answered, curves, totals_sections(answer, data, questions))
+
+
+def report(result: Any, path: str | os.PathLike[str] | None, **asked: Any) -> bytes:
+    """Return a result's PDF report, and write it to `path` if one is given."""
+    if isinstance(result, DurationCurves | Answers):
+        from tailsight.figures.report import render_section  # matplotlib is slow to import
+
+        content = render_section(result.name, _section_of(result, asked))
+    else:
+        content = report_of(result, Questions.of(**asked), result.base)
+    if path is not None:
+        try:
+            Path(path).expanduser().write_bytes(content)
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+    return content
