@@ -67,7 +67,7 @@ class AnswerSettings(BaseModel):
     )
     dispersion: float | None = setting(
         "Variance over mean",
-        "The yearly count's variance over its mean: 1 is Poisson. By default, learnt.",
+        "The yearly count's variance over its mean, by default learnt. Give 1 for Poisson counts.",
         ge=1,
         le=1e6,
         hint="1 is Poisson, and more is negative binomial.",
@@ -140,8 +140,6 @@ def analyse(
 ) -> Answer:
     """Estimate the tail, with intervals that include the choice of k and of the model.
 
-    The paper's estimators also take their tuning, as in `estimate`.
-
     Args:
         data: numbers in an array or a list, a Series with or without dates, or what `read`,
             `from_values` or `dataset` returned. NaN is skipped, with a note.
@@ -149,6 +147,7 @@ def analyse(
         form: "series", "events" or "maxima". By default, as the dates and the years suggest.
             "quantile" and "survival" are the tuning of the extended method.
         progress: called now and then with the share done. It may raise, to stop the work.
+        tuning: for the paper's estimators, as in `estimate`.
 
     Returns:
         The answer, from which every figure is read with its interval.

@@ -38,7 +38,7 @@ def test_yearly_maxima_have_the_hydrologists_chance():
 @pytest.mark.parametrize(("n", "seed"), [(25, 1), (80, 2)])
 def test_the_interval_ends_where_the_profile_likelihood_has_fallen(n, seed):
     x = LAW.rvs(n, random_state=seed)
-    fit = cross_check(Sample(x, years=n)).likelihood
+    fit = cross_check(Sample(x, years=n, form="maxima")).likelihood
     top = stats.genextreme.logpdf(x, -fit.xi, fit.location, fit.scale).sum()
 
     def fall(theta, level):
@@ -62,7 +62,7 @@ def test_l_moments_of_the_fit_are_the_samples():
 def test_censored_maxima_enter_the_likelihood():
     x = LAW.rvs(60, random_state=4)
     censored = x > 160
-    found = cross_check(Sample(np.minimum(x, 160), censored=censored, years=60))
+    found = cross_check(Sample(np.minimum(x, 160), censored=censored, years=60, form="maxima"))
     data = stats.CensoredData.right_censored(np.minimum(x, 160), censored)
     shape, location, scale = stats.genextreme.fit(data, -0.1, loc=100, scale=30)
     fit = found.likelihood
@@ -116,7 +116,7 @@ def test_levels_of_a_series_are_passed_once_in_the_period_on_average():
 
 
 def test_a_likelihood_without_a_maximum_is_shown_as_failed():
-    found = cross_check(Sample(-(np.linspace(0.01, 1, 20) ** 3), years=20))
+    found = cross_check(Sample(-(np.linspace(0.01, 1, 20) ** 3), years=20, form="maxima"))
     assert found.likelihood is None
     assert "failed" in found.note
     assert found.fits == (found.l_moments,)

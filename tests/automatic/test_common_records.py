@@ -31,7 +31,7 @@ def kinds(answer):
 @pytest.mark.parametrize("history", [None, History(100, 210.0, (230.0, 305.0))])
 def test_the_gev_posterior_is_that_of_a_plain_grid(history):
     x = np.sort(stats.genextreme(-0.1, 100, 30).rvs(40, random_state=0))
-    sample = Sample(x, years=40, history=history)
+    sample = Sample(x, years=40, history=history, form="maxima")
     annual = maxima.Maxima.of(sample)
     found = maxima.proposals(annual, ShapePrior(0.1, 0.1), 0, size=40_000)
     levels = (
@@ -151,8 +151,8 @@ def test_a_fit_that_misses_the_top_gives_way_to_one_that_does_not(monkeypatch):
 
 def test_a_level_far_from_the_annual_maximas_is_cautioned():
     sample = ts.from_values(floods_in_some_summers(0)[0]).sample
-    across_the_gap = fit_tail(sample, Choice(method="ml", k=100))
-    (caution,) = diagnostics.check_annual_maxima(across_the_gap, sample, 1)
+    across_the_gap = fit_tail(sample, ts.Spec(), Choice(method="ml", k=100))
+    (caution,) = diagnostics.check_annual_maxima(across_the_gap, sample)
     level = ts.analyse(sample).annual_maxima.l_moments.return_level(100).value
     assert f"{float(f'{level:.3g}'):,.0f} of a GEV" in caution.message
     assert "cross-check" not in kinds(ts.analyse(ts.dataset("english-rain")))

@@ -106,7 +106,7 @@ def test_the_interval_of_xi_narrows_as_data_grow():
 def test_a_fit_is_checked_against_the_top(scale, words):
     sample, s = Sample(stats.expon.isf(np.arange(1, 1001) / 1001)), nodes_from(1000, 200)
     tail = QuantileTable(s, (s[0] + scale * (s - s[0]))[None], np.zeros(1))
-    law = dataclasses.replace(fit_tail(sample, Choice()), tail=tail)
+    law = dataclasses.replace(fit_tail(sample, ts.Spec(), Choice()), tail=tail)
     assert [words in caution.message for caution in check_top(law)] == ([True] if words else [])
 
 

@@ -121,7 +121,7 @@ def test_history_and_an_upper_limit_reach_the_answer(visit):
     app.page.locator("#applications-history_values").press_sequentially("350, 350 410 ")
     app.expect_address("history_values=350,350,410")
     app.show("answer")
-    app.unfold("Assumptions and method")
+    app.unfold("Change these")
     app.type("applications-upper_limit", 450)
     app.expect_address("upper_limit=450")
     history = {"history_years": 100, "history_level": 320, "history_values": [350, 350, 410]}

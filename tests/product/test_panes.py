@@ -28,7 +28,7 @@ SETTINGS = [*Recipe.model_fields, *AnswerSettings.model_fields]
 # Fields whose control is a button.
 BUTTONS = {"source", "upload", "show", "all_figures", "sort", "like"}
 CANDIDATES = [True, 2, (2,), "2019:100", "cp1252", ",", "list", "dmy", "events", "observations"]
-CANDIDATES += ["last", "rain", "sum"]
+CANDIDATES += ["last", "rain", "sum", 0.9]
 
 
 def settled(**view):
@@ -185,11 +185,11 @@ def test_settings_that_are_refused_leave_no_figure_on_screen():
         assert not scene.props[f"applications-{name}"]["children"]
 
 
-def test_the_page_says_what_it_assumed_of_the_quantity_and_one_click_ends_that():
+def test_the_page_says_what_it_assumed_of_the_quantity_and_one_setting_ends_that():
     assumed, free = (
         text_of(settled(source="port-pirie", **given), "reason")
         for given in ({}, {"quantity": "unknown"})
     )
     assert "taken to be sea level" in assumed
-    assert "Do not assume this" in assumed
+    assert "going by their name" in text_of(settled(source="port-pirie"), "spec")
     assert "sea level" not in free

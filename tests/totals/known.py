@@ -6,6 +6,7 @@ from scipy import stats
 from estimators.automatic.fit import Fit
 from estimators.automatic.quantile_table import STEP, QuantileTable
 from estimators.automatic.results.answer import Answer
+from estimators.automatic.spec import Spec
 from estimators.sample import Sample
 
 
@@ -20,13 +21,13 @@ def known(law, rate, dispersion=1.0):
         tail=table,
         tail_draws=Fixed(table),
         seed=0,
-        dispersion=dispersion,
+        spec=Spec(dispersion=dispersion),
         k=1999,
         k_range=(1999, 1999),
         threshold=table.x[0, 0],
         **words,
     )
-    return Answer(sample=sample, rule="ml", level=0.95, _fit=fit)
+    return Answer(sample=sample, spec=fit.spec, rule="ml", level=0.95, _fit=fit)
 
 
 class Fixed:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators import checks
-from estimators.arrays import Floats, central
+from estimators.arrays import Floats, PicklesFieldsOnly, central
 from estimators.automatic.draws import Draws, known_rate, layer_terms, tail_share
 from estimators.automatic.fit import Fit
 from estimators.automatic.results import notes
@@ -56,7 +56,7 @@ def return_periods(years: ArrayLike, fit: Fit) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class EstimatedTail:
+class EstimatedTail(PicklesFieldsOnly):
     """The figures of a fit. Those that count events come from the fit of `events`."""
 
     level: float
