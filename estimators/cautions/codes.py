@@ -7,15 +7,22 @@ from estimators.cautions.kinds import Caution
 
 _NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(1, 11) for part in range(4)]
 _OTHER_CODES = [888, 8888, 7777, 9998, 32767, 32768, 65535, 2147483647, 2147483648]
-_FILL_VALUES = [1e20, 1e30, 1e35, 1e36, 9.96921e36, 9.969209968386869e36, 3.4028235e38]
-_CODES = np.array([*_NINES, *_OTHER_CODES, *_FILL_VALUES])
+_FILL_VALUES = [1e20, 1e30, 1e35, 1e36, 9.96921e36, 3.4028235e38]
+_CODES = np.array([*_NINES, *_OTHER_CODES])
 _MOST_CODES = 3
 _MUCH_REPEATED = 5
 _FEWEST_OTHERS = 10
 
 
 def look_like_codes(values: Floats) -> Booleans:
-    return np.isin(np.abs(values), _CODES) | (values == -1)
+    return np.isin(np.abs(values), _CODES) | (values == -1) | are_fill_values(values)
+
+
+def are_fill_values(values: Floats) -> Booleans:
+    """Mark the numbers that fill the gaps of grids, also where they are rounded, as 9.97e36 is."""
+    huge = np.abs(values) > 1e19
+    huge[huge] = np.isclose(np.abs(values[huge, None]), _FILL_VALUES, rtol=1e-3).any(axis=1)
+    return huge
 
 
 def detect_missing_codes(values: Floats) -> Caution | None:

@@ -44,16 +44,33 @@ def with_cap_censored(sample: Sample) -> Sample:
     heap = (
         0 if sample.censored_descending[0] or sample.window > 1 else capped_count(sample.descending)
     )
-    if not heap:
+    if not heap or _are_copies(sample, heap):
         return sample
     censored = sample.values >= sample.descending[heap - 1]
     already = False if sample.censored is None else sample.censored
     return dataclasses.replace(sample, censored=censored | already)
 
 
+def _are_copies(sample: Sample, count: int) -> bool:
+    """Tell whether the largest values share one date, at a level too uneven for a limit."""
+    top = float(sample.descending[0])
+    if sample.dates is None or float(f"{top:.2g}") == top:
+        return False
+    dates = sample.dates[sample.values >= sample.descending[count - 1]]
+    return bool(dates.min() == dates.max() and np.mean(sample.dates == dates[0]) < 0.05)
+
+
 def detect_heaps(sample: Sample) -> Caution | None:
     """A cap at the maximum, and heaps at round values below it, as several limits make."""
+    if sample.negated and sample.descending[0] == 0:  # a river that runs dry has met no limit
+        return None
     capped = 0 if sample.censored_descending[0] else capped_count(sample.descending)
+    if capped and _are_copies(sample, capped):
+        message = (
+            f"The {capped:,} most extreme values are equal and have the same date, so one event "
+            "seems to be listed several times. If so, remove the copies."
+        )
+        return Caution("copies", message)
     heaps = ({float(sample.descending[0]): capped} if capped else {}) | _lower_heaps(sample)
     if not heaps:
         return None
@@ -79,7 +96,9 @@ def _lower_heaps(sample: Sample) -> dict[float, int]:
     ends = ends_of_ties(descending[: max(100, sample.n // 2)])
     ties, levels = np.diff(ends, prepend=0), descending[ends - 1]
     starts = ends - ties
-    near_top = starts[:-1] <= max(30, sample.n // 5)
+    # Where most values are 0, as in a dry river, the top fifth of all reaches the least readings.
+    wet = np.count_nonzero(descending) if descending[-1] == 0 else sample.n
+    near_top = starts[:-1] <= (max(30, sample.n // 5) if wet > sample.n / 2 else wet // 5)
     heaps = {}
     for at in np.flatnonzero(near_top & (ties[:-1] >= _FEWEST_IN_HEAP))[:1000].tolist():
         if at == 0 or sample.censored_descending[starts[at] : ends[at]].mean() >= 1 / 3:

@@ -27,6 +27,8 @@ class Kind:
 KINDS = {
     "column": Kind(5, "Use this column", misread=True),
     "sheet": Kind(6, misread=True),
+    "other-dates": Kind(6, "Use those dates", misread=True),
+    "duration-names": Kind(6),
     "idle-setting": Kind(7, "Clear it"),
     "axis": Kind(8),
     "rates": Kind(9, misread=True),
@@ -36,6 +38,7 @@ KINDS = {
     "running-total": Kind(13, "Use each step's amount", misread=True),
     "pooled": Kind(14, "Keep one", misread=True),
     "repeats": Kind(15, "Combine the rows", misread=True),
+    "copies": Kind(15, misread=True),
     "counts": Kind(16, "Use the counts", misread=True),
     "intensities": Kind(16, "They are intensities"),
     "disorder": Kind(17),

@@ -138,7 +138,7 @@ class DurationCurves(Mapping[str, "DurationCurve"], PicklesFieldsOnly, Reportabl
     def _worst(self) -> object:
         """Return the day, or else the year, of the depth that is rarest at its duration."""
         maxima = self.maxima
-        table = maxima.depths if maxima.by_day is None else maxima.by_day
+        table = maxima.factors * (maxima.depths if maxima.by_day is None else maxima.by_day)
         rarity = [self.periods_of(j, np.nanmax(table[:, j])).value for j in range(len(self))]
         row = np.nanargmax(table[:, np.argmax(rarity)])
         return maxima.years[row] if maxima.days is None else maxima.days[row]
@@ -192,7 +192,7 @@ class DurationCurve:
 
     @property
     def annual_maxima(self) -> "pd.Series":
-        """Each complete year's greatest depth."""
+        """Each complete year's greatest depth, as it was recorded."""
         import pandas as pd
 
         maxima = self._curves.maxima
@@ -222,7 +222,7 @@ class DurationCurve:
 
 
 def _samples(maxima: AnnualDepths) -> Iterator[Sample]:
-    for seconds, depths in zip(maxima.seconds, maxima.depths.T, strict=True):
+    for seconds, depths in zip(maxima.seconds, (maxima.factors * maxima.depths).T, strict=True):
         years = maxima.years[known := ~np.isnan(depths)]
         if years.size < FEWEST_VALUES:
             raise InputError(
@@ -244,6 +244,7 @@ def fit_durations(
     maxima: AnnualDepths, *, quantity: str, seed: int, confidence: float, name: str, unit: str
 ) -> DurationCurves:
     """Fit each duration, with what it can borrow from the others."""
+    maxima = maxima.without_short_records()
     samples, answers = list(_samples(maxima)), []
     spec = Spec(form="maxima", quantity=quantity, kind="nature", never_negative=True)
     said: dict[str, tuple[Caution, list[str]]] = {}

@@ -9,26 +9,34 @@ from estimators.errors import InputError
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 MONTH = round(365.25 * DAY / 12)
+LONGEST = 1200 * MONTH
 _UNITS = {
-    MINUTE: "m|min|mins|mn|minutes?|minuten|minutos?",
-    HOUR: "h|hr|hrs|hours?|heures?|stunden?|std|horas?",
-    DAY: "d|days?|jours?|tage?|dias?",
+    MINUTE: "m|min|mins|mn|minutes?|minuten|minut[oi]s?",
+    HOUR: "h|hr|hrs|hours?|heures?|stunden?|std|horas?|or[ae]",
+    DAY: "d|days?|jours?|tage?|dias?|giorn[oi]",
     7 * DAY: "w|weeks?",
     MONTH: "months?",
     12 * MONTH: "years?",
 }
 _ANY_UNIT = "|".join(f"({words})" for words in _UNITS.values())
-_DURATION = re.compile(rf"(?<![\d.])(\d+(?:\.\d+)?)[ _-]?(?:{_ANY_UNIT})(?![a-z])", re.IGNORECASE)
+_DURATION = re.compile(
+    rf"(?<![\d.])(\d+(?:[.,]\d+|/[1-9])?)[ _-]?(?:{_ANY_UNIT})(?![a-z])", re.IGNORECASE
+)
+_APART = 1e6  # times the usual size of a value, from which it would swamp a running sum
 
 
 def seconds_in(text: str) -> int | None:
-    """Return the one duration that a name such as "max_24h_mm" holds, in seconds."""
+    """Return the one duration that a name such as "max_24h_mm" holds, in seconds.
+
+    One that is too long to be real comes back as `LONGEST` + 1.
+    """
     found = list(_DURATION.finditer(text))
     if len(found) != 1:
         return None
-    number, *units = found[0].groups()
+    written, *units = found[0].groups()
     unit = next(seconds for seconds, word in zip(_UNITS, units, strict=True) if word)
-    return round(float(number) * unit) or None
+    number, _, parts = re.sub(r"(?<=[1-9]),(?=\d{3}$)", "", written).partition("/")
+    return round(min(float(number.replace(",", ".")) / int(parts or 1) * unit, LONGEST + 1)) or None
 
 
 def seconds_of(duration: object) -> int:
@@ -41,7 +49,14 @@ def seconds_of(duration: object) -> int:
             f"Cannot read the duration {text[:40]!r}. Give a number with its unit, such as 10min, "
             "6h, 7D or 3months."
         )
+    if seconds > LONGEST:
+        raise too_long(text)
     return seconds
+
+
+def too_long(duration: str) -> InputError:
+    """Return the error for a duration beyond `LONGEST`."""
+    return InputError(f"The duration {duration[:40]!r} is too long. Give at most 100 years.")
 
 
 def name_of(seconds: float) -> str:
@@ -75,8 +90,15 @@ def sliding_sums(values: Floats, ticks: Integers, steps: int) -> tuple[Floats, B
     if steps == 1:
         return values, np.ones(values.size, bool)
     first = np.searchsorted(ticks, ticks - steps, side="right")
+    is_whole = np.arange(1, values.size + 1) - first == steps
+    sizes = np.abs(values)
+    apart = sizes > _APART * np.median(sizes[sizes > 0]) if sizes.any() else sizes > 0
+    sums = _sums_from(first, np.where(apart, 0.0, values), steps)
+    return (sums + _sums_from(first, values * apart, steps) if apart.any() else sums), is_whole
+
+
+def _sums_from(first: Integers, values: Floats, steps: int) -> Floats:
     # Extra precision and rounding keep equal windows equal, and dry ones at 0.
     so_far = np.append(np.longdouble(0), np.cumsum(values, dtype=np.longdouble))
-    sums = (so_far[1:] - so_far[first]).astype(float)
     digits = 10 - int(np.log10(np.abs(values).max() * steps or 1))
-    return np.round(sums, digits) + 0.0, np.arange(1, values.size + 1) - first == steps
+    return np.round((so_far[1:] - so_far[first]).astype(float), digits) + 0.0

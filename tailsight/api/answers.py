@@ -21,6 +21,7 @@ from tailsight.data.errors import listed, shown
 from tailsight.data.several.series_set import Coordinates, label_of
 
 USUAL_PERIOD = 100.0
+_NEGATED = "A lower tail, negated: minus the level. own_sign=True gives the data's own sign."
 
 
 class Rarity(NamedTuple):
@@ -152,15 +153,19 @@ class Answers(Mapping[str, Answer], Reportable):
             row["note"] = level.note
         if borrowed := one.data.borrowed:
             row |= {"borrowed": borrowed.share, "unlike": borrowed.unlike}
-        return row | {
-            "unit": one.data.unit,
-            "n": len(one.data),
-            "years": one.years or math.nan,
-            "xi": one.xi.value,
-            "xi_lower": one.xi.lower,
-            "xi_upper": one.xi.upper,
-            "cautions": " | ".join(caution.message for caution in one.cautions),
-        }
+        return (
+            one.data.roles.series_labels
+            | row
+            | {
+                "unit": one.data.unit,
+                "n": len(one.data),
+                "years": one.years or math.nan,
+                "xi": one.xi.value,
+                "xi_lower": one.xi.lower,
+                "xi_upper": one.xi.upper,
+                "cautions": " | ".join(caution.message for caution in one.cautions),
+            }
+        )
 
     def to_frame(
         self, period: float = USUAL_PERIOD, *, p: float | None = None, own_sign: bool = False
@@ -178,6 +183,8 @@ class Answers(Mapping[str, Answer], Reportable):
         rarity, texts = Rarity.checked(period, p), ["unit", "note", "cautions", "error"]
         numbers = ["value", "lower", "upper", "n", "years", "xi", "xi_lower", "xi_upper"]
         numbers += ["borrowed", "unlike"] if self.is_pooled else []
+        labels = (name for one in self._found.values() for name in one.data.roles.series_labels)
+        texts += [name for name in dict.fromkeys(labels) if name not in (self.by, *numbers, *texts)]
         frame = pd.DataFrame(
             [self._row(name, rarity, own_sign) for name in self.names],
             pd.Index(self.names, name=self.by),
@@ -209,7 +216,13 @@ class Answers(Mapping[str, Answer], Reportable):
         }
         asked = {"return_period": period} if p is None else {"p": p}
         dataset = xarray.Dataset(variables, grid.coords, asked | {"confidence": self.level})
+        negated = not own_sign and any(one.data.negated for one in self._found.values())
+        for name in ("value", "lower", "upper") if negated else ():
+            dataset[name].attrs["comment"] = _NEGATED
+        if mapping := grid.attrs.get("grid_mapping") or grid.encoding.get("grid_mapping"):
+            for name in map(str, variables) if mapping.split(":")[0] in grid.coords else ():
+                dataset[name].attrs["grid_mapping"] = mapping
         if len(units := set(frame["unit"]) - {""}) == 1:
             for name in "value", "lower", "upper":
-                dataset[name].attrs["units"] = min(units)
+                dataset[name].attrs["units"] = str(min(units))
         return dataset.drop_vars("unit") if len(units) < 2 else dataset

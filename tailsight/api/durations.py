@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel
 
 from estimators import checks
 from estimators.automatic.quantities import UNKNOWN
@@ -11,12 +12,37 @@ from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.related.durations import DurationCurves, fit_durations
 from estimators.related.windows import seconds_of
+from estimators.timing.maxima import COMPLETE
+from tailsight.api.analysis import AnswerSettings
 from tailsight.data import Data, annual_depths, from_values
+from tailsight.data.declarations import checked_keyword, setting
+from tailsight.data.in_memory import as_series
 from tailsight.data.opening import Opened, open_source
 
-__all__ = ["DurationCurves", "durations"]
+__all__ = ["DurationCurves", "DurationSettings", "durations"]
 
-_MOST_DURATIONS = 24  # a budget
+
+class DurationSettings(BaseModel):
+    """How a series gives its annual maxima. Each field is a keyword, a flag and a control."""
+
+    completeness: float = setting(
+        "A year must be this complete",
+        "Share of a year's time steps that must have a value, for the year to count.",
+        COMPLETE,
+        gt=0,
+        le=1,
+    )
+    step_correction: bool = setting(
+        "Correct windows of few steps",
+        "Raise the maxima of windows of one to four time steps, by 14% to 3%.",
+        True,
+    )
+
+
+SETTINGS = {
+    **DurationSettings.model_fields,
+    **{name: AnswerSettings.model_fields[name] for name in ("year_start", "seed", "level")},
+}
 
 
 def durations(
@@ -24,9 +50,11 @@ def durations(
     durations: Iterable[Any] | None = None,
     *,
     table_holds: str | None = None,
-    year_start: int = 1,
-    seed: int = 0,
-    level: float = 0.95,
+    year_start: int = SETTINGS["year_start"].default,
+    completeness: float = SETTINGS["completeness"].default,
+    step_correction: bool = SETTINGS["step_correction"].default,
+    seed: int = SETTINGS["seed"].default,
+    level: float = SETTINGS["level"].default,
     progress: Progress | None = None,
     **recipe_fields: Any,
 ) -> DurationCurves:
@@ -34,11 +62,13 @@ def durations(
 
     Args:
         source: a rain series, or a table of annual maxima with a column for each duration. Give a
-            file, a DataFrame, a Series, a case study's key, or what `read` returned.
+            file, a DataFrame, a Series, a DataArray, a case study's key or a `Data`.
         durations: such as ["10min", "1h", "24h"]. By default the table's, or else the usual ones
             that the time step allows.
         table_holds: "depths", or "intensities" per hour. By default, as its names or numbers say.
         year_start: the month, from 1 to 12, that starts the year of a series.
+        completeness: the share of a year's time steps that must have a value.
+        step_correction: whether to raise the maxima of windows of one to four time steps.
         seed: the same seed gives the same curves.
         level: the confidence level of the intervals.
         progress: called now and then with the share done. It may raise, to stop the work.
@@ -53,7 +83,7 @@ def durations(
                 "These data are already prepared. Give the keywords to read() instead."
             )
         data, opened = source, None
-    elif isinstance(source, pd.Series):
+    elif isinstance(source := as_series(source), pd.Series):
         data, opened = from_values(source, **recipe_fields), None
     else:
         opened = open_source(source, recipe_fields)
@@ -63,10 +93,12 @@ def durations(
         opened,
         durations=durations,
         table_holds=table_holds,
+        progress=progress,
         year_start=year_start,
+        completeness=completeness,
+        step_correction=step_correction,
         seed=seed,
         level=level,
-        progress=progress,
     )
 
 
@@ -76,16 +108,21 @@ def curves_of(
     *,
     durations: Iterable[Any] | None = None,
     table_holds: str | None = None,
-    year_start: int = 1,
-    seed: int = 0,
-    level: float = 0.95,
     progress: Progress | None = None,
+    **given: Any,
 ) -> DurationCurves:
     """Fit the curves of a series, or of the opened table if `data` is one of its durations."""
+    settings = {
+        name: checked_keyword(name, declared, given.get(name, declared.default))
+        for name, declared in SETTINGS.items()
+    }
+    seed, level = settings.pop("seed"), settings.pop("level")
     names = [durations] if isinstance(durations, str) else durations or ()
     seconds = sorted(set(map(seconds_of, names)))
-    if len(seconds) > _MOST_DURATIONS:
-        raise InputError(f"Give at most {_MOST_DURATIONS} durations; got {len(seconds)}.")
+    if len(seconds) > annual_depths.MOST_DURATIONS:
+        raise InputError(
+            f"Give at most {annual_depths.MOST_DURATIONS} durations; got {len(seconds)}."
+        )
     if table_holds is not None:
         checks.one_of("table_holds", table_holds, ("depths", "intensities"))
     if data.quantity not in ("rain", UNKNOWN):
@@ -100,16 +137,13 @@ def curves_of(
     elif table_holds:
         raise InputError("table_holds is for a table of annual maxima. Leave it out for a series.")
     else:
-        start = checks.whole("year_start", year_start, 1, 12)
-        maxima = annual_depths.of_series(
-            data, seconds, start, progress and (lambda x: progress(0.9 * x))
-        )
-        unit = annual_depths.depth_unit(f"{data.unit} {data.column}") or data.unit
+        sliding = progress and (lambda share: progress(0.9 * share))
+        maxima, unit = annual_depths.of_series(data, seconds, progress=sliding, **settings)
     return fit_durations(
         maxima,
         quantity=data.quantity if data.quantity_reason else "rain",
-        seed=checks.whole("seed", seed, 0),
-        confidence=checks.number("level", level, 0, 1),
+        seed=seed,
+        confidence=level,
         name=data.name,
         unit=unit,
     )

@@ -5,15 +5,19 @@ from typing import Annotated, Any
 
 import typer
 
-from tailsight.api.durations import curves_of
+from tailsight.api.analysis import AnswerSettings
+from tailsight.api.durations import DurationSettings, curves_of
 from tailsight.cli import common
 from tailsight.cli.loading import FILE_HELP, open_file, series_of, warn, with_recipe
+from tailsight.cli.model_options import with_fields
 from tailsight.figures.as_table import csv_text
 from tailsight.figures.as_text import section_lines
 from tailsight.figures.durations import durations_section
 
 
 @with_recipe
+@with_fields("settings", DurationSettings, {"A series": DurationSettings.model_fields})
+@with_fields("shared", AnswerSettings, {"The fit": ("year_start", "seed", "level")})
 def durations(
     file: Annotated[str, typer.Argument(metavar="FILE", help=FILE_HELP)],
     duration: Annotated[
@@ -30,12 +34,12 @@ def durations(
     table_holds: Annotated[
         str | None, typer.Option(help="depths, or intensities per hour. Default: as it seems.")
     ] = None,
-    year_start: Annotated[int, typer.Option(help="Month that starts a series' year.")] = 1,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same curves.")] = 0,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
     report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
     output: common.Output = None,
     *,
+    settings: dict[str, Any],
+    shared: dict[str, Any],
     recipe_fields: dict[str, Any],
 ) -> None:
     """Rain by duration and return period, from a series or a table of annual maxima."""
@@ -50,9 +54,9 @@ def durations(
             opened,
             durations=[name for text in duration or () for name in text.split(",") if name],
             table_holds=table_holds,
-            year_start=year_start,
-            seed=seed,
             progress=lambda share: bars.update(bar, completed=share),
+            **settings,
+            **shared,
         )
     section = durations_section(curves, period or (), intensity, storm)
     if as_csv or (output and output.suffix.lower() == ".csv"):

@@ -64,6 +64,7 @@ def as_row(options: AnalyseOptions, data: Data) -> dict[str, Any]:
     answer, questions, figures = options.answer(data), options.questions, figures_of(data)
     taken = {name for figure in figures.values() for name in figure.takes}
     row: dict[str, Any] = {
+        **data.roles.series_labels,
         "column": data.column,
         "unit": data.unit,
         "n": answer.n,

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
 from estimators.cautions import Caution
+from estimators.errors import InputError
 from tailsight.cli.common import progress_bars
 from tailsight.cli.model_options import with_fields, with_fix
 from tailsight.data import Data, Recipe, load_table
@@ -14,6 +15,7 @@ from tailsight.data.loading import read_file_or_stdin
 from tailsight.data.opening import Opened, case_study_named
 from tailsight.data.progress import reporting_to
 from tailsight.data.recipe import fields_of
+from tailsight.data.tables.assigning import assign_roles
 
 FILE_HELP = "A data file, - for standard input, or a case study."
 _LONG_FILE_BYTES, _MANY_ROWS = 2_000_000, 50_000
@@ -81,3 +83,20 @@ def series_of(opened: Opened) -> Data:
 def warn(cautions: Iterable[Caution]) -> None:
     for caution in cautions:
         typer.echo(f"Warning: {with_fix(caution)}", err=True)
+
+
+@with_recipe
+def roles(
+    file: Annotated[str, typer.Argument(metavar="FILE", help=FILE_HELP)],
+    *,
+    recipe_fields: dict[str, Any],
+) -> None:
+    """Show what each column of a file is taken for, with its unit and the reason."""
+    opened = open_file(file, recipe_fields)
+    try:
+        data = series_of(opened)
+    except InputError:
+        typer.echo(assign_roles(opened.table, opened.recipe))
+        raise
+    typer.echo(data.roles)
+    warn(data.cautions)

@@ -6,6 +6,7 @@ from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
 from estimators.sample import Dates
 from tailsight.data.parsing.coverage import Coverage
+from tailsight.data.roles import Roles
 from tailsight.data.series import Several, Step
 
 
@@ -26,6 +27,8 @@ class Column:
     coverage: Coverage = field(default_factory=Coverage)
     stations: Integers | None = None
     station_fix: dict[str, str] | None = None
+    flag_columns: list[str] = field(default_factory=list)
+    roles: Roles = field(default_factory=Roles)
     name: str = ""
     column: str = ""
     description: str = ""

@@ -10,12 +10,14 @@ from estimators.errors import InputError
 from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.errors import counted
-from tailsight.data.formats.frames import as_cells
+from tailsight.data.formats.frames import as_cells, clock_times
+from tailsight.data.parsing.calendars import in_standard_time
 from tailsight.data.parsing.dates import parse_dates
 from tailsight.data.parsing.grid import as_cell
 from tailsight.data.parsing.time_axes import calendar_dates, has_calendar
 from tailsight.data.recipe import Recipe
-from tailsight.data.tables.roles import unit_in_name
+from tailsight.data.tables.roles import unit_of_heading
+from tailsight.data.units import Unit
 from tailsight.data.words import words_of
 
 
@@ -40,9 +42,8 @@ def column_of(values: Any, dates: Any, name: str, recipe: Recipe) -> Column:
     column = Column(_as_floats(values), name=name)
     if isinstance(values, pd.Series) and values.name is not None:
         column.column = str(values.name)
-        column.unit = unit_in_name(column.column)
     about = values.attrs if isinstance(values, pd.Series) else {}
-    column.unit = column.unit or str(about.get("units", ""))
+    column.unit = Unit(str(about.get("units", ""))) or unit_of_heading(column.column)
     column.description = str(about.get("long_name") or about.get("standard_name", ""))
     if (missing := np.isnan(column.values)).any():
         column.notes.append(
@@ -96,7 +97,7 @@ def _as_dates(dates: Any, column: Column, recipe: Recipe) -> Dates:
         column.years_only = index.freqstr.startswith("Y-DEC")
         index = index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex):
-        parsed = index.tz_localize(None).to_numpy().astype("datetime64[s]")
+        parsed = clock_times(index, column.notes)
     elif has_calendar(index):
         parsed, notes = calendar_dates(index)
         column.notes += notes
@@ -110,4 +111,4 @@ def _as_dates(dates: Any, column: Column, recipe: Recipe) -> Dates:
     if np.isnat(parsed).any():
         at = int(np.isnat(parsed).argmax())
         raise InputError(f"The date at position {at} cannot be read. Correct or remove it.")
-    return parsed
+    return in_standard_time(parsed, column.notes)

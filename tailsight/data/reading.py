@@ -19,9 +19,9 @@ from tailsight.data.loading import Source, load_table, read_source, table_from_f
 from tailsight.data.preparation.preparing import prepare_column
 from tailsight.data.progress import Progress
 from tailsight.data.recipe import FILE_FIELDS, Recipe, describes_recipe, fields_of
-from tailsight.data.rows.doubts import doubts_about_rows
+from tailsight.data.rows.doubts import unused_columns
 from tailsight.data.series import Data
-from tailsight.data.suggestions import unused_columns
+from tailsight.data.tables.assigning import assign_roles
 from tailsight.data.tables.selecting import select_column
 from tailsight.data.tables.table import Table
 
@@ -126,8 +126,8 @@ def prepare(table: Table, recipe: Recipe | None = None) -> Data:
     column = select_column(table, recipe)
     column.description = table.legend.description(column.column)
     beside = companions.from_table(table, column, recipe)
-    column.findings += unused_columns(table, column, recipe)
-    column.findings += doubts_about_rows(table, column, recipe)
+    column.findings += unused_columns(table, column, recipe, beside)
+    column.roles = assign_roles(table, recipe, column)
     return prepare_column(column, recipe, beside)
 
 

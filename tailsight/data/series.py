@@ -1,6 +1,6 @@
 """A series ready for estimation, with the record of how it came to be."""
 
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ from estimators.automatic.model.shape import Borrowed
 from estimators.automatic.spec import Spec, form_of
 from estimators.cautions import Caution
 from estimators.sample import Dates, History, Sample
+from tailsight.data.roles import Roles
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,8 @@ class Data:
     """Such as "7D mean", if the values are those of a sliding window."""
     one_of_several: Several = ""
     """What else the file holds beside these values: other durations, or other gauges."""
+    roles: Roles = field(default_factory=Roles)
+    """What each column of the file was taken for. It is empty for values from memory."""
     borrowed: Borrowed | None = None
     """What the series that these were pooled with say of the tail. The answer's prior is that."""
     inspected: bool = False

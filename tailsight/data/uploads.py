@@ -26,7 +26,7 @@ def save_upload(content: bytes, name: str) -> str:
     check_upload_size(len(content))
     base_name = re.split(r"[/\\]", name)[-1]
     record = "".join(filter(str.isprintable, base_name))[-200:].encode() + b"\n" + content
-    key = secrets.token_hex(16)
+    key = _key_of(secrets.token_hex(12), content)
     try:
         _make_room(len(record))
         write_atomically(_path(key), record)
@@ -36,6 +36,15 @@ def save_upload(content: bytes, name: str) -> str:
             "disk space or point TAILSIGHT_CACHE_DIR at a writable folder."
         ) from error
     return key
+
+
+def _key_of(secret: str, content: bytes) -> str:
+    return secret + hashlib.sha256(secret.encode() + content).hexdigest()[:8]
+
+
+def was_key_of(key: str, content: bytes) -> bool:
+    """Tell whether a key was given for this content, even if that upload has expired."""
+    return key == _key_of(key[:24], content)
 
 
 def check_upload(key: str) -> int:

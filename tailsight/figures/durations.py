@@ -9,6 +9,7 @@ import pandas as pd
 from estimators.automatic import Estimate
 from estimators.related.durations import PERIODS, DurationCurves
 from tailsight.data import Data
+from tailsight.data.preparation.windows import wet_step
 from tailsight.figures.description import (
     DATA_STYLE,
     SCALE_COLOURS,
@@ -28,8 +29,9 @@ def has_durations(data: Data) -> bool:
     if data.one_of_several:
         return data.one_of_several == "durations"
     is_plain = data.window == 1 and not (data.negated or data.declustered)
-    is_series = data.ticks is not None and data.dates is not None and not data.sample.is_yearly
-    return data.quantity == "rain" and is_plain and is_series
+    if data.quantity != "rain" or not is_plain or data.dates is None or data.sample.is_yearly:
+        return False
+    return data.ticks is not None or wet_step(data.dates, data.values) > 0
 
 
 def periods_with(asked: Iterable[float] = ()) -> list[float]:

@@ -57,6 +57,13 @@ def prices(rng):
     return Case(frame, quantile(0.01), 0.01 * stats.t(4).isf(0.01))
 
 
+def two_dates(rng):
+    """The claims of three years, first dated by policies of thirty."""
+    signed, hit = (DAYS[np.sort(rng.integers(0, days, 600))] for days in (DAYS.size, 1096))
+    frame = pd.DataFrame({"signed": signed, "hit": hit, "loss": CLAIM.rvs(600, rng)})
+    return Case(frame, level(1), CLAIM.isf(1 / 200))
+
+
 def cut_off(rng):
     return claims(loss=CLAIM.rvs(2000, rng), recipe={"cap": 60_000})
 
@@ -233,6 +240,7 @@ def rare_floods(rng):
 
 CASES = {
     rare_floods: "missing-years",
+    two_dates: "other-dates",
     storm_claims: "bunches",
     valuations: "repeats",
     banded: "counts",

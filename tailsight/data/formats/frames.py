@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimators.sample import Dates
 from tailsight.data import limits
+from tailsight.data.parsing.calendars import in_standard_time
 from tailsight.data.parsing.grid import Cells, Frame, as_cell
 from tailsight.data.parsing.texts import Texts
 from tailsight.data.parsing.time_axes import calendar_dates, has_calendar
@@ -22,14 +24,16 @@ def from_pandas(table: pd.DataFrame) -> Frame:
         if level.name is not None or level.dtype.kind not in "iu"
     ]
     named += list(table.items())
-    return Frame([_name(label) for label, _ in named], [as_cells(values) for _, values in named])
+    notes: list[str] = []
+    columns = [as_cells(values, notes) for _, values in named]
+    return Frame([_name(label) for label, _ in named], columns, notes=notes[:1])
 
 
 def _name(label: object) -> str:
     return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
-def as_cells(values: Any) -> Cells:
+def as_cells(values: Any, notes: list[str] | None = None) -> Cells:
     """Any one-dimensional collection, as a column."""
     column = pd.Series(values, copy=False)
     if isinstance(column.dtype, pd.PeriodDtype):
@@ -37,8 +41,7 @@ def as_cells(values: Any) -> Cells:
     if has_calendar(column) and not column.hasnans:
         return calendar_dates(column)[0]
     if column.dtype.kind == "M":
-        clock = pd.DatetimeIndex(column).tz_localize(None)
-        return clock.to_numpy().astype("datetime64[s]")
+        return clock_times(pd.DatetimeIndex(column), [] if notes is None else notes)
     if column.dtype.kind in "iu" and not column.hasnans:
         return column.to_numpy(dtype=np.uint64 if column.dtype.kind == "u" else np.int64)
     if column.dtype.kind in "iuf":
@@ -50,6 +53,15 @@ def as_cells(values: Any) -> Cells:
     codes = column.cat.codes.to_numpy()
     limits.check_unpacked_size(int(np.array(list(map(len, cells)))[codes].sum()))
     return Texts.of(map(cells.__getitem__, codes.tolist()))
+
+
+def clock_times(times: pd.DatetimeIndex, notes: list[str]) -> Dates:
+    """Return the times without their zone. Those of a fine series are in standard time."""
+    local = times.tz_localize(None).to_numpy().astype("datetime64[s]")
+    if times.tz is None or times.hasnans or not len(times):
+        return local
+    offsets = (local - times.tz_convert(None).to_numpy().astype(local.dtype)).view(np.int64)
+    return in_standard_time(local, notes, offsets > offsets.min())
 
 
 def _as_written(numbers: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from tailsight.data.parsing.grid import find_name
 from tailsight.data.parsing.time_axes import dates_since
 from tailsight.data.recipe import Recipe
 
-_KEPT = ("units", "long_name", "standard_name")
+_KEPT = ("units", "long_name", "standard_name", "grid_mapping")
 
 
 def read_grid(content: bytes, recipe: Recipe, check_cells: Callable[[int], None]) -> Any:
@@ -50,6 +50,9 @@ def read_grid(content: bytes, recipe: Recipe, check_cells: Callable[[int], None]
         return {key: variable.said(key) for key in _KEPT if variable.said(key)}
 
     coordinates = {key: (v.dimensions, values[key], described(v)) for key, v in places.items()}
+    for mapping in file.referred(name, "grid_mapping"):
+        about = file.variables[mapping].attributes
+        coordinates[mapping] = (), 0, {key: about[key] for key in about if key[0] != "_"}
     return xarray.DataArray(
         values[name],
         {**coordinates, stamps.dimensions[0]: dates},

@@ -49,7 +49,7 @@ def _tables(value: RValue, name: str, depth: int) -> Iterator[tuple[str, RValue]
     if value.inherits("data.frame"):
         if any(column.is_measured for _, column in value.items()) and value.height:
             yield name, value
-    elif value.is_measured:
+    elif value.is_measured or _holds_dates(value):
         if value.height and len(value.shape) <= 2:
             yield name, value
     elif not value.inherits("POSIXlt"):
@@ -59,8 +59,15 @@ def _tables(value: RValue, name: str, depth: int) -> Iterator[tuple[str, RValue]
                 yield from _tables(item, path, depth + 1)
 
 
+def _holds_dates(value: RValue) -> bool:
+    if value.is_text:
+        return is_spelled_date(next(filter(None, value.texts()), ""))
+    return value.is_array and value.inherits("Date", "POSIXct")
+
+
 def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
-    tables = {name or "data": (name, value) for name, value in found.items()}
+    dates = {name: value for name, value in found.items() if _holds_dates(value)}
+    tables = {name or "data": (name, value) for name, value in found.items() if name not in dates}
     if not tables:
         raise InputError("The R file has no numbers in it. Save a data frame or numeric vector.")
     longest = max(tables, key=lambda name: (tables[name][1].height, -name.count("$")))
@@ -83,6 +90,10 @@ def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
             notes.append(
                 Hint("The row names look like years, and can date the rows", "date_column")
             )
+    for key, vector in dates.items():
+        if vector.height == value.height:
+            named += _columns(vector, key, notes)
+            notes.append(f"Object {shown(key)} has as many dates, and was added as a column.")
     named = [(label, column) for label, column in named if len(column) == value.height]
     limits.check_table_size(value.height, len(named))
     return Frame(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from estimators.arrays import Floats
 from estimators.sample import Dates
+from tailsight.data.formats.frames import clock_times
 from tailsight.data.formats.r_objects import RValue
 from tailsight.data.parsing.calendars import DAY, Parts, assemble
 
@@ -68,7 +69,7 @@ def _clock_times(seconds: Floats, zones: RValue, notes: list[str]) -> Dates:
     if name := next(iter(zones.texts()), None):
         with contextlib.suppress(zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
             local = pd.DatetimeIndex(instants, tz="UTC").tz_convert(zoneinfo.ZoneInfo(name))
-            return local.tz_localize(None).to_numpy()
+            return clock_times(local, notes)
     known = seconds[~np.isnat(instants)]
     if not (known % DAY).any():
         return instants

@@ -2,8 +2,10 @@
 
 import csv
 import re
+from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 
 from estimators.arrays import Integers
 from estimators.errors import InputError
@@ -12,11 +14,12 @@ from tailsight.data.errors import counted
 from tailsight.data.formats.comments import take_comments
 from tailsight.data.formats.number_lists import is_list, read_list
 from tailsight.data.parsing.decoding import decode
-from tailsight.data.parsing.grid import Grid
+from tailsight.data.parsing.grid import Frame, Grid, cells_of
 from tailsight.data.parsing.separators import find_separator, split_line
 from tailsight.data.parsing.splitting import split_rows
 from tailsight.data.parsing.texts import CELL, Texts, positions_of
 from tailsight.data.recipe import Recipe
+from tailsight.data.tables.legends import ZRXP_FIELD, zrxp_invalid
 
 # Formats that are not read, by how they begin, with their name and the way out.
 _REFUSED = {
@@ -25,11 +28,12 @@ _REFUSED = {
     rb"\s*\[IDT;\*DIF\*": "in Rijkswaterstaat's DIA format. Export the series as CSV",
 }
 _ZRXP_LAYOUT = re.compile(r"LAYOUT\(([\w, ]+)\)[|;*\s]*")
+_ZRXP_SAID = re.compile(r"\b(SANR|SNAME|CNAME|CUNIT|TSPATH|REXCHANGE)([^|;]*)")
 _MAX_LINE_LENGTH = 100_000
 _KEPT_COMMENTS = 2000
 
 
-def read_text(content: bytes, recipe: Recipe) -> Grid:
+def read_text(content: bytes, recipe: Recipe) -> Grid | Frame:
     lines, notes = read_lines(content, recipe.encoding)
     for start, refusal in _REFUSED.items():
         if re.match(start, lines.buffer[:1000]):
@@ -52,6 +56,8 @@ def read_text(content: bytes, recipe: Recipe) -> Grid:
         _check_lengths(lines, numbers)
         separator = separator or find_separator(lines)
         rows = split_rows(lines, numbers, separator, notes)
+        if blocks := _zrxp_blocks(rows, numbers, comments):
+            return Frame(*blocks, lines=numbers, notes=notes, separator=separator)
         above = {
             number: CELL.join(_comment_cells(comment, separator))
             for number, comment in list(comments.items())[:_KEPT_COMMENTS]
@@ -69,6 +75,38 @@ def read_lines(content: bytes, encoding: str | None) -> tuple[Texts, list[str]]:
         limits.check_value_count(breaks, allowance=2 * limits.MAX_VALUES)
         limits.check_value_count(breaks - 2 * text.count(b"\n\n"), allowance=limits.MAX_VALUES // 2)
     return Texts.split(text), notes
+
+
+def _zrxp_blocks(
+    rows: Texts, numbers: Integers, comments: dict[int, str]
+) -> tuple[list[str], list[Texts]] | None:
+    """Return a ZRXP file's blocks as one table, with each row's station, parameter and unit."""
+    headers: dict[int, str] = defaultdict(str)
+    for number, comment in comments.items():
+        if ZRXP_FIELD.search(comment):
+            headers[int(numbers.searchsorted(number))] += comment
+    headers.pop(len(rows), None)
+    if len(headers) < 2 or 0 not in headers:
+        return None
+    blocks = []
+    seen: dict[tuple[str, str], str] = {}
+    for (start, header), end in zip(headers.items(), [*headers, len(rows)][1:], strict=True):
+        said = {key: text.strip() for key, text in _ZRXP_SAID.findall(header)}
+        layout = _ZRXP_LAYOUT.search(header)
+        names = re.findall(r"\w+", layout[1].lower()) if layout else ["timestamp", "value"]
+        block = pd.DataFrame([cells_of(row)[: len(names)] for row in rows[start:end]])
+        block = block.reindex(columns=range(len(names))).set_axis(names, axis=1)
+        if "value" in block:
+            numeric = pd.to_numeric(block["value"], errors="coerce")
+            block["value"] = block["value"].mask(numeric.isin(zrxp_invalid(header)))
+        series = said.get("TSPATH") or said.get("REXCHANGE", "")
+        station, parameter = said.get("SANR") or said.get("SNAME", ""), said.get("CNAME", series)
+        # Daily means and maxima of one parameter are two series.
+        is_first = seen.setdefault((station, parameter), series) == series
+        parameter = parameter if is_first else f"{parameter} {series}"
+        blocks.append(block.assign(station=station, parameter=parameter, unit=said.get("CUNIT")))
+    table = pd.concat(blocks).fillna("")
+    return list(table.columns), [Texts.of(table[name]) for name in table]
 
 
 def _comment_cells(comment: str, separator: str) -> list[str]:

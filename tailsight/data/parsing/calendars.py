@@ -10,7 +10,7 @@ from estimators.arrays import Booleans, Floats, Integers
 from estimators.sample import Dates
 from tailsight.data.errors import counted
 
-DAY = 86400
+HOUR, DAY = 3600, 86400
 
 # English, French, German, Dutch, Spanish, Italian, Portuguese and Swedish, without accents.
 _MONTH_NAMES = (
@@ -169,3 +169,64 @@ def model_seconds(dates: Dates) -> Integers:
     before = (_last_day(dates) - months).astype(np.int64)
     squeezed = np.maximum(since - before * DAY, 0)
     return months.astype(np.int64) * 30 * DAY + since + squeezed * np.maximum(29 - before, 0)
+
+
+def without_leap_days(ascending: Dates) -> Integers:
+    """Return the time in seconds, in a calendar of 365 days if only 29 February never has a row."""
+    first, last = ascending[[0, -1]].astype("M8[Y]")
+    ends = _last_day(np.arange(first, last + 1).astype("M8[M]") + 1)
+    leap_days = ends[ends - ends.astype("M8[M]") == 28]
+    edges = (leap_days[:, None] + np.arange(-1, 3)).astype("M8[s]")
+    before, on, after = np.diff(ascending.searchsorted(edges)).T > 0
+    if on.any() or not leap_days.size or np.mean(before & after) <= 0.5:
+        return ascending.view(np.int64)
+    return ascending.view(np.int64) - DAY * edges[:, 1].searchsorted(ascending)
+
+
+def in_standard_time(dates: Dates, notes: list[str], is_summer: Booleans | None = None) -> Dates:
+    """Return the times of a clock without its summer hour, so that none repeats in autumn.
+
+    `is_summer` comes from a time zone. Without it, the repeated and the missing hours tell.
+    """
+    waits = np.abs(np.diff(dates[:1000].view(np.int64)))
+    step = int(np.quantile(waits, 0.25, method="lower")) if len(waits) >= 20 else 0
+    if not 0 < step <= 2 * HOUR or np.mean(waits == step) < 0.3:
+        return dates
+    if is_summer is None:
+        turn = -1 if dates[0] > dates[-1] else 1
+        is_summer = _summer_rows(dates[::turn], step)[::turn]
+    if is_summer.all() or not is_summer.any():
+        return dates
+    notes.append("Summer time was moved back an hour, so that no hour repeats in autumn.")
+    return np.where(is_summer, dates - HOUR, dates)
+
+
+def _summer_rows(dates: Dates, step: int) -> Booleans:
+    """Mark the rows from an hour that is missing at night to one that repeats, months later."""
+    seconds, summer = dates.view(np.int64), np.zeros(len(dates), dtype=bool)
+    if not 0 < np.count_nonzero(seconds[1:] <= seconds[:-1]) <= len(dates) / 20:
+        return summer
+    order = np.argsort(seconds, kind="stable")
+    seconds = seconds[order]
+    waits = np.diff(seconds)
+
+    def at_a_change(times: Integers) -> Booleans:
+        months = times.astype("M8[s]").astype("M8[M]").view(np.int64) % 12 + 1
+        at_night = ((times // HOUR + 1) % 24 <= 4) & ((times // DAY + 3) % 7 >= 3)
+        return at_night & np.isin(months, (2, 3, 4, 9, 10, 11))
+
+    repeats, gaps = (np.flatnonzero(marked) + 1 for marked in (waits == 0, waits >= step + HOUR))
+    if not repeats.size or repeats.size > len(dates) / 20:
+        return summer
+    for hour in np.split(repeats, np.flatnonzero(np.diff(seconds[repeats]) > HOUR) + 1):
+        is_an_hour = np.ptp(seconds[hour]) < HOUR <= 2 * step * hour.size
+        if not is_an_hour or not at_a_change(seconds[hour]).all():
+            continue
+        ago = (seconds[hour[0]] - seconds[gaps]) / DAY
+        springs = gaps[(ago > 100) & (ago < 250)]
+        exact = springs[(waits[springs - 1] == step + HOUR) & at_a_change(seconds[springs])]
+        starts_in_summer = seconds[hour[0]] - seconds[0] < 250 * DAY
+        # An outage may hide the missing hour. With no gap at all, the repeats are copies.
+        for start in [*exact[-1:], *[0] * int(starts_in_summer), *springs[:1]][:1]:
+            summer[order[start : hour[-1]]], summer[order[hour]] = True, False
+    return summer

@@ -16,7 +16,8 @@ from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value, shape_
 from tailsight.data.progress import report, stage
 
 _CLOCK = re.compile(
-    r"""(?:^|(?<=9)T|,?\s+|(?<=9999)[:_])(?P<hour>99?)(?:[:h]|(?=99\ ?UTC))(?P<minute>99)
+    r"""(?:^|(?<=9)T|,?\s+|(?<=9999)[:_]|(?<=9)\ ?/\ ?)
+    (?P<hour>99?)(?:[:h]|(?=99\ ?UTC))(?P<minute>99)
     (?::(?P<second>99)(?:[.,]9+)?)?\s*(?P<half>[ap]\.?m\.?)?
     \s*(?:Z|UTC|GMT|[A-Z]{1,3}T)?\s*(?:(?P<sign>[-+])(?P<zone_hour>99):?(?P<zone_minute>99)?)?$""",
     re.IGNORECASE | re.VERBOSE,
@@ -25,9 +26,11 @@ _CLOCK = re.compile(
 _HOUR_JOINED = (
     r"9{10}:99|9{8}[ _-]99(99)?|9{4}([-/.])99\2(99)([-/._T ]99Z?|[-/._]99([-/.:_]?99){1,2})"
 )
+_HOUR_AFTER_SLASH = re.compile(r"(.{8,}?) ?/ ?(99)(?:[.h]?(99))?(?:99)? ?[Zzh]?")
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _FILLERS = {"st", "nd", "rd", "th", "of", "de", "er", "t", "z", "年", "月", "日"}
 _LONGEST = 60
+_FEWEST_TELLING = 10  # dates in a row that fit one order only
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 Span = tuple[int, int]
@@ -67,6 +70,10 @@ def _spelling(shape: str) -> _DateSpelling | None:
         digits = [at for at, character in enumerate(shape) if character == "9"]
         pairs = zip("mdHMS", digits[4::2], strict=False)
         return _DateSpelling({"": {"y": (0, 4)} | {n: (at, at + 2) for n, at in pairs}}, None, None)
+    if (slashed := _HOUR_AFTER_SLASH.fullmatch(shape)) and (day := _spelling(slashed[1])):
+        time = {"H": slashed.span(2), "M": slashed.span(3)}
+        if not day.clock and all("d" in fields for fields in day.orders.values()):
+            return _DateSpelling({o: f | time for o, f in day.orders.items()}, day.month, None)
     clock = _CLOCK.search(shape)
     day_part = shape[: clock.start()] if clock else shape
     if weekday := _WEEKDAY.match(day_part):
@@ -184,12 +191,42 @@ def parse_dates(
     with stage(0.4, 1):
         orders = [order] if order else sorted(possible) or [""]
         readings = {name: _Reading(groups, name, len(cells)) for name in orders}
+    if not order and (turns := _changing_order(readings, place)):
+        return turns[0], [turns[1], *_unify_zones(turns[0], groups)]
     order = order or _evident_order({o: r.dates for o, r in readings.items()}, cells, place)
     notes = [f"Dates were read {_ORDER_WORDS[order]}."] if possible else []
     if any(_has_short_year(next(iter(spelling.orders.values()))) for spelling, _ in groups):
         notes.append("Two-digit years were put in the last hundred years.")
     notes += readings[order].mend()
     return readings[order].dates, notes + _unify_zones(readings[order].dates, groups)
+
+
+def _changing_order(
+    readings: dict[str, _Reading], place: Callable[[int], str]
+) -> tuple[Dates, str] | None:
+    """Return the dates and a note if the order changes at a few rows, as where files are joined."""
+    if not readings.keys() >= {"dmy", "mdy"}:
+        return None
+    day_first, month_first = readings["dmy"].dates, readings["mdy"].dates
+    telling = np.flatnonzero(np.isnat(day_first) != np.isnat(month_first))
+    is_day_first = np.isnat(month_first[telling])
+    turns = np.flatnonzero(np.diff(is_day_first)) + 1
+    if not turns.size or np.diff([0, *turns, telling.size]).min() < _FEWEST_TELLING:
+        return None
+    now, other = (day_first, month_first) if is_day_first[0] else (month_first, day_first)
+    dates, cuts = now.copy(), []
+    for turn in turns:
+        # Between the last row that tells and the next, the order turns where time jumps least.
+        rows = np.arange(telling[turn - 1], telling[turn] + 1)
+        rows = rows[~(np.isnat(now[rows]) & np.isnat(other[rows]))]
+        old, new = now[rows[:-1]].view(np.int64), other[rows[1:]].view(np.int64)
+        before = np.cumsum(np.abs(np.diff(old, prepend=old[0])))
+        after = np.cumsum(np.abs(np.diff(new, append=new[-1]))[::-1])[::-1]
+        cuts.append(cut := int(rows[1 + np.argmin(before + np.abs(new - old) + after)]))
+        dates[cut:], now, other = other[cut:], other, now
+    first, then = ("day first", "month first")[:: 1 if is_day_first[0] else -1]
+    again = f" The order changes {len(cuts):,} times in all." if len(cuts) > 1 else ""
+    return dates, f"Dates were read {first}, and from {place(cuts[0])} {then}.{again}"
 
 
 def _unify_zones(dates: Dates, groups: list[tuple[_DateSpelling, Shaped]]) -> list[str]:

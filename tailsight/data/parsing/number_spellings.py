@@ -17,6 +17,7 @@ _CURRENCY = (
     r"[A-Z]{0,3}[$€£¥₹₩₽₺₪₫฿₦₱]|EUR|USD|GBP|CHF|DKK|SEK|NOK|JPY|CNY|CAD|AUD|NZD|INR|BRL|ZAR|PLN"
     r"|CZK|HUF|MXN|HKD|SGD|RUB|TRY|KRW|kr\.?|Fr\.?|zł|Kč|Rs\.?|euros?|円|元"
 )
+_SAME_CURRENCY = {"us$": "$", "usd": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£"}
 _UNIT = r"%|[mck]?m|in|ft|cfs|m[9³]/s|m/s|km/h|mph|kts?|kg|hPa|°[CF]?"
 GAPS = " \u00a0\u202f\u2009'’"
 _SPELLING = re.compile(
@@ -59,6 +60,17 @@ class Spelling:
     def power(self) -> int:
         word = self.multiple.lower()
         return _POWERS.get(word, 9 if word.startswith("b") else 6) if word else 0
+
+
+def same_unit(unit: str) -> str:
+    """Return one spelling for all of a unit's, such as "$", "US$" and "USD"."""
+    return _SAME_CURRENCY.get(unit.casefold(), unit.casefold())
+
+
+def currency_of(cell: str) -> str:
+    """Return the currency that a number is written with, or ""."""
+    spelling = spelling_of(shape_of(cell[: _LONGEST + 1]))
+    return spelling.unit if spelling and re.fullmatch(_CURRENCY, spelling.unit, re.I) else ""
 
 
 def is_missing(cell: str) -> bool:

@@ -16,6 +16,7 @@ from tailsight.data.parsing.number_spellings import (
     Spelling,
     evident_marks,
     is_missing,
+    same_unit,
     spelling_of,
 )
 from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value
@@ -86,7 +87,7 @@ def parse_numbers(cells: Sequence[str], decimal: str | None, context: Context) -
     for spelling, group in groups:
         report(0.5 + 0.5 * int(group.rows[0]) / len(cells))
         own_mark = mark if mark in spelling.marks else spelling.marks
-        if (decimal and own_mark != decimal) or spelling.unit.casefold() not in accepted_units:
+        if (decimal and own_mark != decimal) or same_unit(spelling.unit) not in accepted_units:
             unreadable[group.rows] = True
         else:
             values[group.rows] = _convert(group, spelling, own_mark)
@@ -156,12 +157,16 @@ def _units(groups: _Groups) -> tuple[str, set[str]]:
     counts: Counter[str] = Counter()
     for spelling, group in groups:
         counts[spelling.unit] += len(group.rows)
-    ranked = [unit for unit, _ in counts.most_common()] or [""]
+    alike = {
+        unit: sum(n for u, n in counts.items() if same_unit(u) == same_unit(unit))
+        for unit in counts
+    }
+    ranked = sorted(counts, key=lambda unit: (-alike[unit], -counts[unit])) or [""]
     usual = next(filter(None, ranked), "")
     # Beside bare numbers, "m" may mean millions and "%" hundredths.
     if usual.casefold() in ("m", "b", "%") or " " in usual:
-        return ranked[0], {ranked[0].casefold()}
-    return usual, {"", usual.casefold()}
+        return ranked[0], {same_unit(ranked[0])}
+    return usual, {"", same_unit(usual)}
 
 
 def _decimal_mark(groups: _Groups, context: Context, notes: list[str]) -> str:

@@ -126,7 +126,7 @@ def _event_years(times: Dates, years_only: bool, recipe: Recipe) -> tuple[float 
     notes = ["The rows were taken as events, so the time between them counts as observed."]
     # Watching began before the first event and went on after the last: add one mean wait.
     offsets = (times - times[0]).astype(np.int64) / DAY
-    gaps = _unwatched(times, offsets)
+    gaps = unwatched(times, offsets)
     length = offsets[-1] + (offsets[-1] - np.diff(offsets)[gaps].sum()) / (len(times) - 1)
     days = times[0] + np.arange(int(np.ceil(length))) * DAY
     season = season_of_events(times)
@@ -148,7 +148,7 @@ def _event_years(times: Dates, years_only: bool, recipe: Recipe) -> tuple[float 
     return (float(length * watched.mean() / days_in(season)) if watched.any() else None), notes
 
 
-def _unwatched(times: Dates, offsets: Floats) -> list[int]:
+def unwatched(times: Dates, offsets: Floats) -> list[int]:
     """Waits far too long for chance, given the events at that time of year in the other years."""
     waits = np.diff(offsets)
     of_year = day_of_year(times)

@@ -31,6 +31,7 @@ _EXPLAINED_BY = {
         *("prices", "split", "running-total", "regulated"),
         *("unsettled", "repeats", "rates", "pooled"),
     },
+    "copies": {"repeats", "pooled", "stacked"},
     "bunches": {"repeats", "pooled", "stacked"},
     "other-tail": {"missing-code"},
     "duplicate-dates": {"repeats", "pooled"},
@@ -58,7 +59,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
     incomplete.mark_censored(record)
     # Overlapping windows tie, so a cap is sought before them.
     single = _exact_as_written(record) if recipe.window else None
-    slide(record, adds_up=quantity in ("rain", "claims"))
+    slide(record, adds_up=quantity in ("rain", "claims"), is_rain=quantity == "rain")
     unbroken = _as_written(record) if record.dates is None and not record.is_series else None
     levels.apply_floor_and_cap(record)
     adjusting.adjust_money(record)
@@ -104,6 +105,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
         kind=kind,
         quantity=quantity,
         quantity_reason=quantity_reason,
+        roles=column.roles,
         inspected=True,
     )
 

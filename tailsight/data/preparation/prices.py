@@ -1,5 +1,7 @@
 """Prices: noticing them, and turning them into losses."""
 
+from typing import Any
+
 import numpy as np
 
 from estimators.arrays import Floats
@@ -23,7 +25,11 @@ def turn_into_losses(record: Record) -> None:
                 "These look like prices. The tail of interest is usually that of the losses from "
                 "one price to the next."
             )
-            record.found(Caution("prices", message, {"to_losses": True}))
+            fix: dict[str, Any] = {"to_losses": True}
+            if odd := np.unique(record.values[record.values <= 0]).tolist():
+                message += " A price of 0 or less has no return, and is then left out."
+                fix["drop_values"] = odd
+            record.found(Caution("prices", message, fix))
         return
     record.need_one_series("turning prices into losses")
     if record.values.min() <= 0:
@@ -63,8 +69,9 @@ def _split(record: Record) -> Caution | None:
 
 
 def _wanders(values: Floats) -> bool:
-    """Whether each value is close to the one before."""
-    if len(values) < 30 or values.min() <= 0 or is_sorted(values):
+    """Tell whether each value is close to the one before. A few may be 0 or less."""
+    odd = np.count_nonzero(values <= 0)
+    if len(values) < 30 or odd > min(0.02 * len(values), 20) or is_sorted(values):
         return False
-    levels = np.log(values)
+    levels = np.log(values[values > 0])
     return bool(np.var(np.diff(levels)) <= 0.2 * np.var(levels))

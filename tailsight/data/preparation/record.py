@@ -13,6 +13,11 @@ from tailsight.data.preparation.schedule import Schedule
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
 
+NEEDS_ONE_SERIES = (
+    "Several series are stacked in these rows, and {} needs one. Select one with filter_column and "
+    "filter_value."
+)
+
 
 class Record:
     """The steps change it in place. Each array below has an entry for each value still kept."""
@@ -118,7 +123,4 @@ class Record:
 
     def need_one_series(self, purpose: str) -> None:
         if self.stacked:
-            raise InputError(
-                f"Several series are stacked in these rows, and {purpose} needs one. "
-                "Select one with filter_column and filter_value."
-            )
+            raise InputError(NEEDS_ONE_SERIES.format(purpose))

@@ -11,7 +11,12 @@ import numpy as np
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.sample import Dates
-from tailsight.data.parsing.calendars import DAY, has_thirty_day_months, model_seconds
+from tailsight.data.parsing.calendars import (
+    DAY,
+    has_thirty_day_months,
+    model_seconds,
+    without_leap_days,
+)
 from tailsight.data.parsing.coverage import Coverage
 from tailsight.data.parsing.texts import spread_positions
 
@@ -19,6 +24,7 @@ _HOUR = 3600
 _ON_SCHEDULE = 0.9  # share of consecutive rows that must be one step apart
 _ON_OWN_SCHEDULE = 0.6  # the same, for the values among rows that are on a schedule
 _MOST_YEARS = 0.7
+_ODD_YEARS = 0.03  # the share of a network's years that may have two peaks
 _STEADY_RUN = 12  # equal waits that show a schedule of their own
 _REAL_MONTHS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 30
 _TRADING_DAYS = "a value every working day, with weekends and holidays counted as observed"
@@ -32,7 +38,7 @@ class Schedule:
     step: float = 0.0  # in months for "monthly", else in days
     days: Floats | None = None  # calendar time that each row stands for, if under a month
     on_schedule: float = 1.0
-    repeats: int = 0  # rows with an earlier row's date, but for the autumn clock change
+    repeats: int = 0  # rows with an earlier row's date
     present: Booleans | None = None  # the rows with a value; None if all have one
     coverage: Coverage = field(default_factory=Coverage)
 
@@ -61,31 +67,12 @@ def find_schedule(
     coverage = coverage or Coverage()
     present = None if present is None or present.all() else present
     repeated = dates[1:] == dates[:-1]
-    if stations is None and repeated.any():
-        repeated &= ~_at_clock_change(dates, repeated)
     if coverage.record and sampling is None:  # only peaks over a threshold declare one
         sampling = "events"
     schedule = _of_dates(dates, stations, sampling, 0.0 if sampling else _ON_SCHEDULE)
     if schedule.days is not None and present is not None and present.sum() > _STEADY_RUN:
         schedule = _of_values(schedule, dates, stations, present)
     return replace(schedule, repeats=int(repeated.sum()), present=present, coverage=coverage)
-
-
-def _at_clock_change(dates: Dates, repeated: Booleans) -> Booleans:
-    """The repeats of one night hour, on one weekend of a year's spring or autumn."""
-    at = np.flatnonzero(repeated)
-    found = np.zeros(len(repeated), dtype=bool)
-    waits = np.diff(dates[:1000].view(np.int64))
-    if len(at) > len(dates) / 20 or not 0 < np.median(waits) <= _HOUR:
-        return found
-    hours = dates[at].astype("datetime64[h]")
-    months, weekdays = month_count(hours), (hours.view(np.int64) // 24 + 3) % 7
-    likely = np.isin(months % 12 + 1, (2, 3, 4, 9, 10, 11)) & (weekdays >= 3)
-    likely &= (hours.view(np.int64) + 1) % 24 <= 4
-    for year in np.unique(months[likely] // 12):
-        same = likely & (months // 12 == year)
-        found[at[same]] = np.ptp(dates[at[same]]) < np.timedelta64(1, "h")
-    return found
 
 
 def _of_values(
@@ -110,7 +97,7 @@ def _of_dates(
 ) -> Schedule:
     """Regular if this share of the rows is one step after the row before."""
     in_model = has_thirty_day_months(dates)
-    seconds = model_seconds(dates) if in_model else dates.view(np.int64)
+    seconds = model_seconds(dates) if in_model else without_leap_days(dates)
     if stations is not None:
         order = np.argsort(stations, kind="stable")
         same = np.diff(stations[order]) == 0
@@ -119,10 +106,10 @@ def _of_dates(
         return np.diff(ticks) if stations is None else np.diff(ticks[order])[same]
 
     waits = gaps(seconds)
-    share = 0.0
+    share, odd = 0.0, 0.0 if stations is None else _ODD_YEARS
     if sampling != "events" and (waits > 0).any():
         step = float(np.quantile(waits[waits > 0], 0.25, method="lower", overwrite_input=True))
-        if step >= 27 * DAY and (by_month := _by_calendar(dates, waits, step, gaps, needed)):
+        if step >= 27 * DAY and (by_month := _by_calendar(dates, waits, step, gaps, needed, odd)):
             return by_month
         near = (waits >= 0.9 * step) & (waits <= 1.1 * step)
         step = float(np.median(waits[near], overwrite_input=True))
@@ -142,7 +129,12 @@ def _of_dates(
 
 
 def _by_calendar(
-    dates: Dates, waits: Integers, step: float, gaps: Callable[[Integers], Integers], needed: float
+    dates: Dates,
+    waits: Integers,
+    step: float,
+    gaps: Callable[[Integers], Integers],
+    needed: float,
+    odd: float,
 ) -> Schedule | None:
     months = month_count(dates)
     present, rank = np.unique(months % 12, return_inverse=True)
@@ -150,7 +142,11 @@ def _by_calendar(
         years = (months - first_month) // 12
         apart = gaps(years)
         long_enough = len(apart) >= 7 or len(present) == 1
-        if apart.min() >= 1 and long_enough and np.mean(apart == 1) >= needed * _MOST_YEARS:
+        if (
+            np.mean(apart < 1) <= odd
+            and long_enough
+            and np.mean(apart == 1) >= needed * _MOST_YEARS
+        ):
             return Schedule("yearly", "one value a year", years)
     ticks = months // 12 * len(present) + rank
     weekly = (waits % (7 * DAY) == 0).all()

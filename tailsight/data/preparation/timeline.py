@@ -3,6 +3,7 @@
 import calendar
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from estimators.automatic.quantities import UNKNOWN
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.sample import Dates
-from tailsight.data.errors import counted, shown
+from tailsight.data.errors import counted
 from tailsight.data.hints import Hint
 from tailsight.data.preparation.observed_time import in_period, observed_years
 from tailsight.data.preparation.quantity import quantity_of
 from tailsight.data.preparation.record import Record
 from tailsight.data.preparation.schedule import Schedule, find_schedule
 from tailsight.data.preparation.seasons import day_of_year
-from tailsight.data.tables.roles import names_a_station
+from tailsight.data.preparation.windows import wet_step
 from tailsight.data.tables.skipping import FEW
 
 _MOSTLY = 0.5  # share of the rows that are one step apart
@@ -62,10 +63,14 @@ class Timeline:
             schedule = schedule_of(None)
             if not schedule.is_regular and not self.recipe.sampling:
                 schedule = _as_annual_maxima(record, schedule, schedule_of) or schedule
+            elif schedule.kind == "fixed" and not self.recipe.sampling and _is_wet_only(record):
+                schedule = replace(schedule_of(None, sampling="events"), on_schedule=1.0)
         record.schedule, record.ticks = schedule, schedule.ticks
         record.is_series = not record.stacked and (
             schedule.is_regular or _is_sparse_series(schedule)
         )
+        if series > 1:  # which says more than that the rows are pooled
+            record.cautions = [one for one in record.cautions if one.kind != "stacked"]
         record.found(_caution(schedule, series, record.column.station_fix))
         if not schedule.is_regular and not record.is_series:
             record.found(_events_without_values(np.isnan(record.values)))
@@ -177,6 +182,12 @@ def _as_annual_maxima(
     return yearly
 
 
+def _is_wet_only(record: Record) -> bool:
+    """Tell whether this is rain without its dry steps, whose long spells pass for a series."""
+    assert record.dates is not None
+    return quantity_of(record)[0] == "rain" and wet_step(record.dates, record.values) > 0
+
+
 def _events_without_values(blank: Booleans) -> Caution | None:
     """A gap shortens a series' time, but an event without a value leaves the rate too low."""
     if blank.mean() <= FEW or blank.sum() <= 2:
@@ -199,12 +210,6 @@ def _caution(schedule: Schedule, series: int, station_fix: dict[str, str] | None
         message = (
             f"{series:,} series, such as stations, are stacked in these rows. They are taken as "
             "one long record, which belongs to none of them. Select one, or analyse each."
-        )
-        return Caution("stacked", message, station_fix)
-    if station_fix and names_a_station(station_fix["filter_column"]):
-        message = (
-            f"The rows of every {shown(station_fix['filter_column'])} are pooled, so return "
-            "periods are for all together. If that is not meant, select one."
         )
         return Caution("stacked", message, station_fix)
     if schedule.is_regular and schedule.repeats:

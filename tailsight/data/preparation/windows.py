@@ -1,21 +1,73 @@
 """The sliding sum or mean over a duration, as for 7-day low flows or 3-day rain."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from estimators.arrays import Integers
+from estimators.arrays import Floats, Integers
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.related.windows import DAY, HOUR, MONTH, name_of, seconds_of, sliding_sums, steps_in
 from estimators.sample import Dates
 from tailsight.data.idle_settings import idle
+from tailsight.data.limits import check_value_count
+from tailsight.data.preparation.observed_time import in_period, unwatched
 from tailsight.data.preparation.record import Record
+from tailsight.data.series import Step
+from tailsight.data.tables.skipping import FEW
+from tailsight.data.units import Unit, rain_unit
 
 _MANY_LOST = 0.05  # by judgement, the share of the windows from which their loss is a caution
+# By judgement, for rain that lists only wet steps: so many rows, the largest share of zeros, the
+# least share that follow another at once, the fewest spells a year, and the most time that is wet.
+_FEWEST_WET, _FEW_ZEROS, _IN_SPELLS, _SPELLS_A_YEAR, _MOST_WET = 50, 0.1, 0.15, 12, 0.85
 NEEDS_A_SERIES = (
     "A window needs one series at regular steps, and these values are not. A list of events has "
     'no windows. If dates without a row were not observed, set sampling="regular"; if they were '
     "dry, add them with a 0."
 )
+
+
+@dataclass(frozen=True)
+class DrySteps:
+    """Rain that lists only its wet steps, with the dry ones put in."""
+
+    values: Floats
+    dates: Dates
+    ticks: Integers
+    latest: Integers
+    """For each step, the place of the last listed one."""
+
+    @classmethod
+    def of(cls, dates: Dates | None, values: Floats) -> "DrySteps | None":
+        """Return None unless the rows are wet steps. A long outage stays a gap."""
+        if dates is None or not (step := wet_step(dates, values)):
+            return None
+        seconds = (dates - dates[0]).astype(np.int64)
+        listed = np.round(seconds / step).astype(np.int64)
+        check_value_count(int(listed[-1]))
+        watched = np.ones(listed[-1] + 1, dtype=bool)
+        for gap in unwatched(dates, seconds / DAY):
+            watched[listed[gap] + 1 : listed[gap + 1]] = False
+        ticks = np.flatnonzero(watched)
+        latest = listed.searchsorted(ticks, side="right") - 1
+        return cls(
+            np.bincount(listed, values).astype(float)[ticks], dates[0] + ticks * step, ticks, latest
+        )
+
+
+def wet_step(dates: Dates, values: Floats) -> int:
+    """Return the time step in seconds if the rows are wet spells with no dry step, and else 0."""
+    if len(values) < _FEWEST_WET or np.mean(values == 0) > _FEW_ZEROS:
+        return 0
+    waits = np.diff(dates).astype(np.int64)
+    lengths, counts = np.unique(waits[waits > 0], return_counts=True)
+    if not counts.size or (step := int(lengths[counts.argmax()])) > DAY:
+        return 0
+    on_grid = np.mean(waits % min(step, HOUR) == 0) > 0.95 and np.mean(waits < step / 2) < FEW
+    spells = np.count_nonzero(waits > 1.5 * step) * 12 * MONTH / waits.sum()
+    in_spells = counts.max() > _IN_SPELLS * waits.size and spells >= _SPELLS_A_YEAR
+    return step if on_grid and in_spells and waits.size * step < _MOST_WET * waits.sum() else 0
 
 
 def time_step(dates: Dates | None, ticks: Integers, years: float | None) -> int:
@@ -34,7 +86,7 @@ def time_step(dates: Dates | None, ticks: Integers, years: float | None) -> int:
     raise InputError("A window needs the time step. Choose a date column, or give dates.")
 
 
-def slide(record: Record, adds_up: bool) -> None:
+def slide(record: Record, adds_up: bool, is_rain: bool) -> None:
     """Replace each value by that of the window that ends there. One with a gap is dropped."""
     recipe = record.recipe
     if not recipe.window:
@@ -46,20 +98,39 @@ def slide(record: Record, adds_up: bool) -> None:
         raise InputError("A window needs every value, so it cannot go with thinning. Clear every.")
     is_regular = record.schedule.is_regular if record.schedule else record.is_series
     if not is_regular:
-        raise InputError(NEEDS_A_SERIES)
+        _add_dry_steps(record, is_rain)
     if record.threshold is not None:
         raise InputError("A window needs every value, so it cannot go with a reporting threshold.")
     seconds, ticks = seconds_of(recipe.window), record.steps_in_time
-    steps = steps_in(seconds, time_step(record.dates, ticks, record.years))
+    steps = steps_in(seconds, step := time_step(record.dates, ticks, record.years))
     statistic = recipe.window_statistic or ("sum" if adds_up else "mean")
     sums, is_whole = sliding_sums(record.values, ticks, steps)
     if record.censored is not None:
         record.censored = sliding_sums(record.censored.astype(float), ticks, steps)[0] > 0
     _account_for_gaps(record, sums, is_whole, steps)
     record.values, record.window = sums / (steps if statistic == "mean" else 1), steps
+    unit = rain_unit(record.column.column, record.column.unit)
+    if statistic == "sum" and unit.per:
+        record.values, record.column.unit = sums * unit.amount_in(step), Unit(unit.base)
+        record.notes.append(f"Each rate ({unit}) was turned into its step's amount before the sum.")
     record.window_name = f"{name_of(seconds)} {statistic}"
     record.years = record.years and record.years * is_whole.mean()
     record.keep(is_whole, f"Take the sliding {statistic} over {name_of(seconds)}, dated by its end")
+
+
+def _add_dry_steps(record: Record, is_rain: bool) -> None:
+    if not is_rain or not (full := DrySteps.of(record.dates, record.values)):
+        raise InputError(NEEDS_A_SERIES)
+    column, before = record.column, len(record)
+    assert column.dates is not None
+    missing = np.isnan(column.values) | np.isin(column.values, record.recipe.drop_values)
+    record.take(full.latest)
+    record.values, record.dates, record.ticks = full.values, full.dates, full.ticks
+    if record.censored is not None:
+        record.censored &= full.values > 0
+    record.take(in_period(full.dates, record.recipe) & ~np.isin(full.dates, column.dates[missing]))
+    record.is_series = True
+    record.steps.append(Step("Add the steps without a row, as dry", before, len(record)))
 
 
 def _account_for_gaps(record: Record, sums: np.ndarray, is_whole: np.ndarray, steps: int) -> None:

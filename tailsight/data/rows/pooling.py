@@ -51,6 +51,9 @@ def pooled(rows: SelectedRows, name: str) -> Caution | None:
     }[what]
     # Catastrophe models keep their means under negative sample numbers.
     kept = next((entry for entry in entries if not entry.startswith("-")), entries[0])
+    if "".join(roles.words(name)) == "sampletype" and "2" in entries:
+        kept = "2"
+        effect = "Type 1 is the analytical mean, without the loss's spread. Keep the sampled type 2"
     fix = None if rows.recipe.filter_column else {"filter_column": name, "filter_value": kept}
     return Caution("pooled", Hint(f"{found} {effect}", "filter_column"), fix)
 

@@ -26,7 +26,8 @@ def repeats(rows: SelectedRows, name: str, with_fix: bool) -> Caution | None:
     letters = "".join(roles.words(name))
     is_bare = letters in ("id", "ref", "reference") and rows.is_money
     is_numbered = is_bare or roles.numbers_events(name)
-    if not is_numbered and (not roles.names_events(name) or _is_measure(rows, name)):
+    is_named = is_numbered or (roles.names_events(name) and not _is_measure(rows, name))
+    if not is_named and not _repeats_at_top(rows, name):
         return None
     if not rows.table.may_repeat(name):
         return None
@@ -36,6 +37,10 @@ def repeats(rows: SelectedRows, name: str, with_fix: bool) -> Caution | None:
     fewest = max(_FEWEST_EVENTS, 0 if letters.endswith(("id", "no", "nr")) else _MOST_CLASSES)
     if not fewest <= len(sizes) < len(groups) or sizes.max() > len(groups) / 3:
         return None
+    if not is_named:  # then only copies of a value tell
+        different = pd.Series(rows.values).groupby(groups).nunique()[sizes > 1]
+        if np.mean(different == 1) < 0.8:
+            return None
     lasting = np.zeros(1) if is_numbered or letters == "claim" else _lasting(rows, groups)
     if _starts_again(rows, name, groups) or lasting.mean() > 0.5:
         return None
@@ -44,12 +49,22 @@ def repeats(rows: SelectedRows, name: str, with_fix: bool) -> Caution | None:
         f"Column {shown(name)} has {len(sizes):,} different entries in {len(groups):,} rows, "
         "so one claim or event has several rows. Each was taken as a value of its own"
     )
-    if with_fix and (way := _way_to_combine(rows, name, groups)):
+    if with_fix and (way := _way_to_combine(rows, name, groups) if is_named else "max"):
         fix = {"combine_column": name, "combine": way}
         return Caution("repeats", Hint(f"{found}. Take {WAYS[way]}", "combine"), fix)
     return Caution(
         "repeats", Hint(f"{found}. Keep one kind of row, or combine them", "combine_column")
     )
+
+
+def _repeats_at_top(rows: SelectedRows, name: str) -> bool:
+    """Tell whether a column of nearly unique labels has one twice among equal large values."""
+    table, cells = rows.table, rows.table.samples[name]
+    is_label = name not in table.numeric_columns or roles.mentions(name, roles.IDENTIFIER)
+    if not is_label or len(set(cells)) < 0.7 * len(cells):
+        return False
+    entries = ([table.cell(name, row) for row in tied.tolist()] for tied in rows.tied_at_top)
+    return any(all(tied) and len(set(tied)) < len(tied) for tied in entries)
 
 
 def _is_measure(rows: SelectedRows, name: str) -> bool:
@@ -63,7 +78,7 @@ def _lasting(rows: SelectedRows, groups: Integers) -> Booleans:
     """Return for each group of several rows whether it lasts too long to be one event."""
     if rows.column.dates is None:
         return np.zeros(1, dtype=bool)
-    dates = pd.Series(rows.column.dates[~np.isnan(rows.column.values)]).groupby(groups)
+    dates = pd.Series(rows.column.dates[rows.valued]).groupby(groups)
     return (dates.max() - dates.min() > _LONGEST_EVENT)[dates.size() > 1].to_numpy()
 
 
@@ -73,7 +88,7 @@ def _starts_again(rows: SelectedRows, name: str, groups: Integers) -> bool:
     simulated = roles.mentions(name, vocabulary("event")) and "year" in roles.words(dated_by)
     if dates is None or not (dates_the_event(dated_by) or simulated):
         return False
-    pairs = np.column_stack([groups, dates[~np.isnan(rows.column.values)].view(np.int64)])
+    pairs = np.column_stack([groups, dates[rows.valued].view(np.int64)])
     return len(np.unique(pairs, axis=0)) == len(groups)
 
 

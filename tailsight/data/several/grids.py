@@ -62,7 +62,9 @@ def _variable(dataset: Any, wanted: str | None) -> Any:
     likely = [wanted] if wanted in names else [n for n in names if dataset[n].ndim == widest]
     if len(likely) != 1 or wanted not in (None, likely[0]):
         raise InputError(f"Set column to one of the variables: {listed(list(map(str, names)))}.")
-    return dataset[likely[0]]
+    array = dataset[likely[0]]
+    mapping = array.attrs.get("grid_mapping")
+    return array.assign_coords({mapping: dataset[mapping]}) if mapping in dataset else array
 
 
 def _time_axis(array: Any) -> str:

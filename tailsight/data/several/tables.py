@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -24,7 +25,6 @@ from tailsight.data.words import vocabulary
 
 _MANY_GROUPS = 1000
 _LINES = re.compile(r"lob|line( of business)?|business line|class of business|portfolio|sparte")
-_UNITS = vocabulary("unit units uom einheit unite currency ccy")
 _AXES = (
     (vocabulary("lon long lng longitude"), vocabulary("lat latitude")),
     (vocabulary("x easting east"), vocabulary("y northing north")),
@@ -33,11 +33,9 @@ _AXES = (
 
 def series_column(table: Table) -> str | None:
     """Return the column that names each row's gauge or line of business, if there is one."""
-    for name in table.grouping_columns():
-        is_line = _LINES.fullmatch(" ".join(roles.words(name)))
-        if roles.names_a_station(name) or (is_line and name not in table.numeric_columns):
-            return name
-    return None
+    texts = (name for name in table.grouping_columns() if name not in table.numeric_columns)
+    lines = (name for name in texts if _LINES.fullmatch(" ".join(roles.words(name))))
+    return next(chain(table.series_columns, lines), None)
 
 
 def like_columns(table: Table, fewest: int = 3) -> list[str]:
@@ -119,7 +117,7 @@ def _of_rows(opened: Opened, by: str, most: int | None) -> SeriesSet:
     check_count(len(groups), most)
     _parse_shared(replace(opened, recipe=opened.recipe.updated(filter_column=by)))
     firsts = np.array([rows[0] for rows in groups.values()])
-    unit_column = next((c for c in table.columns if _UNITS.issuperset(roles.words(c) or "?")), None)
+    unit_column = table.unit_column
     is_by_element = table.find(by) == table.element_column
     members = (
         Member(

@@ -17,6 +17,8 @@ Verdict = Literal[
     "unrepresentative",
     "regulated",
     "maybe regulated",
+    "daily mean",
+    "second peak",
 ]
 Entry = TypeVar("Entry")
 
@@ -48,6 +50,11 @@ _AGENCIES = (
         },
         missing={r"(data[_ ])?value\d*": (-9999,)},
         flags={r"q[-_ ]?flag\d*": dict.fromkeys("DGIKLMNORSTWXZ", "suspect")},
+    ),
+    Agency(
+        "GHCN's order form",
+        signature=("station", "station_name", "date", "prcp|snow|snwd|tmax|tmin"),
+        missing={".*": (-9999,)},
     ),
     Agency(
         "GSOD",
@@ -130,6 +137,7 @@ _AGENCIES = (
         },
         flags={
             "peak_cd": {
+                "1": "daily mean",
                 "3": "unrepresentative",  # a dam failure
                 "4": "at most",
                 "5": "maybe regulated",

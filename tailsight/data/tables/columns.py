@@ -3,11 +3,12 @@
 import re
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import Booleans, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
 from tailsight.data.parsing.grid import STORED, Cells, as_cell, as_text, find_name
@@ -18,6 +19,7 @@ from tailsight.data.parsing.texts import Texts, spread_positions
 from tailsight.data.tables import roles
 from tailsight.data.tables.body import Body
 from tailsight.data.tables.legends import Legend
+from tailsight.data.units import Unit
 
 _SAMPLED_ROWS = 300
 _FIRST_ROWS = 60
@@ -36,6 +38,7 @@ class Columns:
         self._numbers: dict[tuple[str, str | None], Numbers] = {}
         self._labels: dict[str, pd.Categorical] = {}
         self._may_repeat: dict[str, bool] = {}
+        self._units: dict[str, Unit] = {}
         self._preview: tuple[int, list[list[str]]] = 0, []
 
     def __len__(self) -> int:
@@ -48,6 +51,27 @@ class Columns:
     def _cells_in(self, rows: list[int]) -> dict[str, list[str]]:
         columns = zip(*map(self._body.row, rows), strict=True)
         return dict(zip(self.columns, map(list, columns), strict=True))
+
+    def sampled(self, column: str) -> Floats:
+        """Return the numbers of a column's sample, with 0 where there is none."""
+        context = Context(place=str, marks_in_table=lambda: self.decimal_marks)
+        try:
+            return np.nan_to_num(parse_numbers(self.samples[column], None, context).values)
+        except InputError:
+            return np.zeros(len(self.samples[column]))
+
+    def sample_rows(self) -> "Columns":
+        """Return a table of the sampled rows alone."""
+        return Columns(self._body.take(spread_positions(len(self), _SAMPLED_ROWS)))
+
+    def is_in_blocks(self, column: str) -> bool:
+        """Tell whether the entries come in blocks or in a fixed cycle, as those of series do."""
+        first, cells = self.first_cells[column], self.samples[column]
+        changes = [(a, b) for a, b in pairwise(first) if a != b]
+        if len(changes) > 0.9 * len(first):
+            return len(set(changes)) <= 1.2 * len(set(first)) <= 0.6 * len(first)
+        runs = 1 + sum(a != b for a, b in pairwise(cells))
+        return len(changes) <= len(first) / 5 and 1 < runs <= 1.2 * len(set(cells))
 
     def preview(self, rows: int = 10) -> list[list[str]]:
         """The first rows as the file spells them, one cell for each of `columns`."""
@@ -82,9 +106,11 @@ class Columns:
             return self.columns[at]
         return find_name(wanted, names, noun)
 
-    def stated_unit(self, column: str) -> str:
-        in_header = self._body.units[self.columns.index(column)]
-        return in_header or roles.unit_in_name(column) or self.legend.unit(column)
+    def stated_unit(self, column: str) -> Unit:
+        if column not in self._units:
+            stated = self._body.units[self.columns.index(column)] or roles.unit_of_heading(column)
+            self._units[column] = Unit(stated or self.legend.unit(column))
+        return self._units[column]
 
     def labels(self, column: str) -> pd.Categorical:
         column = self.find(column)

@@ -35,11 +35,12 @@ _SERIAL = vocabulary("date datum fecha datetime timestamp")
 _MEASURED = MONEY | RAIN | vocabulary("flow discharge debit va close")
 _VAGUELY_MEASURED = vocabulary("claim claims value values peak level height price")
 _OF_THE_EVENT = vocabulary(
-    "loss accident occurrence occur event representativt survenance schadendatum schadentag"
+    "loss accident incident occurrence occur event representativt survenance schadendatum "
+    "schadentag"
 )
 _OF_THE_RECORD = vocabulary(
     "updated update modified created as asof construction birth inception expiry effective refresh "
-    "valuation evaluation development settlement settled closed"
+    "valuation evaluation development settlement settled closed policy"
 )
 _CLOCK = vocabulary("time hhmm hrmn hm uhrzeit tid hora heure hour")
 _DAY_OF_YEAR = ("doy", "yday", "jday", "dayofyear", "julianday")
@@ -66,15 +67,17 @@ class DateSource:
 def find_date_sources(table: Columns) -> list[DateSource]:
     """The likeliest first, and bare years last."""
     singles = [source for column in table.columns if (source := single_source(table, column))]
-    singles.sort(key=lambda source: _unlikeliness(source.name, table.samples[source.name]))
+    singles.sort(key=lambda source: unlikeliness(table, source))
     sources = [source for source in singles if source.form != "year"]
     if sources and (time := _time_of_day(table, sources[0].name)):
         sources.insert(0, DateSource(sources[0].form, sources[0].columns | time))
-    parts = _named_parts(table) if table.is_named else {}
-    if parts := parts or ({} if table.is_named and sources else _unnamed_parts(table)):
-        first = sources[0].columns["date"] if sources else None
-        misleading = first and any(_unlikeliness(first, table.samples[first])[:2])
-        sources.insert(0 if misleading else len(sources), DateSource("parts", parts))
+    sets = _named_parts(table) if table.is_named else []
+    if not sets and not (table.is_named and sources):
+        sets = list(filter(None, [_unnamed_parts(table)]))
+    in_parts = [DateSource("parts", parts) for parts in sets]
+    in_parts.sort(key=lambda source: unlikeliness(table, source)[:3])
+    misleading = sources and any(unlikeliness(table, sources[0])[:2])
+    sources = in_parts + sources if misleading else sources + in_parts
     return sources + [s for s in singles if s.form == "year" and all(table.samples[s.name])]
 
 
@@ -89,11 +92,16 @@ def single_source(table: Columns, column: str) -> DateSource | None:
     return form and DateSource(form, {"year" if form == "year" else "date": column})
 
 
-def _unlikeliness(name: str, cells: list[str]) -> tuple[bool, bool, bool]:
+def unlikeliness(table: Columns, source: DateSource) -> tuple[bool, bool, bool, bool]:
+    """Return whether the dates are mostly blank, of the record, not the event's, and incomplete."""
+    name = next(iter(source.columns.values()))
+    cells = table.samples[name]
+    is_constant = len(cells) > 2 and len(set(cells)) == 1 and source.form != "parts"
     return (
         cells.count("") > len(cells) / 2,
-        mentions(name, _OF_THE_RECORD) or (len(cells) > 2 and len(set(cells)) == 1),
+        mentions(name, _OF_THE_RECORD) or is_constant,
         not mentions(name, _OF_THE_EVENT),
+        len(present(cells)) < len(cells),
     )
 
 
@@ -135,7 +143,7 @@ def _form(name: str, cells: list[str]) -> Form | None:
         return "year"
     if named and low <= 2100 and high <= 2600 and _counts_years(cells, longest_step=20):
         return "year"
-    return "year" if high <= 9999 and is_model_year(name) else None
+    return "year" if high <= 9999 and is_model_year(name) and not name[-1].isdigit() else None
 
 
 def names_a_date(name: str) -> bool:
@@ -193,8 +201,9 @@ def part_column(table: Columns, part: str, beside: tuple[str, ...] = ()) -> str 
     return next((c for c in named if holds_part(table, c, part)), None)
 
 
-def _named_parts(table: Columns) -> dict[str, str]:
-    """Year and month, then day, hour and minute as far as there are any."""
+def _named_parts(table: Columns) -> list[dict[str, str]]:
+    """Return each set of a year and a month, with day, hour and minute as far as there are any."""
+    found: dict[tuple[str, ...], dict[str, str]] = {}
     years = {c: other for c in table.columns if (other := _part_words(c, "year")) is not None}
     for year in sorted(years, key=lambda column: len(years[column])):
         if not holds_part(table, year, "year"):
@@ -203,6 +212,7 @@ def _named_parts(table: Columns) -> dict[str, str]:
         for part in ("month", "day", "hour", "minute"):
             named = (c for c in table.columns if _part_words(c, part) == years[year])
             fitting = [c for c in named if c not in parts.values() and holds_part(table, c, part)]
+            fitting = fitting or ([] if years[year] else _counting_on(table, parts, part))
             if not fitting:
                 break
             parts[part] = fitting[0]
@@ -213,8 +223,21 @@ def _named_parts(table: Columns) -> dict[str, str]:
         if "day of year" in parts or list(parts)[-1] == "day":
             parts |= _time_of_day(table, list(parts.values())[-1])
         if len(parts) > 1:
-            return parts
-    return {}
+            found.setdefault(years[year], parts)
+    return list(found.values())
+
+
+def _counting_on(table: Columns, parts: dict[str, str], part: str) -> list[str]:
+    """Return the columns of any name that count the months or days within these coarser parts."""
+    fitting = []
+    for column in table.numeric_columns if part in ("month", "day") else ():
+        numbers = whole_numbers(table.samples[column]) or [0]
+        if column not in parts.values() and 0.95 < max(numbers) / _HIGHEST[part] <= 1:
+            first = whole_numbers(table.first_cells[column]) or []
+            steps = np.diff(first)[np.diff(first) != 0]
+            if steps.size >= 10 and np.mean(steps == 1) > 0.8 and min(numbers) >= 1:
+                fitting.append(column)
+    return fitting
 
 
 def given_parts(table: Columns, name: str) -> DateSource | None:
@@ -257,7 +280,7 @@ def _counting_parts(table: Columns, columns: list[str]) -> dict[str, str]:
         if part == "year" and not 1600 <= min(numbers) <= max(numbers) <= 2600:
             break
         parts[part], times = column, 100 * times + numbers
-        if (np.diff(times) > 0).all():
+        if np.mean(np.diff(times) > 0) > 0.95:
             return parts
     return {}
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from estimators.arrays import Floats
+from estimators.arrays import Booleans, Floats
 from estimators.sample import Dates
 from tailsight.data.parsing.calendars import (
     DAY,
@@ -22,6 +22,8 @@ from tailsight.data.tables.columns import Columns
 from tailsight.data.tables.date_sources import DateSource, are_year_spans
 from tailsight.data.tables.roles import present
 
+_ZONE = re.compile(r"[A-Z]{2,3}T|MES?Z|UTC|")
+_SUMMER = re.compile(r"[A-Z]{1,2}DT|[CEW]EST|BST|MESZ")
 _EXCEL_EPOCH_DAYS = 25569  # Excel's serial number of 1970-01-01
 
 
@@ -149,3 +151,15 @@ def _counted_dates(counts: Floats, form: str) -> tuple[Dates, list[str]]:
         meaning = "Unix time, in UTC"
     seconds = np.where(np.abs(seconds) < 1e10, np.round(seconds), np.nan)
     return seconds.astype("datetime64[s]"), [f"Dates were read as {meaning}."]
+
+
+def zone_column(table: Columns) -> str | None:
+    """Return the column that gives each time's zone, such as EST or EDT."""
+    zoned = (c for c, cells in table.samples.items() if all(map(_ZONE.fullmatch, set(cells))))
+    return next((c for c in zoned if any(map(_SUMMER.fullmatch, set(table.samples[c])))), None)
+
+
+def summer_rows(table: Columns, zones: str) -> Booleans:
+    """Mark the rows whose zone is a summer time."""
+    labels = table.labels(zones)
+    return np.array([bool(_SUMMER.fullmatch(zone)) for zone in labels.categories])[labels.codes]

@@ -21,6 +21,7 @@ class Entries:
         self.table, self.name, self.wide = table, name, table.wide.get(name)
         self.columns = list(self.wide.columns) if self.wide else [name]
         check_value_count(len(self))
+        self.flags = [flag_columns(table, c, is_wide=self.wide is not None) for c in self.columns]
 
     def __len__(self) -> int:
         return len(self.columns) * len(self.table)
@@ -62,9 +63,9 @@ class Entries:
         """The entries under each verdict of the quality flags, and a column that gives it."""
         found: dict[Verdict, Booleans] = {}
         given_by: dict[Verdict, str] = {}
-        for at, column in enumerate(self.columns):
+        for at, attached in enumerate(self.flags):
             own = slice(at * len(self.table), (at + 1) * len(self.table))
-            for flags in flag_columns(self.table, column, is_wide=self.wide is not None):
+            for flags in attached:
                 for verdict, rows in verdicts(self.table, flags).items():
                     found.setdefault(verdict, np.zeros(len(self), dtype=bool))[own] |= rows
                     given_by.setdefault(verdict, flags)

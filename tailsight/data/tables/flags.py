@@ -20,6 +20,8 @@ _AFFIX = re.compile(rf"{_FOR_ANY.pattern}|q|qf|cd|status|symbol|attributes|qcagg
 _DAYS_ADDED_UP = re.compile(r"periodoverwhich.*measured|daysofaccumulation.*")
 _MEANINGS: dict[Verdict, re.Pattern[str]] = {
     "unrepresentative": re.compile(r"dam ?failure|opportunistic"),
+    "daily mean": re.compile(r"^maxdailymean$|maximum daily (average|mean)"),
+    "second peak": re.compile(r"^(notmaxgh|ghnotasscpkq)$"),
     "maybe regulated": re.compile(r"unknown.*regulat|regulat.*unknown|unknown degree"),
     "regulated": re.compile(r"(?<!un)regulat|urbani[sz]|^urban$"),
     "at least": re.compile(r"^greater ?than$|greater than (indicated|stated|reported)"),

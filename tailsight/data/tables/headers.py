@@ -1,7 +1,7 @@
 """Telling the rows of names and units from titles above them and data below."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -67,7 +67,25 @@ def find_header(
         pattern = Pattern(rows.take(slice(at + 1, None))) if first < len(head) else pattern
     if stacked := _from_levels(rows, head, first, pattern):
         return stacked, pattern
-    return _from_row(rows, at, first, pattern), pattern
+    header = _from_row(rows, at, first, pattern)
+    return _with_row_above(header, head[at - 1]) if at else header, pattern
+
+
+def _with_row_above(header: Header, above: Row) -> Header:
+    """Tell repeated names apart by the row above them, such as tickers above "Close"."""
+    names = header.names
+    if len(set(names)) == len(names) or len(above) > len(names) or len(set(above) - {""}) < 2:
+        return header
+    spread = above + [""] * (len(names) - len(above))
+    for at in range(1, len(spread)):  # a merged cell has its text in the first column
+        spread[at] = spread[at] or spread[at - 1]
+    joined = [
+        f"{top} {name}".strip() if names.count(name) > 1 else name
+        for top, name in zip(spread, names, strict=True)
+    ]
+    if len(set(joined)) < len(joined):
+        return header
+    return replace(header, titles=header.titles - 1, names=joined, other_names=[names, above])
 
 
 def _is_key_and_value(head: list[Row], at: int, pattern: Pattern) -> bool:

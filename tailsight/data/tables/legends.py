@@ -6,6 +6,7 @@ from functools import cached_property
 
 from tailsight.data.parsing.number_spellings import evident_marks
 from tailsight.data.tables.agencies import look_up, recognise_agency
+from tailsight.data.units import depth_in
 from tailsight.data.words import plain
 
 _DEFINITION = re.compile(r"\W*(?:\d+\s*-\s*\d+\s+)?(\w[\w.]*)(?:\s*[=:]\s*|\s{2,})(\S.*)")
@@ -22,7 +23,7 @@ _MISSING_CODE = re.compile(
 _ZRXP_INVALID = re.compile(r"\bRINVAL ?(-?\d+(?:\.\d+)?)")
 # Where a ZRXP header declares none, as in KISTERS's own reader (kisters.water.time_series).
 _ZRXP_DEFAULT = -777.0
-_ZRXP_FIELD = re.compile(r"[|;]\*[|;]")
+ZRXP_FIELD = re.compile(r"[|;]\*[|;]")
 _UNIT = re.compile(
     r"(?:\bin |, |\()((?:0\.0*1 ?)?(?:mm|cm|m/s|m[3³]/s|m|hPa|inches|knots|cfs|ft"
     r"|(?:°|degrees |graden )?[CF](?:elsius)?))(?![\w/])"
@@ -54,6 +55,8 @@ class Legend:
 
     def unit(self, name: str) -> str:
         for text in (self._described.get(name, ""), self.convention(name)):
+            if (depth := depth_in(text)).factor != 1 or depth.per:
+                return depth
             if found := _UNIT.search(text):
                 return re.sub("(?:°|degrees |graden )?([CF])(?:elsius)?$", r"°\1", found[1])
         return ""
@@ -79,10 +82,8 @@ class Legend:
     @cached_property
     def _missing(self) -> list[tuple[float, set[str]]]:
         """Each code, with the columns that it is declared for, if not for all."""
-        found: list[tuple[float, set[str]]] = []
-        header = "\n".join(self._prose)
-        default = [_ZRXP_DEFAULT] if _ZRXP_FIELD.search(header) else []
-        found += [(float(code), set()) for code in _ZRXP_INVALID.findall(header) or default]
+        codes = zrxp_invalid("\n".join(self._prose))
+        found: list[tuple[float, set[str]]] = [(code, set()) for code in codes]
         for line in self._prose:
             text = plain(line)
             if _SAYS_MISSING.search(text) and not re.search(r"number of|count|\d missing", text):
@@ -114,6 +115,12 @@ class Legend:
                 break
             meanings |= _inline_codes(line) or {entry[1]: entry[2]}
         return meanings
+
+
+def zrxp_invalid(header: str) -> list[float]:
+    """Return the codes for a missing value that hold under a ZRXP header."""
+    default = [_ZRXP_DEFAULT] if ZRXP_FIELD.search(header) else []
+    return list(map(float, _ZRXP_INVALID.findall(header))) or default
 
 
 def _inline_codes(text: str) -> dict[str, str]:

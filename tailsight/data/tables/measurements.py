@@ -2,6 +2,7 @@
 
 import re
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
@@ -88,6 +89,7 @@ _SIDE = vocabulary(
 # "Flow rate" is a measurement; "rate" and "loss ratio" are not.
 _RATES = vocabulary("rate rates ratio lambda pct percent share")
 _DISCHARGE = re.compile(r"q(obs|mm|ls|m|ms|cms|cfs|day|mean|max|peak|sim)?")
+_FORMULA = re.compile(r"(?<![A-Za-z])([A-Za-z]{2}_?\d|NO)(?![A-Za-z.])")
 _SECONDS = vocabulary("s sec secs second seconds")
 _SURFACES = vocabulary("water sea surface tide tidal lake river flood stage")
 _SIDE_IF_LAST = vocabulary("cpi index period days excess threshold")
@@ -126,7 +128,7 @@ def rank_column(table: Columns, column: str) -> Rank:
         rank = Rank.OTHER_QUANTITY
     if table.legend.convention(column) in ("code", "hour", "direction"):
         return Rank.NEVER
-    if rank == Rank.NEVER and not whole_numbers(cells) and _is_label_by_name_only(column):
+    if rank == Rank.NEVER and _is_label_by_name_only(column, cells):
         return Rank.UNKNOWN
     if rank == Rank.UNKNOWN and table.stated_unit(column).lower() in _DIRECTION_UNITS:
         return Rank.NEVER
@@ -163,10 +165,19 @@ def _letters(name: str) -> str:
     return "".join(words(without_unit(name)))
 
 
-def _is_label_by_name_only(name: str) -> bool:
-    """Such as "rain gauge" or "rain per hour", which with decimals are no ids or times."""
+def _is_label_by_name_only(name: str, cells: list[str]) -> bool:
+    """Tell whether the cells belie the name, as measured "NO2" and "rain gauge" do."""
     *first, last = words(without_unit(name)) or [""]
-    return last in _ALSO_AFTER_MEASURES and rank_name(" ".join(first)).is_recognised
+    if not whole_numbers(cells) and last in _ALSO_AFTER_MEASURES:
+        return rank_name(" ".join(first)).is_recognised
+    if not (formula := _FORMULA.search(name)) or rank_name(name) != Rank.NEVER:
+        return False
+    rest = name[: formula.start()] + name[formula.end() :]
+    # A number that labels rows or events is whole, and comes once or in blocks.
+    filled = present(cells)
+    runs = 1 + sum(a != b for a, b in pairwise(filled))
+    is_scattered = runs > 1.1 * len(set(filled)) > 15 or not whole_numbers(cells)
+    return is_scattered and not numbers_events(name) and rank_name(rest) < Rank.SIDE
 
 
 def _least_rank_of(numbers: list[int], name: str, by_name: Rank, rows: int) -> Rank:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from estimators.arrays import Booleans, Floats
 from estimators.cautions import Caution
@@ -26,6 +27,11 @@ _LEFT_OUT: dict[Verdict, tuple[str, bool]] = {
     "suspect": ("suspect or failed", True),
     "unreported": ("unreported, so that their days add no time", True),
     "unrepresentative": ("due to a dam failure, or measured outside the gauged record", False),
+}
+_NOTED: dict[Verdict, str] = {
+    "unchecked": "flagged as not fully checked",
+    "maybe regulated": "affected to an unknown degree by regulation or diversion",
+    "daily mean": "flagged as a maximum daily mean, which lies below the instantaneous peak",
 }
 
 
@@ -133,12 +139,30 @@ class Flagged:
                 f"single days look too heavy. {self._extreme(added_up)}"
             )
             column.findings.append(Caution("accumulated", message))
-        if (unchecked := self._under("unchecked")) is not None:
-            column.notes.append(
-                f"Kept {counted(int(unchecked.sum()), 'value')} flagged as not fully checked. "
-                f"{self._extreme(unchecked)}"
-            )
+        for verdict, words in _NOTED.items():
+            if (marked := self._under(verdict)) is not None:
+                what = counted(int(marked.sum()), "value")
+                column.notes.append(f"Kept {what} {words}. {self._extreme(marked)}")
         return values
+
+    def lesser_peaks(self, column: Column, dates: Dates | None) -> Booleans:
+        """Mark the smaller of a year's two peaks, where a flag explains why it has two.
+
+        The USGS gives both the highest stage and the stage at the highest flow, if they differ.
+        """
+        lesser = np.zeros(len(self._entries), dtype=bool)
+        if dates is None or (marked := self._under("second peak")) is None:
+            return lesser
+        table, rows = self._entries.table, np.flatnonzero(self._valued & ~np.isnat(dates))
+        keys = [self._entries.spread(table.labels(c).codes)[rows] for c in table.series_columns]
+        peaks = pd.DataFrame({"value": self._values[rows], "is_marked": marked[rows]}, rows)
+        years = peaks.groupby([_water_years(dates[rows]), *keys])
+        is_lesser = years["value"].rank(method="first", ascending=False) > 1
+        lesser[rows] = is_lesser & years["is_marked"].transform("any")
+        if lesser.any():
+            step = "Keep the higher of a year's two peaks, flagged NOTMAXGH or GHNOTASSCPKQ"
+            column.steps.append(Step(step, len(rows), len(rows) - int(lesser.sum())))
+        return lesser
 
     def _report_regulation(self, column: Column) -> None:
         total = int(self._valued.sum())
@@ -154,11 +178,6 @@ class Flagged:
                 column.notes.append(Hint(sentence, "year_from"))
             else:
                 column.findings.append(Caution("regulated", Hint(sentence, "year_from")))
-        if (doubtful := self._under("maybe regulated")) is not None:
-            column.notes.append(
-                f"Kept {counted(int(doubtful.sum()), 'value')} affected to an unknown degree by "
-                "regulation or diversion."
-            )
 
     def offer_history(self, column: Column, dates: Dates | None) -> None:
         """The historic peaks, as the floods of the years since the first that were not gauged."""

@@ -5,8 +5,10 @@ import re
 
 import numpy as np
 
+from estimators.related.windows import seconds_in
 from tailsight.data.parsing.grid import as_text
 from tailsight.data.parsing.number_spellings import is_missing, is_number
+from tailsight.data.units import Unit, unit_in_name
 from tailsight.data.words import plain, vocabulary
 
 DATE_PARTS = {
@@ -17,7 +19,7 @@ DATE_PARTS = {
         "month mo mon mm mois monat maand mes mese manad mnth mth "
         "maaned maned mesic miesiac kuukausi kk bulan 月 месяц"
     ),
-    "day": vocabulary("day dy dd jour jj tag dag dia giorno den dzien paiva pv 日 день"),
+    "day": vocabulary("day dy dd jour jj tag tg dag dia giorno den dzien paiva pv 日 день"),
     "hour": vocabulary("hour hr hh heure stunde uur hora ora timme godzina 時 时 час"),
     "minute": vocabulary("minute min mn mm mi"),
 }
@@ -140,11 +142,10 @@ def names_a_temperature(name: str) -> bool:
     return mentions(name, TEMPERATURE, ("temperatur",))
 
 
-def unit_in_name(name: str) -> str:
-    bracketed = re.search(
-        r"[(\[]((?:0\.0*1 ?(?=[^\W\d]|°))?[^\d()\[\]][^()\[\]]{0,14})[)\]]$", name
-    )
-    return bracketed[1] if bracketed else ""
+def unit_of_heading(name: str) -> Unit:
+    """Return the unit in a heading's brackets, or a depth among its words, as in "rain_mm"."""
+    is_depth = names_rain(name) or bool(seconds_in(name) or re.match(r"[pP][ _]mm", name))
+    return unit_in_name(name, is_depth)
 
 
 def without_unit(name: str) -> str:

@@ -56,18 +56,53 @@ def row_dates(table: Table, column: Column, values: Floats, recipe: Recipe) -> D
         none_dated = undated.sum() == valued.sum()
         if none_dated or not recipe.skip_unreadable:
             offer = _with_format(table, name) if none_dated and name in table.columns else None
-            column.findings.append(offer if offer and offer.fix else _undated(problem, harm))
+            column.findings.append(
+                offer
+                if offer and offer.fix
+                else _undated(problem, harm, _other_full(table, name, valued, recipe))
+            )
             _offer_years(table, column, recipe)
             return None
         report_dropped(column, f"Skipped {problem}.", harm)
     column.notes += notes
     column.date_column = name
+    if recipe.date_column is None and recipe.years is None:
+        _report_other_dates(table, column, name)
     column.years_only = table.has_years_only(name) and not recipe.date_format
     return dates
 
 
-def _undated(problem: str, harm: str) -> Caution:
+def _report_other_dates(table: Table, column: Column, name: str) -> None:
+    """Point out other dates that would give the record another length."""
+    for other, (own, theirs, is_settled) in table.rival_dates(name).items():
+        if other != column.column:
+            sentence = (
+                f"The dates in {shown(name, 80)} were used, and span about {own:.3g} years. Those "
+                f"in {shown(other, 80)} span {theirs:.3g}, which would change every yearly rate"
+            )
+            hint = Hint(sentence, "date_column")
+            if is_settled:
+                column.notes.append(hint)
+            else:
+                column.findings.append(Caution("other-dates", hint, {"date_column": other}))
+            return
+
+
+def _other_full(table: Table, name: str, valued: Booleans, recipe: Recipe) -> str | None:
+    """Return other dates that every value has, and that give the record the same length."""
+    for other in table.date_columns:
+        with contextlib.suppress(InputError):
+            is_alike = other != name and other not in table.rival_dates(name)
+            if is_alike and not np.isnat(table.dates(other, recipe.date_order)[0][valued]).any():
+                return other
+    return None
+
+
+def _undated(problem: str, harm: str, other: str | None) -> Caution:
     found = f"Found {problem}. All values were kept and no dates are used."
+    if other:
+        hint = Hint(f"{found} Every value has a date in {shown(other, 80)}", "date_column")
+        return Caution("other-dates", hint, {"date_column": other})
     if harm:
         remedy = "Correct the dates, or give the years of record"
         return Caution("undated", Hint(f"{found} {harm} {remedy}", "years"))

@@ -3,23 +3,26 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
 from estimators.errors import InputError
+from estimators.related.windows import name_of, seconds_in
 from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.errors import AmbiguityError, counted, listed, shown
 from tailsight.data.hints import Hint
-from tailsight.data.parsing.calendars import assemble
+from tailsight.data.parsing.calendars import DAY, assemble, in_standard_time
 from tailsight.data.parsing.texts import positions_of
 from tailsight.data.recipe import Recipe
 from tailsight.data.rows.regrouping import regroup
 from tailsight.data.series import Step
+from tailsight.data.tables.dating import summer_rows
 from tailsight.data.tables.entries import Entries
 from tailsight.data.tables.measurements import Rank, is_contested, rank_name
 from tailsight.data.tables.qualifying import Flagged, as_meant, report_upper_bounds
-from tailsight.data.tables.roles import is_axis, names_a_period, names_a_station
+from tailsight.data.tables.roles import is_axis, names_a_period, names_an_amount
 from tailsight.data.tables.row_dates import row_dates
 from tailsight.data.tables.skipping import (
     account_for_skipped,
@@ -29,19 +32,25 @@ from tailsight.data.tables.skipping import (
 )
 from tailsight.data.tables.table import Table
 from tailsight.data.tables.wide import Wide, wide_dates, wide_parts
+from tailsight.data.units import Unit
+
+_YEAR = round(365.25 * DAY)
+_MOST_PEAKS = 20_000
 
 
 def select_column(table: Table, recipe: Recipe) -> Column:
     column = Column(np.empty(0), name=table.name, coverage=table.coverage, notes=[*table.notes])
     column.findings += table.cautions
     entries = _choose(table, recipe, column)
+    column.flag_columns = [name for attached in entries.flags for name in attached]
     numbers = entries.numbers(recipe.decimal)
     selected = np.ones(len(entries), dtype=bool)
     if not entries.wide:
         selected = ~find_sums(table, numbers.values, column.notes)
     element = _filter(entries, ~np.isnan(numbers.values), selected, recipe, column)
     numbers = as_meant(entries, numbers, element or entries.name, recipe)
-    column.unit = table.unit(entries.name) or numbers.unit or table.legend.unit(element or "")
+    stated = table.unit(entries.name) or numbers.unit or table.legend.unit(element or "")
+    column.unit = Unit(stated or _unit_of_element(entries, selected))
     column.notes += numbers.notes
     valued = ~np.isnan(numbers.values) & ~np.isin(numbers.values, recipe.drop_values)
     order: Integers | None = None
@@ -54,6 +63,7 @@ def select_column(table: Table, recipe: Recipe) -> Column:
         )
     flagged = Flagged(entries, numbers.values, selected, recipe)
     values = flagged.sound_values(column)
+    selected &= ~flagged.lesser_peaks(column, dates)
     flagged.offer_history(column, dates)
     selected &= ~flagged.historic
     if dates is not None:
@@ -72,11 +82,23 @@ def select_column(table: Table, recipe: Recipe) -> Column:
         column.at_most = bounded[kept]
         report_upper_bounds(column, entries.example(bounded), recipe)
     if dates is not None:
-        column.dates = _shared(dates[kept])
+        zones = table.zone_column
+        is_summer = entries.spread(summer_rows(table, zones))[kept] if zones else None
+        column.dates = _shared(in_standard_time(dates[kept], column.notes, is_summer))
     if regroup(table, column, recipe):
         return column
-    _find_stations(entries, column, kept)
+    _find_series(entries, column, kept)
     return column
+
+
+def _unit_of_element(entries: Entries, selected: Booleans) -> str:
+    """Return the unit that a table of several elements gives all the selected rows."""
+    table = entries.table
+    if not table.element_column or not table.unit_column:
+        return ""
+    labels = table.labels(table.unit_column)
+    codes = pd.unique(entries.spread(labels.codes)[selected])
+    return labels.categories[codes[0]] if len(codes) == 1 else ""
 
 
 def _shared(array: Any) -> Any:
@@ -94,6 +116,15 @@ def _choose(table: Table, recipe: Recipe, column: Column) -> Entries:
     if name in table.durations.values():
         column.one_of_several = "durations"
         column.notes.append(Hint(f"Column {shown(name)} is one of several durations", "column"))
+        if guessed := {
+            c: s for s, c in table.durations.items() if not (seconds_in(c) or c.isdecimal())
+        }:
+            message = (
+                f"The columns {listed([*guessed], 8)} continue the run of durations, and were "
+                f"taken for {', '.join(map(name_of, guessed.values()))}. If that is wrong, rename "
+                "them like 10min, 3h or 2D."
+            )
+            column.findings.append(Caution("duration-names", message))
     elif not wanted:
         _explain_choice(table, taken, column)
     is_plain = name not in table.wide and not rank_name(name).is_recognised
@@ -119,11 +150,18 @@ def _explain_choice(table: Table, taken: tuple[str, ...], column: Column) -> Non
         doubt = f"the table has others that may be meant: {listed(likely, 6)}"
     elif rank == Rank.NEVER and _is_poor_choice(table, name):
         doubt = "its name is not that of a measurement"
+    elif fuller := [c for c in others if others[c] < Rank.SIDE and _is_fuller(table, c, name)]:
+        share = table.filled[name]
+        doubt = f"it fills only {share:.0%} of the rows, and others more: {listed(fuller, 6)}"
     if doubt:
         message = Hint(f"Column {shown(name)} was read, but {doubt}", "column")
         column.findings.append(Caution("column", message, {"column": name}))
     elif others:
         column.notes.append(Hint(f"Column {shown(name)} was chosen among several", "column"))
+
+
+def _is_fuller(table: Table, other: str, name: str) -> bool:
+    return table.filled.get(other, 0) > 2 * table.filled.get(name, 1)
 
 
 def _is_poor_choice(table: Table, name: str) -> bool:
@@ -208,29 +246,63 @@ def _unfold(
     return dates, np.argsort(times, kind="stable")
 
 
-def _find_stations(entries: Entries, column: Column, kept: Integers | slice) -> None:
-    """Look for a column that tells apart the rows which share a date."""
-    table = entries.table
-    if column.dates is None or len(column.dates) < 4:
+def _find_series(entries: Entries, column: Column, kept: Integers | slice) -> None:
+    """Look for a column that splits the rows into series, whatever its name."""
+    table, dates = entries.table, column.dates
+    names = [name for name in table.grouping_columns()[:4] if name != column.column]
+    if len(column.values) < 4 or not names:
         return
-    names = [name for name in table.grouping_columns()[:3] if name != column.column]
-    seconds = column.dates.view(np.int64)
-    if not names or (not names_a_station(names[0]) and (seconds[1:] > seconds[:-1]).all()):
-        return
-    repeated = _distinct(seconds) < 0.99 * len(seconds)
+    seconds = None if dates is None else dates.view(np.int64)
+    is_one_run = seconds is None or _is_one_run(seconds)
     for name in names:
-        if not (repeated or names_a_station(name)):
+        is_station = name in table.series_columns[:1]
+        is_count = seconds is None and name in table.numeric_columns
+        if (is_one_run and not is_station) or (is_count and not table.is_in_blocks(name)):
             continue
         labels = table.labels(name)
-        stations: Integers = entries.spread(labels.codes)[kept].astype(np.int64)
-        if stations.min() == stations.max():
-            if names_a_station(name):
-                return
-        elif _distinct(seconds * len(labels.categories) + stations) >= 0.99 * len(seconds):
-            column.stations = stations
-            fullest = int(np.bincount(stations, ~np.isnan(column.values)).argmax())
-            column.station_fix = {"filter_column": name, "filter_value": labels.categories[fullest]}
-            return
+        groups: Integers = entries.spread(labels.codes)[kept].astype(np.int64)
+        if groups.min() == groups.max():
+            continue
+        sign = "name" if seconds is None else _sign_of_series(seconds, groups, is_station)
+        if not sign:
+            continue
+        fullest = int(np.bincount(groups, ~np.isnan(column.values)).argmax())
+        fix = {"filter_column": name, "filter_value": labels.categories[fullest]}
+        column.stations, column.station_fix = groups, fix
+        # Claims are often listed class by class, and meant as one book.
+        if sign == "name" or (sign == "blocks" and not names_an_amount(column.column)):
+            message = (
+                f"The rows of every {shown(name)} are pooled, so the figures are for all "
+                "together. If that is not meant, select one."
+            )
+            column.findings.append(Caution("stacked", message, fix))
+        return
+
+
+def _is_one_run(seconds: Integers) -> bool:
+    """Tell whether time only goes on, and these are not the scattered days of several peaks."""
+    if not (seconds[1:] > seconds[:-1]).all():
+        return False
+    waits = np.diff(seconds[:_MOST_PEAKS])
+    return len(seconds) > _MOST_PEAKS or np.quantile(waits, 0.75) < 1.5 * np.quantile(waits, 0.25)
+
+
+def _sign_of_series(seconds: Integers, groups: Integers, is_station: bool) -> str:
+    """Return what shows these groups to be series, or "". A few odd rows are allowed."""
+    count, size = len(seconds), int(groups.max()) + 1
+    if _distinct(seconds * size + groups) < 0.97 * count:
+        return ""
+    if is_station:
+        return "name"
+    changes = np.flatnonzero(np.diff(groups))
+    are_blocks = changes.size <= min(count / 5, 1.2 * size)
+    if are_blocks and np.mean(seconds[changes + 1] < seconds[changes]) > 0.5:
+        return "blocks"
+    years = seconds // _YEAR
+    is_yearly = _distinct(years * size + groups) > max(
+        0.6 * count, 1.5 * _distinct(years), 8 * size
+    )
+    return "dates" if is_yearly or _distinct(seconds) < 0.99 * count else ""
 
 
 def _distinct(keys: Integers) -> int:

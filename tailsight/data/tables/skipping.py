@@ -9,6 +9,7 @@ from estimators.cautions import Caution
 from tailsight.data.column import Column
 from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.parsing.grid import UNCALCULATED
+from tailsight.data.parsing.number_spellings import currency_of
 from tailsight.data.parsing.numbers import Numbers
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.entries import Entries
@@ -100,6 +101,12 @@ def _refuse(entries: Entries, unreadable: Booleans, has_values: bool) -> None:
             f"Column {shown(entries.name)} has {counted(formulas, 'formula')} whose result is not "
             f"stored in the workbook, first on {entries.place(first)}. Open the workbook in Excel "
             "or LibreOffice, recalculate it and save it."
+        )
+    elif has_values and currency_of(entries.cell(first)):
+        cause = (
+            f"Column {shown(entries.name)} holds amounts in several currencies, such as "
+            f"{entries.example(unreadable)} ({counted(count, 'such cell')}). They cannot be "
+            "compared as written, so convert them in the file."
         )
     elif has_values:
         cause = (

@@ -59,7 +59,8 @@ def _of_grid(grid: Grid, header_line: int | None, found: Provenance) -> Body:
         raise InputError(_NO_DATA)
     header, pattern = find_header(rows, lines, grid.comments, header_line)
     for at in range(header.titles + 1, header.start) if header.row is not None else ():
-        notes.append(f"Skipped line {lines[at]}, units or formats: {shown(rows[at])}.")
+        if rows[at] != header.row:
+            notes.append(f"Skipped line {lines[at]}, units or formats: {shown(rows[at])}.")
     if header.titles:
         notes.append(f"Skipped {counted(header.titles, 'line')} above the table: {shown(rows[0])}.")
     between = CHARACTERS.get(grid.separator or "", " ")

@@ -1,6 +1,8 @@
 """A file's table: which columns hold measurements, and which their dates."""
 
 import copy
+import re
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import Booleans, Integers
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.errors import InputError
 from estimators.related.windows import DAY
 from estimators.sample import Dates
@@ -22,28 +24,24 @@ from tailsight.data.tables.date_sources import (
     find_date_sources,
     given_parts,
     single_source,
+    unlikeliness,
 )
-from tailsight.data.tables.dating import read_dates
+from tailsight.data.tables.dating import read_dates, zone_column
 from tailsight.data.tables.duration_columns import duration_columns
 from tailsight.data.tables.measurements import Rank, rank_column, rank_name
 from tailsight.data.tables.totals import is_whole, with_totals_first
 from tailsight.data.tables.wide import find_wide
+from tailsight.data.units import Unit
 
 _ELEMENT_NAMES = (
-    "element",
-    "elem",
-    "param",
-    "parameter",
-    "variable",
-    "datatype",
-    "obstype",
-    "parametercode",
-    "parametername",
-    "variablename",
+    *("element", "elem", "param", "parameter", "variable", "datatype", "obstype"),
+    *("parametercode", "parametername", "variablename"),
 )
 _ANY_QUANTITY = ("value", "datavalue", "val", "obsvalue", "valeur", "wert", "valor", "result")
+_UNITS = re.compile("units?(ofmeasure)?|uom|einheit|unite|currency|ccy")
 _MOST_CANDIDATES = 40
 _ROWS_A_GAUGE = 10
+_SPARSE = 0.25  # of the fullest measurement's entries
 PREVIEW_ROWS = 200
 """Those that decide which columns are worth a closer look."""
 _CELLS_FOR_RANGES = 100_000_000
@@ -100,8 +98,9 @@ class Table(Columns):
 
     def part(self, rows: Integers) -> "Table":
         """Return a table of these rows alone, which keeps what was decided and parsed for all."""
-        for decided in "ranks", "first_cells", "element_column", "durations", "_grouping":
+        for decided in "ranks", "first_cells", "element_column", "durations", "series_columns":
             getattr(self, decided)
+        self.rival_dates(next(iter(self._sources), ""))
         self.preview(PREVIEW_ROWS)
         part = copy.copy(self)
         part._body = self._body.take(rows)
@@ -139,22 +138,87 @@ class Table(Columns):
             for column in self.numeric_columns
             if column not in self._dating and column not in spread
         }
+        for column in ranks:
+            if ranks[column] == Rank.UNKNOWN and self._sources and self._numbers_series(column):
+                ranks[column] = Rank.NEVER
         ranks = with_totals_first(self, ranks)
-        filled = {column: len(roles.present(self.samples[column])) for column in ranks}
-        for rank in set(ranks.values()) - {Rank.SIDE, Rank.NEVER}:
-            equals = [column for column in ranks if ranks[column] == rank]
-            fullest = max(filled[column] for column in equals)
-            for column in equals:
-                filled[column] = filled[column] >= 0.6 * fullest
-        order = sorted(ranks, key=lambda c: (ranks[c], not filled[c], not is_whole(c)))
+        filled = self.filled
+        fullest = max((filled[column] for column in ranks if ranks[column] < Rank.SIDE), default=0)
+        for column in ranks:
+            # Only losses, rain and flow are worth their many blanks.
+            if Rank.USUAL < ranks[column] < Rank.UNKNOWN and filled[column] < _SPARSE * fullest:
+                ranks[column] = Rank.UNKNOWN
+        order = sorted(ranks, key=lambda c: (ranks[c], self._is_sparse(c, ranks), not is_whole(c)))
         ranks = {column: ranks[column] for column in order}
         series = {name: min(rank_name(wide.stem), Rank.GENERAL) for name, wide in self.wide.items()}
         return series | {c: max(r, Rank.SIDE) if series else r for c, r in ranks.items()}
 
     @cached_property
+    def filled(self) -> dict[str, float]:
+        """The share of the rows in which each column of numbers has an entry."""
+        samples = {column: self.samples[column] for column in self.numeric_columns}
+        return {c: len(roles.present(cells)) / len(cells) for c, cells in samples.items()}
+
+    def _is_sparse(self, column: str, ranks: dict[str, Rank], share: float = 0.6) -> bool:
+        """Tell whether another column of the same rank is much fuller."""
+        own = self.filled.get(column, 1)
+        return own < share and any(
+            own < share * self.filled.get(c, 1) for c in ranks if ranks[c] == ranks[column]
+        )
+
+    def _numbers_series(self, column: str) -> bool:
+        """Tell whether whole numbers come in blocks or cycles, with time running within each."""
+        if not roles.whole_numbers(self.samples[column]) or not self.is_in_blocks(column):
+            return False
+        days, cells = self._sampled_days[self.date_columns[0]], np.array(self.samples[column])
+        same, onward = cells[1:] == cells[:-1], np.diff(days) >= 0
+        first = [self.cell(self.date_columns[0], row) for row in range(min(len(self), 20))]
+        restarts = (~same & ~onward).sum() > (~same).sum() / 2 and onward[same].mean() > 0.9
+        return bool(restarts if same.mean() > 0.5 else len(set(first)) <= len(first) / 2)
+
+    @cached_property
+    def _sampled_days(self) -> dict[str, Floats]:
+        """Each source's dates in the sampled rows. Any order of day and month gives their span."""
+        sample, found = self.sample_rows(), {}
+        for name, source in self._sources.items():
+            try:
+                dates = read_dates(sample, source, None)[0]
+            except AmbiguityError as error:
+                is_order = error.field == "date_order"
+                dates = (
+                    read_dates(sample, source, "dmy")[0]
+                    if is_order
+                    else np.array(["NaT"] * len(sample), "M8[s]")
+                )
+            found[name] = np.where(np.isnat(dates), np.nan, dates.view(np.int64) / DAY)
+        return found
+
+    def rival_dates(self, used: str) -> dict[str, tuple[float, float, bool]]:
+        """Return the other dates that span another time, each with both spans in years.
+
+        The last entry tells whether the names show the dates in use to be the right ones.
+        """
+        if len(self._sources) < 2 or used not in self._sources:
+            return {}
+        known = {name: days[~np.isnan(days)] for name, days in self._sampled_days.items()}
+        spans = {name: np.ptp(days) / 365.25 if days.size else 0 for name, days in known.items()}
+        doubts = {
+            name: (*unlikeliness(self, source)[:3], source.form == "year")
+            for name, source in self._sources.items()
+        }
+        own = spans[used]
+        return {
+            name: (own, spans[name], doubts[used] < doubts[name])
+            for name, source in self._sources.items()
+            if spans[name] and abs(spans[name] - own) > 0.1 * own + (source.form == "year")
+            if set(source.columns.values()).isdisjoint(self._sources[used].columns.values())
+        }
+
+    @cached_property
     def durations(self) -> dict[int, str]:
         """For a table of annual maxima, each duration in seconds with its column."""
-        return duration_columns(self.numeric_columns, len(self))
+        names = [column for column in self.numeric_columns if column not in self._dating]
+        return duration_columns(names, len(self), self.sampled)
 
     def candidates(self) -> tuple[Candidate, ...]:
         """The plausible measurements with their ranges, the likeliest first.
@@ -193,7 +257,7 @@ class Table(Columns):
                 "Choose a column, or check the sheet, separator and header."
             )
         best, rank = next(iter(ranks.items()))
-        equals = [name for name in ranks if ranks[name] == rank]
+        equals = [c for c in ranks if ranks[c] == rank and not self._is_sparse(c, ranks, _SPARSE)]
         if rank.is_recognised or len(equals) <= (1 if rank == Rank.NEVER else 2):
             return best
         if self.durations:  # which are all meant, and a day is the most usual
@@ -206,12 +270,24 @@ class Table(Columns):
             {candidate.name: candidate.extent for candidate in offered[:12]},
         )
 
-    def unit(self, column: str) -> str:
+    def unit(self, column: str) -> Unit:
         unit = self.stated_unit(
             next(iter(self.wide[column].columns)) if column in self.wide else column
         )
+        if unit or column != next(iter(self.ranks), None):
+            return unit
         alone = sum(rank < Rank.SIDE for rank in self.ranks.values()) == 1
-        return unit or (self.legend.only_unit if alone and column == next(iter(self.ranks)) else "")
+        return Unit(self.legend.only_unit if alone else "")
+
+    @cached_property
+    def unit_column(self) -> str | None:
+        """The column that gives each row's unit or currency."""
+        return next((c for c in self.columns if _UNITS.fullmatch("".join(roles.words(c)))), None)
+
+    @cached_property
+    def zone_column(self) -> str | None:
+        """The column that gives each time's zone."""
+        return zone_column(self)
 
     @cached_property
     def element_column(self) -> str | None:
@@ -252,6 +328,10 @@ class Table(Columns):
                 self._dates[key] = read_dates(self, self._source(column), order)
         return self._dates[key]
 
+    def date_parts(self, date_column: str) -> dict[str, str]:
+        """Return the columns that give these dates, by what each holds."""
+        return self._source(date_column).columns
+
     def is_dating(self, column: str) -> bool:
         """Whether the column holds dates, or a part of them."""
         return column in self._dating
@@ -264,29 +344,68 @@ class Table(Columns):
         return " ".join(super(Table, self).cell(part, row) for part in parts)
 
     def grouping_columns(self) -> list[str]:
-        """Columns with few different entries, those most like a station first."""
-        return list(self._grouping)
+        """Return the columns with few different entries, those most like a station first."""
+        return list(dict.fromkeys([*self.series_columns, *self._grouping]))
 
     def _has_few_entries(self, column: str) -> bool:
         cells = self.samples[column]
-        if len(set(cells)) <= len(cells) / 2:
-            return len(set(cells)) > 1
+        counts = Counter(filter(None, cells))
+        if len(counts) < 2 or counts.total() < 0.95 * len(cells):
+            return False
+        if column in self.numeric_columns and not self.is_in_blocks(column):
+            # Unlike labels, rounded measurements have fractions or a heap of zeros.
+            commonest, most = counts.most_common(1)[0]
+            is_even = most <= 3 * np.median([*counts.values()]) and len(counts) <= len(cells) / 5
+            if not is_even and not (roles.whole_numbers(cells) and commonest.strip("\x010.")):
+                return False
+        if len(counts) <= len(cells) / 2:
+            return True
         # A large network has more gauges than a sample of its rows can show.
-        is_large = len(self) > 2 * len(cells) and roles.names_a_station(column)
-        return is_large and len(self.labels(column).categories) <= len(self) / _ROWS_A_GAUGE
+        may_be_large = roles.names_a_station(column) or self.ranks.get(column) == Rank.NEVER
+        if len(self) <= 2 * len(cells) or not may_be_large:
+            return False
+        is_likely = roles.names_a_station(column) or self.is_in_blocks(column)
+        return is_likely and len(self.labels(column).categories) <= len(self) / _ROWS_A_GAUGE
 
     @cached_property
     def _grouping(self) -> list[str]:
-        spread = {column for wide in self.wide.values() for column in wide.columns}
+        taken = self._dating.union(*(wide.columns for wide in self.wide.values()))
         found = [
             column
-            for column, cells in self.samples.items()
-            if column not in self._dating | spread and not roles.names_a_period(column)
-            if all(cells) and self._has_few_entries(column)
+            for column in self.columns
+            if column not in taken and column != self.zone_column
+            if not roles.names_a_period(column) and self._has_few_entries(column)
         ]
-        return sorted(
-            found, key=lambda c: (not roles.names_a_station(c), c in self.numeric_columns)
-        )
+        return sorted(found, key=lambda c: (c in self.numeric_columns, not self.is_in_blocks(c)))
+
+    @cached_property
+    def series_columns(self) -> tuple[str, ...]:
+        """The column named like a station, and then its twin: an identifier, or a name.
+
+        The identifier comes first, unless the name tells exactly the same rows apart.
+        """
+
+        def is_identifier(column: str) -> bool:
+            is_code = all(re.fullmatch(r"\S*\d\S*|", cell) for cell in self.samples[column])
+            return roles.mentions(column, roles.IDENTIFIER) or is_code
+
+        def order(column: str) -> tuple[bool, int]:
+            is_label = column not in self.numeric_columns or self.is_in_blocks(column)
+            is_label |= roles.mentions(column, roles.IDENTIFIER)
+            return not is_label, -len(set(self.samples[column]))
+
+        labels = [c for c in self._grouping if not self.ranks.get(c, Rank.NEVER).is_recognised]
+        stations = sorted(filter(roles.names_a_station, labels), key=order)
+        for twin in labels if stations else ():
+            is_named = twin in stations or roles.mentions(twin, roles.IDENTIFIER | {"name"})
+            if is_named and is_identifier(twin) != is_identifier(stations[0]):
+                name, code = sorted([twin, stations[0]], key=is_identifier)
+                names, codes = self.labels(name), self.labels(code)
+                sizes = len(names.categories), len(codes.categories)
+                pairs = len(pd.unique(codes.codes.astype(np.int64) * sizes[0] + names.codes))
+                if pairs <= 1.5 * min(sizes):
+                    return (name, code) if pairs == min(sizes) else (code, name)
+        return tuple(stations[:1])
 
     def _source(self, name: str) -> DateSource:
         return (

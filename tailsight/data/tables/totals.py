@@ -1,13 +1,10 @@
 """Among columns of money, the whole loss comes before its parts."""
 
-import contextlib
 from itertools import combinations
 
 import numpy as np
 
 from estimators.arrays import Floats
-from estimators.errors import InputError
-from tailsight.data.parsing.numbers import Context, parse_numbers
 from tailsight.data.tables.columns import Columns
 from tailsight.data.tables.measurements import Rank
 from tailsight.data.tables.roles import mentions, names_money, without_unit, words
@@ -31,7 +28,7 @@ def with_totals_first(table: Columns, ranks: dict[str, Rank]) -> dict[str, Rank]
         ranks |= dict.fromkeys(paid, Rank.SIDE) | dict.fromkeys(wholes, Rank.USUAL)
     totals = [c for c in likely if mentions(c, _TOTAL | INCURRED) or names_money(c)]
     addends = [column for column in ranks if ranks[column] < Rank.NEVER][:_MOST_COLUMNS]
-    samples = _sampled(table, addends) if totals and len(addends) > 2 else {}
+    samples = {c: table.sampled(c) for c in addends} if totals and len(addends) > 2 else {}
     for total in totals:
         if total in samples and (parts := _parts_of(total, samples)):
             best = min(Rank.GENERAL, *(ranks[column] for column in (total, *parts)))
@@ -45,17 +42,6 @@ def with_totals_first(table: Columns, ranks: dict[str, Rank]) -> dict[str, Rank]
 def is_whole(name: str) -> bool:
     """Whether the name is that of a whole loss, which goes first among equals."""
     return names_money(name) and mentions(name, _TOTAL | INCURRED)
-
-
-def _sampled(table: Columns, columns: list[str]) -> dict[str, Floats]:
-    samples = {}
-    for column in columns:
-        with contextlib.suppress(InputError):
-            context = Context(place=str, marks_in_table=lambda: table.decimal_marks)
-            samples[column] = np.nan_to_num(
-                parse_numbers(table.samples[column], None, context).values
-            )
-    return samples
 
 
 def _parts_of(total: str, samples: dict[str, Floats]) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The first pane: what was read, what was done to it, and what may be wrong."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -14,16 +15,17 @@ from tailsight.dashboard.tabs.applications import folds, notices
 from tailsight.dashboard.tabs.applications.fields import NO_DATES, controls_for
 from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.dashboard.tabs.applications.pane import PaneState
+from tailsight.dashboard.tabs.applications.roles import MOST_COLUMNS, roles_table
 from tailsight.data import AmbiguityError, Data, Step, catalogue
 from tailsight.data.hints import plain
-from tailsight.data.tables.table import Table
+from tailsight.data.roles import Roles
+from tailsight.data.tables.assigning import assign_roles
 from tailsight.figures.description import Figure
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.wording import number
 from tailsight.views.settings import ApplicationsView
 
 PLOTS = ("series", "mean_excess", "exponential_qq", "pareto_qq")
-_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 60
 _COLUMN_MENUS = [
     name for one in folds.OF_THE_DATA for name in one.fields if name.endswith("_column")
 ]
@@ -45,17 +47,21 @@ def layout(form: Form) -> list[Any]:
         id=form.id("summary-card"),
         className="card",
     )
-    reading = html.Section(
+    columns = html.Section(
         [
-            html.Header(html.H3("How the file was read")),
-            html.Div(id=form.id("account")),
+            html.Header([html.H3("Columns"), html.P(id=form.id("rows"), className="help")]),
             html.Div(id=form.id("preview"), className="scrolls", tabIndex=0),
         ],
+        id=form.id("columns"),
+        className="card",
+    )
+    reading = html.Section(
+        [html.Header(html.H3("How the file was read")), html.Div(id=form.id("account"))],
         id=form.id("reading"),
         className="card",
     )
     series, *others = (frames.plot_card(form, key) for key in PLOTS)
-    results = [summary, series, reading, frames.pairs(*others, look="three")]
+    results = [columns, summary, series, reading, frames.pairs(*others, look="three")]
     return frames.controls_and_results(controls, results)
 
 
@@ -99,20 +105,26 @@ def _step_in_words(step: Step) -> str:
     return f"{step.description}: {step.before:,} → {step.after:,} values."
 
 
-def _preview(table: Table, column: str | None) -> html.Table:
-    names = table.columns[:_PREVIEW_COLUMNS]
-
-    def row(texts: Any, cell: Any) -> html.Tr:
-        pairs = zip(names, texts, strict=False)
-        return html.Tr(
-            [cell(text, className="chosen" if name == column else "") for name, text in pairs]
-        )
-
-    body = [row(cells, html.Td) for cells in table.preview(_PREVIEW_ROWS)]
-    caption = html.Caption(f"Rows 1 to {len(body)} of {len(table):,}, as the file spells them")
-    return html.Table(
-        [caption, html.Thead(row(names, html.Th)), html.Tbody(body)], className="preview"
-    )
+def _show_table(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
+    """Set the first rows with their roles. Boxes name the columns only where those cannot."""
+    table, data = loaded.table, loaded.data
+    needs_boxes = len(table.columns) > MOST_COLUMNS if table else loaded.has_several
+    for field in "column", "date_column", *_COLUMN_MENUS:
+        is_asked = isinstance(loaded.error, AmbiguityError) and loaded.error.field == field
+        scene.set(f"{field}-control", hidden=not (needs_boxes or is_asked))
+    scene.set("filter_value-control", hidden=not (needs_boxes or view.filter_column))
+    scene.set("columns", hidden=table is None)
+    if table is None:
+        scene.set("preview", children="")
+        return
+    is_own = data is not None and tuple(data.roles) == table.columns
+    roles = data.roles if data and is_own else assign_roles(table, view.recipe)
+    if (
+        data and data.column in roles and not roles[data.column].unit and not data.window_name
+    ):  # a case study has its own
+        roles = Roles({**roles, data.column: replace(roles[data.column], unit=data.unit)})
+    scene.set("preview", children=roles_table(table, roles, view.recipe))
+    scene.set("rows", children=f"The first of {len(table):,} rows. Click a role to change it.")
 
 
 def _fill_menus(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
@@ -165,8 +177,7 @@ def show(scene: Scene, state: PaneState) -> None:
     lines = () if data is None else (*data.notes, *map(_step_in_words, data.steps))
     account = [html.Li([plain(line), " ", *notices.way_to_setting(line, "link")]) for line in lines]
     scene.set("account", children=html.Ul(account, className="notes"))
-    column = data.column if data else view.column
-    scene.set("preview", children=_preview(loaded.table, column) if loaded.table else "")
-    scene.set("reading", hidden=loaded.table is None)
+    scene.set("reading", hidden=not lines)
+    _show_table(scene, view, loaded)
     _fill_menus(scene, view, loaded)
     folds.follow(scene, view, folds.OF_THE_DATA, cautions)

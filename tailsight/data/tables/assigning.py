@@ -1,0 +1,79 @@
+"""Giving every column of a table one role."""
+
+import contextlib
+
+from estimators.errors import InputError
+from estimators.related.windows import name_of
+from tailsight.data.column import Column
+from tailsight.data.recipe import Recipe
+from tailsight.data.roles import FIELDS, UNUSED, VALUES, Role, Roles
+from tailsight.data.tables.measurements import Rank
+from tailsight.data.tables.table import Table
+
+_SET = "as you set"
+_TIMES = {"clock": "time", "hhmm": "time"}
+_WHY_UNUSED = {
+    Rank.SIDE: "goes with a measurement, or is made from it",
+    Rank.NEVER: "a code, a coordinate or a constant",
+}
+
+
+def assign_roles(table: Table, recipe: Recipe, read: Column | None = None) -> Roles:
+    """Return the roles that the keywords give, and then the structure, and then the names.
+
+    `read` is the column that was taken. Without it, as after an error, what is unsettled is unused.
+    """
+    found: dict[str, tuple[str, str]] = {}
+
+    def give(role: str, reason: str, *columns: str | None) -> None:
+        for column in filter(None, columns):
+            found.setdefault(column, (role, reason))
+
+    values = read.column if read else ""
+    with contextlib.suppress(InputError):
+        wanted = recipe.column or (None if table.element_column else recipe.element)
+        values = values or table.value_column(wanted, other_than=recipe.taken_columns())
+    if wide := table.wide.get(values):
+        give(VALUES, f"one of a run with a column for each {wide.step}", *wide.columns)
+        for part, column in (wide.source.columns if wide.source else wide.parts).items():
+            give(_TIMES.get(part, part), "dates the rows", column)
+    is_named = table.ranks.get(values, Rank.UNKNOWN).is_recognised
+    likeliest = "named like a measurement" if is_named else "the likeliest column of numbers"
+    give(VALUES, _SET if recipe.column else likeliest, values)
+    for role, field in FIELDS.items():
+        if field not in ("column", "date_column") and (name := getattr(recipe, field)):
+            with contextlib.suppress(InputError):
+                parts = [name] if name in table.columns else name.split(" + ")
+                give(role, _SET, *map(table.find, parts))
+    with contextlib.suppress(InputError):
+        dates = read.date_column if read else table.date_column(recipe.date_column, values)
+        for part, column in table.date_parts(dates).items() if dates and not wide else ():
+            give(_TIMES.get(part, part), _SET if recipe.date_column else "holds dates", column)
+    give("time zone", "tells summer time from standard time", table.zone_column)
+    for seconds, column in table.durations.items():
+        give("duration", f"the maxima over {name_of(seconds)}, in a run of durations", column)
+    give("element", "says which quantity a row holds", table.element_column)
+    give("unit", "gives each element's unit", table.element_column and table.unit_column)
+    splitting = read and read.station_fix and read.station_fix["filter_column"]
+    give("series", "splits the rows into series", splitting or None, *table.series_columns)
+    give("quality flag", "qualifies the values", *(read.flag_columns if read else ()))
+
+    def role_of(column: str) -> Role:
+        role, reason = found.get(column) or (UNUSED, _why_unused(table, column))
+        is_measured = column in table.numeric_columns and not table.is_dating(column)
+        unit = read.unit if read and role == VALUES else table.unit(column) if is_measured else ""
+        entry = ""
+        if column in table.series_columns and read and read.rows is not None and read.rows.size:
+            is_one = table.series_columns[0] != splitting
+            entry = table.cell(column, int(read.rows[-1])) if is_one else ""
+        return Role(role, unit, reason, entry)
+
+    return Roles({column: role_of(column) for column in table.columns})
+
+
+def _why_unused(table: Table, column: str) -> str:
+    if table.is_dating(column):
+        return "dates that were not used"
+    if column not in table.ranks:
+        return "part of another series" if column in table.numeric_columns else "text"
+    return _WHY_UNUSED.get(table.ranks[column], "another measurement")
