@@ -30,7 +30,7 @@ class Role:
     unit: str
     reason: str
     entry: str = ""
-    """For a column that tells series apart, this series' entry."""
+    """For a column that also identifies or names the series that was selected, its entry."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +59,7 @@ class Roles(Mapping[str, Role]):
 
     @property
     def series_labels(self) -> dict[str, str]:
-        """This series' identifier and name, by their columns."""
+        """The selected series' identifier or name, beside what selected it, by column."""
         return {column: one.entry for column, one in self.items() if one.entry}
 
     def to_frame(self) -> pd.DataFrame:

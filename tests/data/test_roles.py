@@ -54,7 +54,6 @@ def test_every_column_has_one_role_with_its_unit():
         *("series", "year", "month", "day", "values", "quality flag", "unused", "limit")
     ]
     assert (frame.loc["rain_mm", "unit"], frame.loc["top", "reason"]) == ("mm", "as you set")
-    assert data.roles.series_labels == {"station": "B"}
 
 
 def test_the_date_of_the_event_is_used_among_two_in_parts():

@@ -62,11 +62,10 @@ def assign_roles(table: Table, recipe: Recipe, read: Column | None = None) -> Ro
         role, reason = found.get(column) or (UNUSED, _why_unused(table, column))
         is_measured = column in table.numeric_columns and not table.is_dating(column)
         unit = read.unit if read and role == VALUES else table.unit(column) if is_measured else ""
-        entry = ""
-        if column in table.series_columns and read and read.rows is not None and read.rows.size:
-            is_one = table.series_columns[0] != splitting
-            entry = table.cell(column, int(read.rows[-1])) if is_one else ""
-        return Role(role, unit, reason, entry)
+        is_label = column in table.series_columns and reason != _SET
+        return Role(
+            role, unit, reason, table.only_entry(column, read.rows) if read and is_label else ""
+        )
 
     return Roles({column: role_of(column) for column in table.columns})
 

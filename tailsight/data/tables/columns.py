@@ -128,6 +128,12 @@ class Columns:
             )
         return self._labels[column]
 
+    def only_entry(self, column: str, rows: Booleans | Integers | None) -> str:
+        """Return the entry that all of these rows have, or "". None stands for every row."""
+        labels = self.labels(column)
+        codes = pd.unique(labels.codes if rows is None else labels.codes[rows])
+        return labels.categories[codes[0]] if len(codes) == 1 else ""
+
     def may_repeat(self, column: str) -> bool:
         """Whether two rows may have the same entry. This is much quicker than `labels`."""
         if column not in self._may_repeat:

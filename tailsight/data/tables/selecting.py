@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
@@ -50,7 +49,9 @@ def select_column(table: Table, recipe: Recipe) -> Column:
     element = _filter(entries, ~np.isnan(numbers.values), selected, recipe, column)
     numbers = as_meant(entries, numbers, element or entries.name, recipe)
     stated = table.unit(entries.name) or numbers.unit or table.legend.unit(element or "")
-    column.unit = Unit(stated or _unit_of_element(entries, selected))
+    if not stated and element and table.unit_column:
+        stated = table.only_entry(table.unit_column, selected[: len(table)])
+    column.unit = Unit(stated)
     column.notes += numbers.notes
     valued = ~np.isnan(numbers.values) & ~np.isin(numbers.values, recipe.drop_values)
     order: Integers | None = None
@@ -89,16 +90,6 @@ def select_column(table: Table, recipe: Recipe) -> Column:
         return column
     _find_series(entries, column, kept)
     return column
-
-
-def _unit_of_element(entries: Entries, selected: Booleans) -> str:
-    """Return the unit that a table of several elements gives all the selected rows."""
-    table = entries.table
-    if not table.element_column or not table.unit_column:
-        return ""
-    labels = table.labels(table.unit_column)
-    codes = pd.unique(entries.spread(labels.codes)[selected])
-    return labels.categories[codes[0]] if len(codes) == 1 else ""
 
 
 def _shared(array: Any) -> Any:
