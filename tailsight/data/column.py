@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
 from estimators.sample import Dates
-from tailsight.data.parsing.coverage import Coverage
+from tailsight.data.parsing.grid import Coverage
 from tailsight.data.roles import Roles
 from tailsight.data.series import Several, Step
 

@@ -11,14 +11,12 @@ from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.errors import counted
 from tailsight.data.formats.frames import as_cells, clock_times
-from tailsight.data.parsing.calendars import in_standard_time
+from tailsight.data.names import unit_of_heading, words_of
+from tailsight.data.parsing.calendars import calendar_dates, has_calendar, in_standard_time
 from tailsight.data.parsing.dates import parse_dates
 from tailsight.data.parsing.grid import as_cell
-from tailsight.data.parsing.time_axes import calendar_dates, has_calendar
 from tailsight.data.recipe import Recipe
-from tailsight.data.tables.roles import unit_of_heading
 from tailsight.data.units import Unit
-from tailsight.data.words import words_of
 
 
 def as_series(values: Any) -> Any:

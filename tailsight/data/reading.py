@@ -19,11 +19,11 @@ from tailsight.data.loading import Source, load_table, read_source, table_from_f
 from tailsight.data.preparation.preparing import prepare_column
 from tailsight.data.progress import Progress
 from tailsight.data.recipe import FILE_FIELDS, Recipe, describes_recipe, fields_of
-from tailsight.data.rows.doubts import unused_columns
 from tailsight.data.series import Data
 from tailsight.data.tables.assigning import assign_roles
 from tailsight.data.tables.selecting import select_column
 from tailsight.data.tables.table import Table
+from tailsight.data.tables.unused import unused_columns
 
 _TABLE_FIELDS = (
     *FILE_FIELDS,

@@ -3,6 +3,7 @@
 import calendar
 import inspect
 import numbers
+import re
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
@@ -11,10 +12,45 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from estimators.automatic.quantities import QUANTITIES, UNKNOWN
 from estimators.automatic.spec import FORMS
+from estimators.cautions import Caution
 from estimators.errors import InputError
 from tailsight.data.declarations import keyword_help, presentation_of, setting
+from tailsight.data.errors import shown
 from tailsight.data.limits import MAX_VALUES
-from tailsight.data.yearly_tables import table_text
+
+_PAIR = re.compile(
+    r"[\s,;]*(\d{4})(?:\s*[:=,;]\s*|\s+)([-+]?[\d.]+(?:e[-+]?\d+)?)(?=[\s,;]|$)", re.I
+)
+
+
+def table_text(table: Any) -> str:
+    """From a mapping or a Series, whose keys are years or dates."""
+    try:
+        pairs = [(float(getattr(key, "year", key)), float(value)) for key, value in table.items()]
+    except (TypeError, ValueError):
+        raise ValueError("Give one number for each year") from None
+    return " ".join(f"{year:g}:{value:.15g}" for year, value in pairs)
+
+
+def parse_table(field: str, text: str) -> dict[int, float]:
+    """Positive numbers by year, ascending. Two columns pasted from a sheet are read too."""
+    table: dict[int, float] = {}
+    text, at = text.strip(" \t\r\n,;"), 0
+    while at < len(text) or not table:
+        pair = _PAIR.match(text, at)
+        if not pair or pair[2].count(".") > 1 or not any(map(str.isdigit, pair[2])):
+            raise InputError(
+                f"{field} cannot be read at {shown(text[at:], 20)}. Write each year with its "
+                "number, with a decimal point: 2019:100 2020:104.5"
+            )
+        year, value = int(pair[1]), float(pair[2])
+        if year in table:
+            raise InputError(f"{field} has {year} twice. Give one number for each year.")
+        if not 1e-100 < value < 1e100:
+            raise InputError(f"{field} has {value:g} for {year}. Give a positive number.")
+        table[year], at = value, pair.end()
+    return dict(sorted(table.items()))
+
 
 Name = Annotated[str, Field(max_length=300)]
 ByYear = Annotated[str, Field(max_length=5000)]
@@ -346,6 +382,10 @@ class Recipe(BaseModel):
         """Whether any historical period is given."""
         return bool(self.history_years or self.history_periods)
 
+    def is_given(self, field: str) -> bool:
+        """Tell whether a field has a value other than its default and the empty text."""
+        return getattr(self, field) not in (Recipe.model_fields[field].default, "")
+
     def taken_columns(self) -> tuple[str, ...]:
         """Return the companions, the filter's column and the dates', which have their own use."""
         return *self.companion_columns(), self.filter_column or "", self.date_column or ""
@@ -399,3 +439,27 @@ def _in_words(problem: Any) -> str:
     if not problem["loc"]:
         return f"The settings conflict: {message}."
     return f"{problem['loc'][0]} cannot be {repr(problem['input'])[:40]}. {message}."
+
+
+# Each setting works only beside one of these others.
+_NEEDS = {
+    "filter_column": ("filter_value",),
+    "filter_value": ("filter_column",),
+    "combine": ("combine_column",),
+    "decluster_run": ("decluster_threshold",),
+    "rounding": ("spread_ties",),
+}
+
+
+def idle(field: str, reason: str) -> Caution:
+    message = f"The setting {field} has no effect {reason}."
+    return Caution("idle-setting", message, {field: Recipe.model_fields[field].default})
+
+
+def idle_in_recipe(recipe: Recipe) -> list[Caution]:
+    """Return a caution for each setting that lacks the one it goes with."""
+    return [
+        idle(field, f"without {' or '.join(others)}")
+        for field, others in _NEEDS.items()
+        if recipe.is_given(field) and not any(recipe.is_given(other) for other in others)
+    ]

@@ -1,10 +1,14 @@
 """The figures for looking at data before any model is fitted."""
 
-import numpy as np
+from dataclasses import dataclass
 
-from estimators.arrays import Booleans, Floats
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from estimators.arrays import Booleans, Floats, Integers
 from estimators.automatic.results.points import Points
-from tailsight.data import Data, diagnostics
+from tailsight.data import Data
 from tailsight.figures.description import DATA_STYLE, Curve, Figure
 from tailsight.figures.observed import (
     THINNED,
@@ -13,6 +17,32 @@ from tailsight.figures.observed import (
     thinned_downwards,
 )
 from tailsight.figures.wording import sentences, value_label, with_unit
+
+
+@dataclass(frozen=True)
+class MeanExcess:
+    """Mean of the `count` excesses over each threshold, with a pointwise 95% normal band."""
+
+    threshold: Floats
+    mean: Floats
+    lower: Floats
+    upper: Floats
+    count: Integers
+
+
+def mean_excess(values: ArrayLike, min_count: int = 3) -> MeanExcess:
+    """Return the mean excess over each distinct value that `min_count` or more exceed."""
+    descending = np.sort(np.asarray(values, dtype=float))[::-1]
+    count = np.flatnonzero(np.diff(descending) < 0)[::-1] + 1
+    count = count[count >= max(min_count, 2)]
+    # Measured from the maximum in units of the range, so squares neither cancel nor overflow.
+    scale = np.ptp(descending) if len(count) else 1.0
+    depth = (descending[:1] - descending) / scale
+    mean_depth = np.cumsum(depth)[count - 1] / count
+    variance = (np.cumsum(depth**2)[count - 1] - count * mean_depth**2) / (count - 1)
+    mean = scale * (depth[count] - mean_depth)
+    margin = scipy.special.ndtri(0.975) * scale * np.sqrt(np.maximum(variance, 0) / count)
+    return MeanExcess(descending[count], mean, mean - margin, mean + margin, count)
 
 
 def _spans_decades(values: Floats) -> bool:
@@ -37,7 +67,7 @@ def series_figure(data: Data) -> Figure:
 
 
 def _mean_excess_figure(data: Data) -> Figure:
-    excess = diagnostics.mean_excess(data.values)
+    excess = mean_excess(data.values)
     rows = excess.mean.size - 1 - thinned_downwards(excess.mean.size)[::-1]
     name = "Mean deficit" if data.negated else "Mean excess"
     rising = "rising to the left" if data.negated else "rising"

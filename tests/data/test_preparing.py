@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from estimators.cautions.clustering import intervals_estimate
 from estimators.errors import InputError
-from tailsight.data import DataWarning, Recipe, diagnostics, from_values
+from tailsight.data import DataWarning, Recipe, from_values
+from tailsight.figures.exploration import mean_excess
 
 pytestmark = pytest.mark.filterwarnings("ignore::tailsight.data.DataWarning")
 SAMPLE = 5 * np.random.default_rng(0).exponential(size=2000)
@@ -94,31 +96,21 @@ def test_prices_are_recognised_with_a_warning():
 def test_extremal_index_of_a_known_process(theta):
     values = max_autoregression(theta)
     level = np.quantile(values, 0.98)
-    assert diagnostics.extremal_index_runs(values, level) == pytest.approx(theta, abs=0.05)
-    assert diagnostics.extremal_index_intervals(values, level) == pytest.approx(theta, abs=0.08)
+    assert intervals_estimate(np.flatnonzero(values > level)) == pytest.approx(theta, abs=0.08)
     assert fixes(from_values(values))["clustered"] == {"sampling": "regular"}
     declustered = from_values(values, decluster_threshold=level)
-    assert declustered.extremal_index == pytest.approx(theta, abs=0.06)
+    assert declustered.extremal_index == pytest.approx(theta, abs=0.05)
 
 
 def test_mean_excess_matches_its_definition_far_from_zero():
     values = 1e9 + np.round(SAMPLE, 1)
-    plot = diagnostics.mean_excess(values)
+    plot = mean_excess(values)
     for i in (0, 50, -1):
         excess = values[values > plot.threshold[i]] - plot.threshold[i]
         margin = 1.96 * excess.std(ddof=1) / np.sqrt(len(excess))
         assert plot.mean[i] == pytest.approx(excess.mean())
         assert plot.upper[i] - plot.mean[i] == pytest.approx(margin, rel=1e-3)
-    assert len(diagnostics.mean_excess([2, 2, 2]).mean) == 0
-
-
-def test_quantile_plots_of_exact_quantiles_are_straight():
-    survival = np.arange(1, 100) / 100
-    exponential = diagnostics.exponential_qq(-3 * np.log(survival))
-    pareto = diagnostics.pareto_qq(survival**-0.5)
-    assert exponential.empirical == pytest.approx(3 * exponential.theoretical)
-    assert pareto.empirical == pytest.approx(0.5 * pareto.theoretical)
-    assert len(diagnostics.pareto_qq([-1, 0, 2]).empirical) == 1
+    assert len(mean_excess([2, 2, 2]).mean) == 0
 
 
 @pytest.mark.parametrize(

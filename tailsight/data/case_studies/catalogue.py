@@ -11,7 +11,7 @@ from estimators.errors import InputError
 from simulation.atomic import write_atomically
 from tailsight.data.case_studies.downloads import Remote, fetch
 from tailsight.data.errors import listed, shown
-from tailsight.data.formats.unpacking import unpack
+from tailsight.data.formats.archives import unpack
 from tailsight.data.loading import load_table
 from tailsight.data.reading import prepare
 from tailsight.data.recipe import Recipe, describes_recipe

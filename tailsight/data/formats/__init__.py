@@ -3,24 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from estimators.cautions import Caution
 from tailsight.data.formats import (
+    agency_files,
     archives,
-    ghcn,
-    gsod,
+    frames,
     json_files,
     netcdf,
-    nrfa,
-    parquet,
     r_files,
-    stata,
     text_files,
-    watstore,
     workbooks,
 )
-from tailsight.data.formats.unpacking import unpack
-from tailsight.data.idle_settings import idle_in_file
+from tailsight.data.formats.archives import unpack
 from tailsight.data.parsing.grid import Frame, Grid
-from tailsight.data.recipe import Recipe
+from tailsight.data.recipe import Recipe, idle
 
 
 @dataclass(frozen=True)
@@ -35,14 +31,14 @@ class Format:
 FORMATS = (
     Format("Excel or ODS", workbooks.is_workbook, workbooks.read_workbook),
     Format("R", r_files.is_r_data, r_files.read_r_data),
-    Format("Parquet", parquet.is_parquet, parquet.read_parquet),
+    Format("Parquet", frames.is_parquet, frames.read_parquet),
     Format("NetCDF", netcdf.is_netcdf, netcdf.read_netcdf),
-    Format("Stata", stata.is_stata, stata.read_stata),
+    Format("Stata", frames.is_stata, frames.read_stata),
     Format("JSON", json_files.is_json, json_files.read_json),
-    Format("GHCN", ghcn.is_ghcn, ghcn.read_ghcn, is_special_text=True),
-    Format("NRFA", nrfa.is_nrfa, nrfa.read_nrfa, is_special_text=True),
-    Format("GSOD", gsod.is_gsod, gsod.read_gsod, is_special_text=True),
-    Format("WATSTORE", watstore.is_watstore, watstore.read_watstore, is_special_text=True),
+    Format("GHCN", agency_files.is_ghcn, agency_files.read_ghcn, is_special_text=True),
+    Format("NRFA", agency_files.is_nrfa, agency_files.read_nrfa, is_special_text=True),
+    Format("GSOD", agency_files.is_gsod, agency_files.read_gsod, is_special_text=True),
+    Format("WATSTORE", agency_files.is_watstore, agency_files.read_watstore, is_special_text=True),
 )
 FILE_TYPES = ("CSV or other text", *(f.name for f in FORMATS if not f.is_special_text))
 
@@ -61,5 +57,17 @@ def _read(content: bytes, recipe: Recipe, allowance: archives.Allowance) -> Grid
     if known is None and archives.is_archive(content):
         return archives.read_archive(content, recipe, allowance, _read)
     cells = known.read(content, recipe) if known else text_files.read_text(content, recipe)
-    cells.cautions += idle_in_file(cells, recipe)
+    cells.cautions += _idle_in_file(cells, recipe)
     return cells
+
+
+def _idle_in_file(cells: Grid | Frame, recipe: Recipe) -> list[Caution]:
+    """Return a caution for each setting that this file's format has no use for."""
+    not_text = "on this file, which is not text"
+    reasons = {
+        "place": not cells.is_placed and "on this file, which has no places to choose among",
+        "sheet": not cells.sheets and "on this file, which holds one table",
+        "header": isinstance(cells, Frame) and "on this file, whose format names the columns",
+        "separator": cells.separator is None and not_text,
+    }
+    return [idle(field, why) for field, why in reasons.items() if why and recipe.is_given(field)]

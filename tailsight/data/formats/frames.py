@@ -1,16 +1,21 @@
-"""DataFrames, whether a user's own or those that a library makes of a file."""
+"""DataFrames: a user's own, and those that Parquet and Stata files hold."""
 
+import io
+import re
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from estimators.errors import InputError
 from estimators.sample import Dates
 from tailsight.data import limits
-from tailsight.data.parsing.calendars import in_standard_time
+from tailsight.data.formats import isolated
+from tailsight.data.parsing.calendars import calendar_dates, has_calendar, in_standard_time
 from tailsight.data.parsing.grid import Cells, Frame, as_cell
 from tailsight.data.parsing.texts import Texts
-from tailsight.data.parsing.time_axes import calendar_dates, has_calendar
+from tailsight.data.recipe import Recipe
 
 
 def from_pandas(table: pd.DataFrame) -> Frame:
@@ -71,3 +76,52 @@ def _as_written(numbers: np.ndarray) -> np.ndarray:
         up, down = 10 ** np.maximum(digits, 0), 10 ** np.maximum(-digits, 0)
         short = np.round(numbers * up / down) * down / up
         return np.where(short.astype(np.float32) == numbers, short, numbers)
+
+
+_TOO_LARGE = "The Parquet file holds too much to read. Keep only the rows and columns you need."
+
+
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(b"PAR1\x15") or content[:4] == content[-4:] == b"PAR1"
+
+
+def read_parquet(content: bytes, _recipe: Recipe) -> Frame:
+    isolated.require("Parquet", "pyarrow")
+    answer = isolated.ask(
+        "parquet",
+        content,
+        limits.MAX_VALUES,
+        limits.MAX_UNPACKED_BYTES // 8,
+        damaged="The Parquet file is damaged or cut off. Download or save it again.",
+        too_large=_TOO_LARGE,
+    )
+    if isinstance(answer, tuple):
+        limits.check_table_size(*answer)
+        raise InputError(_TOO_LARGE)
+    return from_pandas(answer)
+
+
+def is_stata(content: bytes) -> bool:
+    return re.match(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", content) is not None
+
+
+def read_stata(content: bytes, _recipe: Recipe) -> Frame:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about encodings and leap seconds
+            # Labels are left out: they would turn a partly labelled measurement into text.
+            with pd.read_stata(
+                io.BytesIO(content), convert_categoricals=False, chunksize=limits.MAX_VALUES + 1
+            ) as reader:
+                descriptions = reader.variable_labels()
+                limits.check_column_count(len(descriptions))
+                table = next(reader)
+    except InputError:
+        raise
+    except Exception as error:  # the parser has no error type of its own
+        raise InputError(
+            "The Stata file is empty, damaged or cut off. Save it again, or export it as CSV."
+        ) from error
+    frame = from_pandas(table)
+    frame.descriptions = descriptions
+    return frame

@@ -12,11 +12,10 @@ import numpy as np
 from estimators.errors import InputError
 from tailsight.data import limits
 from tailsight.data.errors import shown
-from tailsight.data.formats.rivals import rival_tables
 from tailsight.data.hints import Hint
 from tailsight.data.parsing.decoding import decode, opening
-from tailsight.data.parsing.grid import Frame, as_cell, find_name
-from tailsight.data.parsing.separators import is_datum
+from tailsight.data.parsing.grid import Frame, as_cell, find_name, rival_tables
+from tailsight.data.parsing.splitting import is_datum
 from tailsight.data.parsing.texts import Texts, spread_positions
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.measurements import rank_name

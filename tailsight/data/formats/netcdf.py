@@ -5,23 +5,181 @@ Flags follow section 3.5 of the conventions, time bounds 7.1, and stations 9.3.
 
 import math
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from estimators.arrays import Integers
+from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 from tailsight.data import limits
-from tailsight.data.errors import shown
+from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.formats import isolated
 from tailsight.data.formats.frames import as_cells
-from tailsight.data.formats.netcdf_variables import NetcdfFile, Variable
-from tailsight.data.formats.rivals import rival_tables
 from tailsight.data.hints import Hint
-from tailsight.data.parsing.grid import Cells, Frame, find_name
-from tailsight.data.parsing.places import Locations, nearest_point
-from tailsight.data.parsing.time_axes import dates_since, is_time_unit
+from tailsight.data.parsing.calendars import dates_since, is_time_unit
+from tailsight.data.parsing.grid import Cells, Frame, find_name, rival_tables
 from tailsight.data.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Variable:
+    dimensions: tuple[str, ...]
+    shape: tuple[int, ...]
+    attributes: dict[str, Any]
+    is_text: bool
+    values: Any
+    """None if there are many."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return dict(zip(self.dimensions, self.shape, strict=True))
+
+    def said(self, key: str) -> str:
+        return str(self.attributes.get(key, ""))
+
+    def flag_words(self, values: Any) -> Any:
+        """Return flags as the words that they stand for, and other values as they are.
+
+        With `flag_masks`, each condition has bits of its own, and several may hold at once.
+        """
+        meanings = [meaning.replace("_", " ") for meaning in self.said("flag_meanings").split()]
+        codes, masks = (
+            [int(number) for number in re.findall(r"-?\d+", self.said(key))]
+            for key in ("flag_values", "flag_masks")
+        )
+        masks = masks or [-1] * len(codes)  # all the bits
+        if self.is_text or not meanings or {len(masks), len(codes or masks)} != {len(meanings)}:
+            return values
+
+        def holding(flag: int) -> list[bool]:
+            if codes:
+                return [flag & mask == code for mask, code in zip(masks, codes, strict=True)]
+            return [flag & mask != 0 for mask in masks]
+
+        flags, which = np.unique(values, return_inverse=True)
+        words = [
+            ",".join(compress(meanings, holding(int(flag)))) if np.isfinite(flag) else ""
+            for flag in flags
+        ]
+        return np.array(words, dtype=object)[which].reshape(values.shape)
+
+
+class NetcdfFile:
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        self._all = {name: Variable(**about) for name, about in self._ask(None).items()}
+        bounds = {bound for name in self._all for bound in self.referred(name, "bounds")}
+        self.variables = {
+            name: variable
+            for name, variable in self._all.items()
+            if name not in bounds and not name.endswith(("_bnds", "_bounds"))
+        }
+
+    def referred(self, name: str, attribute: str) -> list[str]:
+        """Return the variables that an attribute names, looking first in the same group."""
+        group = name[: name.rfind("/") + 1]
+        others = self._all[name].said(attribute).split()
+        paths = (group + other if group + other in self._all else other for other in others)
+        return [path for path in paths if path in self._all]
+
+    def fetch(self, names: list[str], fixed: dict[str, int]) -> dict[str, Any]:
+        """The variables' values, at these positions along some dimensions."""
+        wanted = {
+            name: (*(fixed.get(axis, slice(None)) for axis in self._all[name].dimensions), ...)
+            for name in names
+        }
+        known = {
+            name: values[index]
+            for name, index in wanted.items()
+            if (values := self._all[name].values) is not None
+        }
+        others = {name: index for name, index in wanted.items() if name not in known}
+        return known | (self._ask(others) if others else {})
+
+    def _ask(self, wanted: dict[str, Any] | None) -> dict[str, Any]:
+        return isolated.ask(
+            "netcdf",
+            self._content,
+            wanted,
+            damaged="The NetCDF file is damaged or cut off, or is HDF5 of another kind. "
+            "Download it again, or save the series as CSV.",
+            too_large="The NetCDF file holds too much to read. Cut out the place that you need.",
+        )
+
+
+_COORDINATE = r"([-+−]?[0-9]{1,9}(?:\.[0-9]*)?)\s*°?\s*([NSEW]?)"
+_PLACE = re.compile(rf"\s*{_COORDINATE}\s*(?:[,;]\s*|\s){_COORDINATE}\s*", re.IGNORECASE)
+_FEW = 6
+
+
+@dataclass(frozen=True)
+class Locations:
+    norths: Floats
+    easts: Floats
+    in_degrees: bool
+    is_grid: bool
+
+    def spelled(self, at: int) -> str:
+        return f"{self.norths[at]:.7g},{self.easts[at]:.7g}"
+
+    def distances(self, north: float, east: float) -> Floats:
+        across = self.easts - east
+        if self.in_degrees:
+            across = ((across + 180) % 360 - 180) * np.cos(np.radians(north))
+        return np.nan_to_num(np.hypot(self.norths - north, across), nan=np.inf)
+
+    def extent(self) -> str:
+        names = ("latitude", "longitude") if self.in_degrees else ("y", "x")
+        return " and ".join(
+            f"{name} {np.nanmin(values):.7g} to {np.nanmax(values):.7g}"
+            for name, values in zip(names, (self.norths, self.easts), strict=True)
+        )
+
+
+def nearest_point(points: Locations, place: str | None) -> tuple[int, str]:
+    """Its position, and a note that names it."""
+    known = np.flatnonzero(np.isfinite(points.norths) & np.isfinite(points.easts))
+    if not len(known):
+        raise InputError("The grid has no coordinates. Cut out the point that you need.")
+    if not place:
+        centre = points.distances(points.norths[known].mean(), points.easts[known].mean())
+        offered = known.tolist() if len(known) <= _FEW else [int(centre.argmin())]
+        raise AmbiguityError(
+            f"The file is a grid of {len(known):,} points, over {points.extent()}. "
+            "The point nearest to the place that you give is read.",
+            "place",
+            {points.spelled(at): "one point of the grid" for at in offered},
+        )
+    distances = points.distances(*_coordinates(place, points.in_degrees))
+    at = int(distances.argmin())
+    around = points.distances(points.norths[at], points.easts[at])
+    neighbours = np.sort(around[(around > 0) & np.isfinite(around)])[:3]
+    if points.is_grid and distances[at] > neighbours.max(initial=0):
+        raise InputError(
+            f"The place {shown(place)} is outside the grid, which covers {points.extent()}. "
+            "Give a place inside it, in that order."
+        )
+    return at, f"Read the point {points.spelled(at)}, the nearest to {shown(place)}."
+
+
+def _coordinates(place: str, in_degrees: bool) -> tuple[float, float]:
+    if match := _PLACE.fullmatch(place):
+        pairs = [(match[1], match[2].upper()), (match[3], match[4].upper())]
+        if pairs[0][1] in ("E", "W"):
+            pairs.reverse()
+        north, east = (
+            float(number.replace("−", "-")) * (-1 if side in ("S", "W") else 1)
+            for number, side in pairs
+        )
+        if not in_degrees or (abs(north) <= 90 and abs(east) <= 360):
+            return north, east
+    raise InputError(
+        f"The place {shown(place)} cannot be read. Give latitude and longitude, such as '48.8,2.3'."
+    )
+
 
 _AXES = (
     (r"degrees?_?n(orth)?|lat|latitude|nav_lat", r"degrees?_?e(ast)?|lon|longitude|nav_lon"),
@@ -280,3 +438,52 @@ def _decoded(values: Any, variable: Variable, time_notes: list[str] | None) -> A
         time_notes[:0] = notes
         return dates.reshape(values.shape)
     return variable.flag_words(values)
+
+
+_KEPT = ("units", "long_name", "standard_name", "grid_mapping")
+
+
+def read_grid(content: bytes, recipe: Recipe, check_cells: Callable[[int], None]) -> Any:
+    """Return the recipe's variable, or the largest. `check_cells` may refuse so many cells."""
+    import xarray
+
+    file = NetcdfFile(content)
+    measured, wanted = measured_variables(file.variables), recipe.column or recipe.sheet
+    name = find_name(wanted, list(measured), "variable") if wanted else next(iter(measured))
+    main = measured[name]
+    time = time_variable(file.variables, main)
+    if time is None or len(file.variables[time].shape) != 1:
+        raise InputError(
+            f"The grid {shown(name)} has no time axis, so its cells are no series. Give a file "
+            'with a time variable, in units such as "days since 1950-01-01".'
+        )
+    stamps = file.variables[time]
+    check_cells(math.prod(main.shape) // stamps.shape[0])
+    limits.check_unpacked_size(8 * math.prod(main.shape))
+    places = {
+        other: one
+        for other, one in file.variables.items()
+        if one.shape and set(one.dimensions) <= set(main.dimensions) - set(stamps.dimensions)
+    }
+    values = file.fetch([name, time, *places], {})
+    notes = [f"Read {shown(name)}, the first of several variables."] if len(measured) > 1 else []
+    notes = [] if wanted else notes
+    if file.referred(name, "ancillary_variables"):
+        notes.append("The file's quality flags were not applied. Read one place to apply them.")
+    counts = period_starts(file, time, values[time], notes)
+    dates, on_dates = dates_since(counts, stamps.said("units"), stamps.said("calendar"))
+
+    def described(variable: Any) -> dict[str, Any]:
+        return {key: variable.said(key) for key in _KEPT if variable.said(key)}
+
+    coordinates = {key: (v.dimensions, values[key], described(v)) for key, v in places.items()}
+    for mapping in file.referred(name, "grid_mapping"):
+        about = file.variables[mapping].attributes
+        coordinates[mapping] = (), 0, {key: about[key] for key in about if key[0] != "_"}
+    return xarray.DataArray(
+        values[name],
+        {**coordinates, stamps.dimensions[0]: dates},
+        main.dimensions,
+        name,
+        described(main) | {"tailsight_notes": [*notes, *on_dates]},
+    )

@@ -14,8 +14,20 @@ from estimators.arrays import Integers
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
-from tailsight.data.parsing.coverage import Coverage
+from tailsight.data.hints import Hint
 from tailsight.data.parsing.texts import CELL, Texts
+
+Period = tuple[np.datetime64, np.datetime64]
+"""A first and a last day."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    record: Period | None = None
+    gaps: tuple[Period, ...] = ()
+    rejected: tuple[Period, ...] = ()
+    """Their values are flagged. They are gaps unless those are kept."""
+
 
 # Put before a number that the file stored as a number, so that no decimal mark is guessed for it.
 STORED = "\x01"
@@ -104,3 +116,17 @@ def find_name(wanted: str, names: Sequence[str], noun: str) -> str:
         if name.casefold().split() == wanted.casefold().split():
             return name
     raise InputError(f"There is no {noun} {shown(wanted)}. Choose from {listed(names, 60)}.")
+
+
+_MOST_NAMED = 5
+
+
+def rival_tables(quantities: dict[str, str]) -> list[Caution]:
+    """Return a caution if there are several tables. Each has what it holds; the first was read."""
+    read, *others = (
+        f"{shown(quantity)} in {shown(table, 100)}" if quantity else shown(table, 100)
+        for table, quantity in quantities.items()
+    )
+    more = " and more" if len(others) > _MOST_NAMED else ""
+    sentence = f"Read {read}, but the file also holds {', '.join(others[:_MOST_NAMED])}{more}"
+    return [Caution("sheet", Hint(sentence, "sheet"))] if others else []

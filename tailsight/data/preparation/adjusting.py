@@ -8,9 +8,8 @@ from estimators.errors import InputError
 from estimators.sample import Dates, Sample
 from tailsight.data.errors import shown
 from tailsight.data.hints import Hint
-from tailsight.data.idle_settings import idle
 from tailsight.data.preparation.record import Record
-from tailsight.data.yearly_tables import parse_table
+from tailsight.data.recipe import idle, parse_table
 
 _WIDEST_YEAR = 3  # an exposure that varies by more than this factor within a year is not the year's
 _SURELY_AN_EVENT = 12  # events a year, from which a year without any was not observed

@@ -7,7 +7,6 @@ from estimators.cautions import Caution
 from estimators.cautions.codes import look_like_codes
 from estimators.cautions.heaps import capped_count
 from estimators.cautions.rounding import rounding_interval
-from tailsight.data.diagnostics import cluster_starts
 from tailsight.data.errors import counted
 from tailsight.data.hints import Hint
 from tailsight.data.preparation.record import Record
@@ -79,7 +78,7 @@ def decluster(record: Record) -> None:
     if len(exceeding):
         # Counted in time, so that dropped dry days and gaps still separate clusters.
         run = recipe.decluster_run + recipe.every - 1
-        starts = cluster_starts(record.steps_in_time[exceeding], run)
+        starts = np.append(0, np.flatnonzero(np.diff(record.steps_in_time[exceeding]) > run) + 1)
         cluster = np.searchsorted(starts, np.arange(len(exceeding)), side="right")
         peaks = exceeding[np.lexsort((-values[exceeding], cluster))[starts]]
         record.extremal_index = len(peaks) / len(exceeding)

@@ -10,17 +10,14 @@ from estimators.cautions import Caution, detect, ranked
 from estimators.sample import Sample
 from tailsight.data.column import Column
 from tailsight.data.companions import Companions
-from tailsight.data.idle_settings import idle_in_recipe
 from tailsight.data.preparation import adjusting, bunches, incomplete, levels
-from tailsight.data.preparation.history import historical_period
-from tailsight.data.preparation.prices import turn_into_losses
+from tailsight.data.preparation.incomplete import historical_period
+from tailsight.data.preparation.markets import guarded_trend, say_which_tail, turn_into_losses
 from tailsight.data.preparation.quantity import is_never_negative, kind_of_data, quantity_of
 from tailsight.data.preparation.record import Record
-from tailsight.data.preparation.running_totals import undo_running_total
-from tailsight.data.preparation.signs import guarded_trend, say_which_tail
 from tailsight.data.preparation.timeline import Timeline, thin
-from tailsight.data.preparation.windows import slide
-from tailsight.data.recipe import Recipe
+from tailsight.data.preparation.windows import slide, undo_running_total
+from tailsight.data.recipe import Recipe, idle_in_recipe
 from tailsight.data.series import Data, Step
 
 # What a caution says is mere noise while one of these others stands.

@@ -17,7 +17,7 @@ from tailsight.data.parsing.calendars import (
     model_seconds,
     without_leap_days,
 )
-from tailsight.data.parsing.coverage import Coverage
+from tailsight.data.parsing.grid import Coverage
 from tailsight.data.parsing.texts import spread_positions
 
 _HOUR = 3600

@@ -14,13 +14,12 @@ from estimators.errors import InputError
 from estimators.sample import Dates
 from tailsight.data.errors import counted
 from tailsight.data.hints import Hint
-from tailsight.data.preparation.observed_time import in_period, observed_years
+from tailsight.data.preparation.observed_time import day_of_year, in_period, observed_years
 from tailsight.data.preparation.quantity import quantity_of
 from tailsight.data.preparation.record import Record
 from tailsight.data.preparation.schedule import Schedule, find_schedule
-from tailsight.data.preparation.seasons import day_of_year
 from tailsight.data.preparation.windows import wet_step
-from tailsight.data.tables.skipping import FEW
+from tailsight.data.tables.entries import FEW
 
 _MOSTLY = 0.5  # share of the rows that are one step apart
 # By judgement, for annual maxima with many years missing.

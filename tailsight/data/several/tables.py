@@ -15,13 +15,12 @@ from estimators.errors import InputError
 from estimators.sample import FEWEST_VALUES
 from tailsight.data.errors import listed, shown
 from tailsight.data.loading import parse_ahead
+from tailsight.data.names import mentions, vocabulary, words
 from tailsight.data.opening import Opened
-from tailsight.data.preparation.quantity_names import quantity_in_words
+from tailsight.data.preparation.quantity import quantity_in_words
 from tailsight.data.several.series_set import Coordinates, Loader, Member, SeriesSet, check_count
-from tailsight.data.tables import roles
 from tailsight.data.tables.measurements import Rank
 from tailsight.data.tables.table import Table
-from tailsight.data.words import vocabulary
 
 _MANY_GROUPS = 1000
 _LINES = re.compile(r"lob|line( of business)?|business line|class of business|portfolio|sparte")
@@ -34,7 +33,7 @@ _AXES = (
 def series_column(table: Table) -> str | None:
     """Return the column that names each row's gauge or line of business, if there is one."""
     texts = (name for name in table.grouping_columns() if name not in table.numeric_columns)
-    lines = (name for name in texts if _LINES.fullmatch(" ".join(roles.words(name))))
+    lines = (name for name in texts if _LINES.fullmatch(" ".join(words(name))))
     return next(chain(table.series_columns, lines), None)
 
 
@@ -43,7 +42,7 @@ def like_columns(table: Table, fewest: int = 3) -> list[str]:
     ranks = {name: rank for name, rank in table.ranks.items() if rank < Rank.SIDE}
     if table.wide or table.durations or len(ranks) < fewest:
         return []
-    known = [set(roles.words(name)) for name, rank in ranks.items() if rank.is_recognised]
+    known = [set(words(name)) for name, rank in ranks.items() if rank.is_recognised]
     if len(known) <= len(ranks) / 4:  # a few places may be named like a quantity
         return list(ranks)
     return list(ranks) if len(known) == len(ranks) and set.intersection(*known) else []
@@ -141,8 +140,7 @@ def _coordinates(table: Table, firsts: Integers, lasts: Integers) -> Coordinates
     """Return the places that two columns give, if most series stay where they began."""
     for axes in _AXES:
         east, north = (
-            next((c for c in table.numeric_columns if roles.mentions(c, words)), None)
-            for words in axes
+            next((c for c in table.numeric_columns if mentions(c, words)), None) for words in axes
         )
         if east and north and east != north:
             with contextlib.suppress(InputError):

@@ -11,14 +11,14 @@ import pandas as pd
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
+from tailsight.data.names import is_numeric, names_a_temperature, names_an_amount, unit_of_heading
 from tailsight.data.parsing.grid import STORED, Cells, as_cell, as_text, find_name
 from tailsight.data.parsing.number_spellings import evident_marks
 from tailsight.data.parsing.numbers import Context, Numbers, parse_numbers, stored_numbers
 from tailsight.data.parsing.shapes import as_categories
 from tailsight.data.parsing.texts import Texts, spread_positions
-from tailsight.data.tables import roles
-from tailsight.data.tables.body import Body
 from tailsight.data.tables.legends import Legend
+from tailsight.data.tables.structure import Body
 from tailsight.data.units import Unit
 
 _SAMPLED_ROWS = 300
@@ -34,7 +34,7 @@ class Columns:
         self.legend = Legend(body.names, body.prose, body.descriptions)
         self.samples = self._cells_in(spread_positions(len(self), _SAMPLED_ROWS).tolist())
         """Cells from the whole length of each column."""
-        self.numeric_columns = tuple(c for c in self.columns if roles.is_numeric(self.samples[c]))
+        self.numeric_columns = tuple(c for c in self.columns if is_numeric(self.samples[c]))
         self._numbers: dict[tuple[str, str | None], Numbers] = {}
         self._labels: dict[str, pd.Categorical] = {}
         self._may_repeat: dict[str, bool] = {}
@@ -108,7 +108,7 @@ class Columns:
 
     def stated_unit(self, column: str) -> Unit:
         if column not in self._units:
-            stated = self._body.units[self.columns.index(column)] or roles.unit_of_heading(column)
+            stated = self._body.units[self.columns.index(column)] or unit_of_heading(column)
             self._units[column] = Unit(stated or self.legend.unit(column))
         return self._units[column]
 
@@ -178,8 +178,8 @@ class Columns:
             marks_in_table=lambda: self._marks_beside(column),
             marks_in_prose=self.legend.decimal_marks,
             separator=self.separator,
-            is_amount=roles.names_an_amount(about),
-            is_temperature=roles.names_a_temperature(about),
+            is_amount=names_an_amount(about),
+            is_temperature=names_a_temperature(about),
         )
         return parse_numbers(
             cells if isinstance(cells, Texts) else self.texts(column), decimal, context

@@ -11,12 +11,12 @@ from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.errors import counted, shown
 from tailsight.data.hints import Hint
+from tailsight.data.names import names_rain
 from tailsight.data.parsing.numbers import Numbers
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
-from tailsight.data.tables.agencies import Verdict
 from tailsight.data.tables.entries import Entries
-from tailsight.data.tables.roles import names_rain
+from tailsight.data.tables.legends import Verdict
 
 _TRACE = ("trace", "traces", "spur", "spuren", "traza", "tracce", "微量")
 _SHORT_TRACE = ("t", "tr", "tr.", "ip")

@@ -15,21 +15,35 @@ from estimators.errors import InputError
 from estimators.related.windows import DAY
 from estimators.sample import Dates
 from tailsight.data.errors import AmbiguityError, after_number, listed
-from tailsight.data.parsing.date_formats import dates_in_format
-from tailsight.data.tables import roles
-from tailsight.data.tables.body import Body
+from tailsight.data.names import (
+    IDENTIFIER,
+    mentions,
+    names_a_period,
+    names_a_station,
+    present,
+    whole_numbers,
+    words,
+)
+from tailsight.data.parsing.dates import dates_in_format
 from tailsight.data.tables.columns import Columns
-from tailsight.data.tables.date_sources import (
+from tailsight.data.tables.dating import (
     DateSource,
     find_date_sources,
     given_parts,
+    read_dates,
     single_source,
     unlikeliness,
+    zone_column,
 )
-from tailsight.data.tables.dating import read_dates, zone_column
 from tailsight.data.tables.duration_columns import duration_columns
-from tailsight.data.tables.measurements import Rank, rank_column, rank_name
-from tailsight.data.tables.totals import is_whole, with_totals_first
+from tailsight.data.tables.measurements import (
+    Rank,
+    is_whole,
+    rank_column,
+    rank_name,
+    with_totals_first,
+)
+from tailsight.data.tables.structure import Body
 from tailsight.data.tables.wide import find_wide
 from tailsight.data.units import Unit
 
@@ -157,7 +171,7 @@ class Table(Columns):
     def filled(self) -> dict[str, float]:
         """The share of the rows in which each column of numbers has an entry."""
         samples = {column: self.samples[column] for column in self.numeric_columns}
-        return {c: len(roles.present(cells)) / len(cells) for c, cells in samples.items()}
+        return {c: len(present(cells)) / len(cells) for c, cells in samples.items()}
 
     def _is_sparse(self, column: str, ranks: dict[str, Rank], share: float = 0.6) -> bool:
         """Tell whether another column of the same rank is much fuller."""
@@ -168,7 +182,7 @@ class Table(Columns):
 
     def _numbers_series(self, column: str) -> bool:
         """Tell whether whole numbers come in blocks or cycles, with time running within each."""
-        if not roles.whole_numbers(self.samples[column]) or not self.is_in_blocks(column):
+        if not whole_numbers(self.samples[column]) or not self.is_in_blocks(column):
             return False
         days, cells = self._sampled_days[self.date_columns[0]], np.array(self.samples[column])
         same, onward = cells[1:] == cells[:-1], np.diff(days) >= 0
@@ -282,7 +296,7 @@ class Table(Columns):
     @cached_property
     def unit_column(self) -> str | None:
         """The column that gives each row's unit or currency."""
-        return next((c for c in self.columns if _UNITS.fullmatch("".join(roles.words(c)))), None)
+        return next((c for c in self.columns if _UNITS.fullmatch("".join(words(c)))), None)
 
     @cached_property
     def zone_column(self) -> str | None:
@@ -292,7 +306,7 @@ class Table(Columns):
     @cached_property
     def element_column(self) -> str | None:
         """In a table with one place for all quantities, the column that says which a row holds."""
-        plain = {"".join(roles.words(column)): column for column in self.columns}
+        plain = {"".join(words(column)): column for column in self.columns}
         if not self.wide and not any(name in plain for name in _ANY_QUANTITY):
             return None
         return next((plain[name] for name in _ELEMENT_NAMES if name in plain), None)
@@ -356,15 +370,15 @@ class Table(Columns):
             # Unlike labels, rounded measurements have fractions or a heap of zeros.
             commonest, most = counts.most_common(1)[0]
             is_even = most <= 3 * np.median([*counts.values()]) and len(counts) <= len(cells) / 5
-            if not is_even and not (roles.whole_numbers(cells) and commonest.strip("\x010.")):
+            if not is_even and not (whole_numbers(cells) and commonest.strip("\x010.")):
                 return False
         if len(counts) <= len(cells) / 2:
             return True
         # A large network has more gauges than a sample of its rows can show.
-        may_be_large = roles.names_a_station(column) or self.ranks.get(column) == Rank.NEVER
+        may_be_large = names_a_station(column) or self.ranks.get(column) == Rank.NEVER
         if len(self) <= 2 * len(cells) or not may_be_large:
             return False
-        is_likely = roles.names_a_station(column) or self.is_in_blocks(column)
+        is_likely = names_a_station(column) or self.is_in_blocks(column)
         return is_likely and len(self.labels(column).categories) <= len(self) / _ROWS_A_GAUGE
 
     @cached_property
@@ -374,7 +388,7 @@ class Table(Columns):
             column
             for column in self.columns
             if column not in taken and column != self.zone_column
-            if not roles.names_a_period(column) and self._has_few_entries(column)
+            if not names_a_period(column) and self._has_few_entries(column)
         ]
         return sorted(found, key=lambda c: (c in self.numeric_columns, not self.is_in_blocks(c)))
 
@@ -387,17 +401,17 @@ class Table(Columns):
 
         def is_identifier(column: str) -> bool:
             is_code = all(re.fullmatch(r"\S*\d\S*|", cell) for cell in self.samples[column])
-            return roles.mentions(column, roles.IDENTIFIER) or is_code
+            return mentions(column, IDENTIFIER) or is_code
 
         def order(column: str) -> tuple[bool, int]:
             is_label = column not in self.numeric_columns or self.is_in_blocks(column)
-            is_label |= roles.mentions(column, roles.IDENTIFIER)
+            is_label |= mentions(column, IDENTIFIER)
             return not is_label, -len(set(self.samples[column]))
 
         labels = [c for c in self._grouping if not self.ranks.get(c, Rank.NEVER).is_recognised]
-        stations = sorted(filter(roles.names_a_station, labels), key=order)
+        stations = sorted(filter(names_a_station, labels), key=order)
         for twin in labels if stations else ():
-            is_named = twin in stations or roles.mentions(twin, roles.IDENTIFIER | {"name"})
+            is_named = twin in stations or mentions(twin, IDENTIFIER | {"name"})
             if is_named and is_identifier(twin) != is_identifier(stations[0]):
                 name, code = sorted([twin, stations[0]], key=is_identifier)
                 names, codes = self.labels(name), self.labels(code)

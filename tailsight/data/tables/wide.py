@@ -9,19 +9,21 @@ import numpy as np
 
 from estimators.arrays import Floats
 from estimators.sample import Dates
+from tailsight.data.names import mentions, present, vocabulary, whole_numbers, without_unit
 from tailsight.data.parsing.calendars import Parts, assemble, month_number
 from tailsight.data.tables.columns import Columns
-from tailsight.data.tables.date_sources import (
+from tailsight.data.tables.dating import (
     DateSource,
     are_year_spans,
+    days_in,
     holds_part,
+    months_in,
     part_column,
+    read_dates,
     single_source,
+    years_in,
 )
-from tailsight.data.tables.dating import days_in, months_in, read_dates, years_in
 from tailsight.data.tables.measurements import Rank, rank_name
-from tailsight.data.tables.roles import mentions, present, whole_numbers, without_unit
-from tailsight.data.words import vocabulary
 
 Step = Literal["year", "month", "day", "hour"]
 

@@ -1,7 +1,8 @@
-"""What a column's name and a sample of its cells suggest that it is for."""
+"""What a column's name, and a sample of its cells, suggest that it holds."""
 
 import functools
 import re
+import unicodedata
 
 import numpy as np
 
@@ -9,7 +10,21 @@ from estimators.related.windows import seconds_in
 from tailsight.data.parsing.grid import as_text
 from tailsight.data.parsing.number_spellings import is_missing, is_number
 from tailsight.data.units import Unit, unit_in_name
-from tailsight.data.words import plain, vocabulary
+
+
+def vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+def words_of(name: str) -> frozenset[str]:
+    """Return the set of a name's words. "SeaLevel" and "sea_level" have two each."""
+    return frozenset(_words(name))
+
+
+def plain(text: str) -> str:
+    decomposed = unicodedata.normalize("NFD", text.casefold())
+    return "".join(c for c in decomposed if not unicodedata.combining(c))
+
 
 DATE_PARTS = {
     "year": vocabulary(

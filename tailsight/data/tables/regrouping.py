@@ -11,13 +11,12 @@ from tailsight.data.column import Column
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.hints import Hint
 from tailsight.data.limits import check_value_count
+from tailsight.data.names import mentions, vocabulary
 from tailsight.data.parsing.number_spellings import is_missing
 from tailsight.data.parsing.texts import Texts
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
-from tailsight.data.tables.roles import mentions
 from tailsight.data.tables.table import Table
-from tailsight.data.words import vocabulary
 
 VALUATION = vocabulary(
     "valuation val evaluation eval development dev dy lag asof as snapshot maturity stichtag "
