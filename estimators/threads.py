@@ -1,6 +1,5 @@
 """Sharing the k of one path between threads."""
 
-import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -18,9 +17,10 @@ _PIECES_PER_THREAD = 4
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the cores that this process may use, within a container's CPU quota too."""
+    from loky import cpu_count  # slow to import, and the automatic answer needs no count
+
+    return cpu_count()
 
 
 def share_rows(

@@ -11,6 +11,7 @@ from typing import Any
 from estimators.estimate import warm_up
 from estimators.kernels.jit import missing_from_disk
 from tailsight.dashboard.jobs import Job, yield_to_requests
+from tailsight.runtime import compiling
 
 _COMPILING = (
     "Compiling the numerical kernels for this machine. This happens once and takes up to a "
@@ -38,8 +39,10 @@ def _warm(ready: threading.Event) -> None:
             yield_to_requests(5)
             # Compiling holds the GIL, so another process does it, and this one loads the result.
             path = os.pathsep.join(filter(None, sys.path))
-            command = [sys.executable, "-P", "-m", "tailsight.runtime.compiling"]
-            subprocess.run(command, env={**os.environ, "PYTHONPATH": path}, check=False)
+            command = [sys.executable, "-P", "-m", compiling.__name__, compiling.AS_HELPER]
+            environment = {**os.environ, "PYTHONPATH": path}
+            with subprocess.Popen(command, env=environment, stdin=subprocess.PIPE) as helper:
+                helper.wait()
         warm_up()
     finally:
         ready.set()

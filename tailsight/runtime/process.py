@@ -1,11 +1,13 @@
-"""Setting up a process, so that it starts sooner and stays small."""
+"""Setting up a process, so that it starts sooner, stays small and ends with its parent."""
 
 import contextlib
 import ctypes
 import functools
 import gc
+import os
 import platform
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
@@ -34,3 +36,17 @@ def share_memory_between_threads() -> None:
 def return_free_memory() -> None:
     if library := _glibc():
         library.malloc_trim(0)
+
+
+def end_with_parent(read: Callable[[], object]) -> None:
+    """End this process as soon as its parent has ended, however that happens.
+
+    `read` waits on a pipe that the parent holds open and never writes to.
+    """
+
+    def watch() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            read()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,21 +1,32 @@
 """Sharing many separate tasks between processes, or on a Dask cluster."""
 
 import contextlib
+import functools
+import multiprocessing
+import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from estimators.errors import InputError
 from simulation.cluster import dask_pool
 from simulation.design import numerics_version
+from tailsight.runtime.process import end_with_parent
 from tailsight.version import __version__
 
 _BATCH_SECONDS = 0.15  # long enough to repay sending it, short enough to show progress
 _WORTH_PROCESSES_SECONDS = 3.0  # each takes over a second to start
+_IDLE_SECONDS = 60  # after which a helper ends, and gives back its 200 MB
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _DIED = "The process that worked on it died, perhaps for lack of memory."
+
+# By process and number of helpers. loky's own reusable executor is one for each thread.
+_executors: dict[tuple[int, int], Any] = {}
+_executors_lock = threading.Lock()
 
 
 class Task(NamedTuple):
@@ -90,18 +101,35 @@ def _on_cluster(tasks: Sequence[Task], scheduler: str) -> Iterator[tuple[int, An
                 yield from zip(running.pop(future), pool.result(future), strict=True)
 
 
-def _submit(helpers: int, works: list[Any]) -> Future[list[Any]]:
-    # Unlike multiprocessing, loky never runs the user's script again, and it keeps its processes
-    # for the next call. Ctrl+C is this process's to handle.
-    from loky import get_reusable_executor
+def _start_helper(lifeline: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
+    end_with_parent(lifeline.recv_bytes)
 
-    pool = get_reusable_executor(
-        helpers,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-        env=_ONE_THREAD,
-    )
-    return pool.submit(_run_batch, works)
+
+@functools.cache
+def _lifeline(process: int) -> tuple[Any, Any]:
+    """Return both ends of a pipe that closes when this process ends."""
+    return multiprocessing.Pipe(duplex=False)
+
+
+def _submit(helpers: int, works: list[Any]) -> Future[list[Any]]:
+    """Send a batch to the helpers that all of this process's threads share."""
+    # Unlike multiprocessing, loky never runs the user's script again.
+    from loky import ProcessPoolExecutor
+
+    key = os.getpid(), helpers
+    with _executors_lock:
+        if key in _executors:
+            with contextlib.suppress(BrokenExecutor):
+                return _executors[key].submit(_run_batch, works)
+        _executors[key] = ProcessPoolExecutor(
+            helpers,
+            timeout=_IDLE_SECONDS,
+            initializer=_start_helper,
+            initargs=(_lifeline(os.getpid())[0],),
+            env=_ONE_THREAD,
+        )
+        return _executors[key].submit(_run_batch, works)
 
 
 def _in_processes(tasks: Sequence[Task], helpers: int) -> Iterator[tuple[int, Any]]:
