@@ -10,7 +10,9 @@ from estimators.sample import Sample
 from simulation.fitted_law import FittedLaw
 from simulation.laws import Law
 
-AUTOMATIC = "auto"
+AUTOMATIC, EQD = "auto", "eqd"
+OWN_K = {AUTOMATIC: "Automatic", EQD: "EQD"}
+"""The label of each method that chooses its own k."""
 
 
 @dataclass(frozen=True)
@@ -24,17 +26,19 @@ class AutomaticEstimator(Estimator):
 
     @property
     def label(self) -> str:
-        return "Automatic"
+        return OWN_K[self.method]
 
     @property
     def tuning(self) -> dict[str, float]:
         return {}
 
 
-def automatic_estimates(law: Law, sample: Sample, levels: Floats) -> tuple[float, Floats]:
+def automatic_estimates(
+    law: Law, sample: Sample, levels: Floats, method: str
+) -> tuple[float, Floats]:
     """Return the answer's ξ, and its probabilities of exceeding these levels."""
     spec = Spec()
     if isinstance(law, FittedLaw):
         spec = Spec(quantity=law.quantity, form="maxima" if law.is_yearly else "events")
-    fit = fit_tail(spec.applied_to(sample), spec, Choice())
+    fit = fit_tail(spec.applied_to(sample), spec, Choice(method=method))
     return float(fit.estimate.xi[0]), fit.estimate.tail_probability(levels)[0]

@@ -14,8 +14,9 @@ from estimators.errors import InputError
 from estimators.methods import Estimator
 from estimators.sample import FEWEST_VALUES, Sample
 from estimators.working_sample import k_grid
-from simulation.automatic import AUTOMATIC
+from simulation.automatic import AutomaticEstimator
 from simulation.laws import Law, uniforms
+from simulation.own import OwnEstimator, UsersCode
 
 PAPER_PROBABILITIES = (0.003, 0.005)
 MOST_CENSORING = 0.9
@@ -31,7 +32,7 @@ def numerics_version(whole: bool = False) -> str:
     core, here = Path(estimators.__file__).parent, Path(__file__).parent
     inner = core.glob("*/**/*.py" if whole else "kernels/*.py")
     files = sorted({*core.glob("*.py"), *inner} - {core / "display.py"})
-    own = "laws", "fitted_law", "automatic", "design", "blocks", "summary"
+    own = "laws", "fitted_law", "automatic", "own", "design", "blocks", "summary"
     files += [here / f"{name}.py" for name in own]
     code = b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(code).hexdigest()[:16]
@@ -64,8 +65,19 @@ class Design:
                 f"The pareto base needs ξ > 0, and the {self.law.name} law has "
                 f"ξ = {self.law.xi:g}. Use the gpd base."
             )
-        if self.estimator.k_star is not None:
-            checks.whole("k_star", self.estimator.k_star, 1, self.n - 1)
+        estimator = self.estimator
+        if estimator.k_star is not None and estimator.k_star >= self.n:
+            raise InputError(f"k_star must be below n = {self.n:,}; got {estimator.k_star:,}.")
+        if self.censoring and isinstance(estimator, OwnEstimator) and not estimator.takes_censored:
+            raise InputError(
+                f"{estimator.label} would take censored values for exact ones. Give it a parameter "
+                "named censored, for their flags, or leave out censoring."
+            )
+
+    @property
+    def can_be_cached(self) -> bool:
+        """Whether the key covers all the code behind a result, as it cannot cover a user's."""
+        return not any(isinstance(part, UsersCode) for part in (self.law, self.estimator))
 
     @property
     def k(self) -> Integers:
@@ -74,14 +86,15 @@ class Design:
     @property
     def block_size(self) -> int:
         """Replicates in a block: few enough for a block to take a second or two at most."""
-        if self.estimator.method == AUTOMATIC:
+        if isinstance(self.estimator, AutomaticEstimator):
             return 5
         return next((size for size in (20, 10, 5, 2) if size * self.n**2 <= 1_000_000), 1)
 
     @property
     def probabilities(self) -> tuple[float, ...]:
         """The p that a block covers. The paper's two go together, so switching costs nothing."""
-        return PAPER_PROBABILITIES if self.p in PAPER_PROBABILITIES else (self.p,)
+        together = self.p in PAPER_PROBABILITIES and self.can_be_cached
+        return PAPER_PROBABILITIES if together else (self.p,)
 
     def sample(self, replicate: int) -> Floats:
         """The values before any censoring. They depend only on the seed and the replicate."""
@@ -114,5 +127,6 @@ class Design:
     def _key(self, *parts: object) -> str:
         e = self.estimator
         setting = (*vars(self.law).values(), self.n, self.seed, e.method, e.base, e.tuning)
-        described = repr((numerics_version(e.method == AUTOMATIC), setting, self.censoring, parts))
+        version = numerics_version(isinstance(e, AutomaticEstimator))
+        described = repr((version, setting, self.censoring, parts))
         return hashlib.sha256(described.encode()).hexdigest()[:40]

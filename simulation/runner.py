@@ -9,6 +9,7 @@ from estimators import checks
 from simulation.blocks import Block, compute_block
 from simulation.cache import ArrayCache
 from simulation.design import Design
+from simulation.own import OwnCodeError
 from simulation.summary import Accumulator, Study
 
 
@@ -52,6 +53,7 @@ def run_study(
 ) -> Study:
     """`progress` is called after each block. It may raise, to stop; finished blocks are kept."""
     replicates = checks.whole("replicates", replicates, 1)
+    cache = cache if design.can_be_cached else None
     if study := cached_study(design, replicates, cache):
         return study
     accumulator = Accumulator(design, replicates)
@@ -73,7 +75,7 @@ def _blocks_in_order(
     design: Design, count: int, pool: Pool, cache: ArrayCache | None
 ) -> Generator[Block, None, None]:
     running: dict[Future[Block], int] = {}
-    ready: dict[int, Block] = {}
+    ready: dict[int, Block | OwnCodeError] = {}
     started = 0
     try:
         for index in range(count):
@@ -87,8 +89,13 @@ def _blocks_in_order(
                     continue
                 for future in pool.first_done(running):
                     finished = running.pop(future)
-                    ready[finished] = pool.collect(future, design.block_key(finished), cache)
-            yield ready.pop(index)
+                    try:
+                        ready[finished] = pool.collect(future, design.block_key(finished), cache)
+                    except OwnCodeError as error:  # raised in its turn, so always the same one
+                        ready[finished] = error
+            if isinstance(next_in_order := ready.pop(index), OwnCodeError):
+                raise next_in_order
+            yield next_in_order
     finally:
         for future in running:
             future.cancel()

@@ -1,8 +1,9 @@
 """Bias, RMSE and their kin, accumulated block by block in constant memory."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 
 from estimators.arrays import Floats, Integers, frozen
 from estimators.display import Displayable
-from simulation.blocks import Block
+from simulation.blocks import Block, first_refusal
 from simulation.design import Design
+from simulation.own import OwnEstimator
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +24,9 @@ COLUMNS = (
     "failed",
     "beyond_endpoint",
 )
+
+_MOST_FAILED = 0.1
+_SAMPLES_TO_EXPLAIN = 10
 
 # Medians come from a histogram of asinh(error/0.1), whose outer bins stand for ±∞. They are
 # within 0.0003 + 0.3% of the exact ones.
@@ -87,11 +92,28 @@ class Study(Displayable):
         most a tenth of the fits failed, and at least half of the values are finite."""
         left_out = self["failed"] + (self["beyond_endpoint"] if target == "p" else 0)
         rmse = self[f"{target}_rmse"]
-        eligible = np.flatnonzero((self["failed"] <= 0.1) & (left_out <= 0.5) & np.isfinite(rmse))
+        eligible = np.flatnonzero(
+            (self["failed"] <= _MOST_FAILED) & (left_out <= 0.5) & np.isfinite(rmse)
+        )
         if eligible.size == 0:
             return None
         best = eligible[rmse[eligible].argmin()]
         return LeastRmse(float(rmse[best]), int(self.k[best]), float(left_out[best]))
+
+    @cached_property
+    def note(self) -> str:
+        """Why a least RMSE is missing, or "" if none is."""
+        is_own = isinstance(self.design.estimator, OwnEstimator)
+        if self.least_rmse("xi") is None:
+            tried = 0 if is_own else min(self.replicates, _SAMPLES_TO_EXPLAIN)
+            every = (self["failed"] == 1).all()
+            what = "Every fit failed." if every else "Over a tenth of the fits failed at every k."
+            return f"{what} {first_refusal(self.design, tried)}".strip()
+        if self.least_rmse("p"):
+            return ""
+        if is_own and not self["beyond_endpoint"].any():
+            return "It gives no tail probability."
+        return "At every k, most fits failed or gave p̂ = 0."
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -99,6 +121,38 @@ class Study(Displayable):
         first = ["xi_bias", "xi_rmse", "p_bias", "p_rmse", "failed", "beyond_endpoint"]
         names = dict.fromkeys([*first, "xi_mse", "p_mse", *COLUMNS])
         return pd.DataFrame({"k": self.k, **{name: np.array(self[name]) for name in names}})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Studies(Displayable):
+    """Studies of several methods on the same samples, in the order given. They share each plot."""
+
+    studies: tuple[Study, ...]
+
+    def __repr__(self) -> str:
+        labels, first = ", ".join(study.design.estimator.label for study in self), self[0]
+        return (
+            f"<Studies of {labels}: {first.replicates} × {first.design.n} from {first.design.law}>"
+        )
+
+    def __len__(self) -> int:
+        return len(self.studies)
+
+    def __iter__(self) -> Iterator[Study]:
+        return iter(self.studies)
+
+    def __getitem__(self, position: int) -> Study:
+        return self.studies[position]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return each study's rows in turn, with its position in `study` and its `label`."""
+        import pandas as pd
+
+        frames = [
+            study.to_frame().assign(study=at, label=study.design.estimator.label)
+            for at, study in enumerate(self)
+        ]
+        return pd.concat(frames, ignore_index=True)
 
 
 class _Errors:

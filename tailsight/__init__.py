@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from estimators.totals.treaty import Treaty
     from estimators.working_sample import k_grid
     from simulation.laws import Law, law
-    from simulation.summary import Study
+    from simulation.summary import Studies, Study
     from tailsight.api.analysis import Answer, Estimate, Spec, analyse
     from tailsight.api.durations import durations
     from tailsight.api.estimation import estimate, transformed_pp
@@ -53,7 +53,7 @@ _HOMES = {
     "estimators.totals.treaty": ("Treaty",),
     "estimators.working_sample": ("k_grid",),
     "simulation.laws": ("Law", "law"),
-    "simulation.summary": ("Study",),
+    "simulation.summary": ("Studies", "Study"),
     "tailsight.api.analysis": ("Answer", "Estimate", "Spec", "analyse"),
     "tailsight.data": (
         "AmbiguityError",
@@ -87,6 +87,7 @@ __all__ = [
     "PPPlot",
     "Sample",
     "Spec",
+    "Studies",
     "Study",
     "TailPath",
     "Tower",

@@ -61,7 +61,7 @@ def simulate(
 ) -> None:
     """A Monte Carlo study, as CSV. A run that is stopped resumes. The default method is ml.
 
-    --method auto gives the automatic answer, which chooses its own k.
+    --method auto gives the automatic answer, and eqd the EQD rule. Each chooses its own k.
     """
     common.check_writable(output)
     chosen_law: Any

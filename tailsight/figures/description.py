@@ -31,7 +31,14 @@ METHOD_STYLES = {
     "extended": Style("#0072B2", (5, 1.5, 1, 1.5)),
     "extended-bernstein": Style("#009E73", (3.5, 1.8)),
     "auto": Style("#8e3b76"),
+    "eqd": Style("#b37a00", (8, 2)),
 }
+# For users' own methods, and for a second curve of one of the paper's.
+SPARE_STYLES = tuple(
+    Style(colour, dashes)
+    for dashes in ((), (3.5, 1.8), (1, 1.3))
+    for colour in ("#E69F00", "#56B4E9", "#CC79A7", "#003b5c")
+)
 DATA_STYLE = Style("#3d4a57")
 FAINT_STYLE = Style("#9aa5b1")
 ANSWER_STYLE = METHOD_STYLES["auto"]

@@ -20,7 +20,7 @@ from estimators.related.durations import DurationCurves
 from estimators.totals.total import AnnualTotal
 from estimators.totals.tower import Tower
 from estimators.totals.treaty import Treaty
-from simulation.summary import Study
+from simulation.summary import Studies, Study
 from tailsight.api.answers import USUAL_PERIOD, Answers, Rarity
 from tailsight.data import Recipe
 from tailsight.figures import paths
@@ -37,7 +37,7 @@ from tailsight.figures.options import Axes
 from tailsight.figures.paths import fit_notes
 from tailsight.figures.presentation import answer_mark, present
 from tailsight.figures.questions import Questions
-from tailsight.figures.studies import about_samples, study_name, study_sheet
+from tailsight.figures.studies import about_samples, least_errors_table, study_name, study_sheet
 from tailsight.figures.totals import (
     cost_figure,
     period_figure,
@@ -124,8 +124,8 @@ def _plots_of_path(path: TailPath, options: dict[str, Any]) -> Makers:
     }
 
 
-def _plots_of_study(study: Study, options: dict[str, Any]) -> Makers:
-    sheet = study_sheet([study], _axes(options, "summary"), options.get("summary", "rmse"))
+def _plots_of_study(studies: list[Study], options: dict[str, Any]) -> Makers:
+    sheet = study_sheet(studies, _axes(options, "summary"), options.get("summary", "rmse"))
     keys = ["xi_error", *(figure.key for figure in sheet.figures)]
     return _picked(lambda: sheet.figures, *keys)
 
@@ -184,8 +184,8 @@ def plot(result: Any, which: str | None, **options: Any) -> Any:
         makers = _plots_of_answer(result, options)
     elif isinstance(result, TailPath):
         makers = _plots_of_path(result, options)
-    elif isinstance(result, Study):
-        makers = _plots_of_study(result, options)
+    elif isinstance(result, Study | Studies):
+        makers = _plots_of_study([result] if isinstance(result, Study) else list(result), options)
     else:
         makers = _plots_of_total(result, options)
     key = next(iter(makers)) if which is None else checks.one_of("which", which, makers)
@@ -274,7 +274,9 @@ def _html_of_study(study: Study) -> str:
         ),
         rows=rows,
         note=sentences(
-            about_samples(study.design, study.replicates), _which_rows(len(rows), study.k.size)
+            about_samples(study.design, study.replicates),
+            study.note,
+            _which_rows(len(rows), study.k.size),
         ),
     )
     return table_html(table)
@@ -306,6 +308,9 @@ def html_table(result: Any) -> str:
     if isinstance(result, Treaty | Tower):
         tower = Tower((result,)) if isinstance(result, Treaty) else result
         return table_html(tower_table(tower, getattr(tower[0].answer, "unit", "")))
+    if isinstance(result, Studies):
+        samples = about_samples(result[0].design, result[0].replicates)
+        return table_html(least_errors_table(list(result))) + paragraphs([samples])
     if isinstance(result, AnnualTotal):
         return _html_of_total(result)
     if isinstance(result, Answer):

@@ -1,17 +1,27 @@
 """The figures of Monte Carlo studies."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from estimators import checks
-from simulation.automatic import AUTOMATIC
+from estimators.methods import METHODS
+from simulation.automatic import AutomaticEstimator
 from simulation.design import Design
 from simulation.fitted_law import FittedLaw
 from simulation.laws import EXACT, Law
 from simulation.summary import Study
 from tailsight.figures.against_k import BASE_NAMES, curve_name, on_axes, symbol
-from tailsight.figures.description import METHOD_STYLES, Curve, Figure, Guide, Sheet
+from tailsight.figures.description import (
+    METHOD_STYLES,
+    SPARE_STYLES,
+    Curve,
+    Figure,
+    Guide,
+    Sheet,
+    TextTable,
+)
 from tailsight.figures.options import Axes
 from tailsight.figures.wording import number, percent, sentences
 
@@ -28,51 +38,82 @@ _SHARES = {
 
 
 def true_values(law: Law) -> str:
-    def second_order(name: str, value: float, model: str) -> str:
-        return f"exactly {model}" if value == EXACT else f"{name} = {number(value)}"
-
-    if isinstance(law, FittedLaw):
-        return f"ξ = {number(law.xi)}"
-    parts = [f"ξ = {number(law.xi)}", second_order("ρ̃", law.rho_tilde, "GPD")]
-    return ", ".join(parts + ([] if law.rho is None else [second_order("ρ", law.rho, "Pareto")]))
+    """Return the law's ξ, and those of its second-order parameters that are known."""
+    second_order = [
+        f"exactly {model}" if value == EXACT else f"{name} = {number(value)}"
+        for name, value, model in (("ρ̃", law.rho_tilde, "GPD"), ("ρ", law.rho, "Pareto"))
+        if value is not None and not np.isnan(value)
+    ]
+    return ", ".join([f"ξ = {number(law.xi)}", *second_order])
 
 
 def study_name(study: Study) -> str:
+    """Return the estimator's label with the tuning that was fixed."""
     estimator = study.design.estimator
     return curve_name(estimator.label, estimator.base, estimator.tuning)
 
 
+def _chooses_k(study: Study) -> bool:
+    return isinstance(study.design.estimator, AutomaticEstimator)
+
+
 def _curves(studies: Sequence[Study], column: str, band: bool = False) -> tuple[Curve, ...]:
-    curves = []
+    curves, unused, spare = [], dict(METHOD_STYLES), itertools.cycle(SPARE_STYLES)
     for study in studies:
         y, method = study[column], study.design.estimator.method
+        style = unused.pop(method, None) or next(spare)
         margin = 1.96 * study[f"{column}_se"] if band else None
-        curves.append(
-            Curve(
-                study_name(study),
-                study.k,
-                y,
-                METHOD_STYLES[method],
-                band=None if margin is None else (y - margin, y + margin),
-                method=method,
-            )
-        )
+        edges = None if margin is None else (y - margin, y + margin)
+        curves.append(Curve(study_name(study), study.k, y, style, band=edges, method=method))
     return tuple(curves)
 
 
-def _settings(studies: Sequence[Study], replicates: int) -> str:
-    base = studies[0].design.estimator.base
-    chosen = [symbol(name, base) for study in studies for name in study.design.estimator.undecided]
-    text = f"{BASE_NAMES[base]} base: {'; '.join(map(study_name, studies))}."
+def _settings(studies: Sequence[Study], wanted: Mapping[str, int]) -> str:
+    by_base: dict[str, list[str]] = {}
+    chosen, remarks = [], []
+    for study in studies:
+        estimator = study.design.estimator
+        lead = f"{BASE_NAMES[estimator.base]} base: " if estimator.method in METHODS else "Also: "
+        by_base.setdefault(lead, []).append(study_name(study))
+        chosen += [symbol(name, estimator.base) for name in estimator.undecided]
+        if _chooses_k(study):
+            remarks.append(f"{estimator.label} chooses its own k, in {study.replicates:,} samples.")
     if chosen:
-        text += f" Chosen by minimum variance in each sample: {', '.join(chosen)}."
-    if automatic := [one for one in studies if one.design.estimator.method == AUTOMATIC]:
-        count = automatic[0].replicates
-        text += f" The automatic answer chooses its own k, in the first {count:,} samples."
-    if any(study.replicates < replicates for study in studies if study not in automatic):
+        remarks.insert(0, f"Chosen by minimum variance in each sample: {', '.join(chosen)}.")
+    if any(one.replicates < wanted.get(one.design.estimator.method, 0) for one in studies):
         counts = ", ".join(f"{s.design.estimator.label} {s.replicates:,}" for s in studies)
-        text += f" Unfinished, with these replicates: {counts}."
-    return text
+        remarks.append(f"Unfinished, with these replicates: {counts}.")
+    text = sentences(*(f"{lead}{'; '.join(names)}." for lead, names in by_base.items()), *remarks)
+    return text.removeprefix("Also: ")
+
+
+def least_errors_table(studies: Sequence[Study]) -> TextTable:
+    """Return each study's least RMSE and where it lies. The note says why any is missing."""
+
+    def cells(study: Study, target: str) -> tuple[str, ...]:
+        least = study.least_rmse(target)
+        if least is None:
+            return ("–",) * 3
+        k = "its own" if _chooses_k(study) else f"{least.k:,}"
+        return f"{least.rmse:.3f}", k, percent(least.left_out)
+
+    return TextTable(
+        key="least_errors",
+        title="The least errors",
+        header=(
+            *("Method", "Replicates", "Least RMSE of ξ̂", "at k", "failed"),
+            *("Least RMSE of log(p/p̂)", "at k", "failed or p̂ = 0"),
+        ),
+        rows=tuple(
+            (study_name(one), f"{one.replicates:,}", *cells(one, "xi"), *cells(one, "p"))
+            for one in studies
+        ),
+        note=_notes(studies),
+    )
+
+
+def _notes(studies: Iterable[Study]) -> str:
+    return sentences(*(f"{one.design.estimator.label}: {one.note}" for one in studies if one.note))
 
 
 def about_samples(design: Design, replicates: int) -> str:
@@ -86,19 +127,25 @@ def about_samples(design: Design, replicates: int) -> str:
 
 
 def study_sheet(
-    studies: Sequence[Study], axes: Axes, summary: str = "rmse", replicates: int | None = None
+    studies: Sequence[Study],
+    axes: Axes,
+    summary: str = "rmse",
+    wanted: Mapping[str, int] | None = None,
 ) -> Sheet:
-    """Studies of one law, at least one. `replicates` is how many they have when finished."""
+    """Return the plots of one or more studies of one law.
+
+    `wanted` has each method's replicates when it is finished, if some may not be.
+    """
     design = studies[0].design
-    replicates = replicates or max(study.replicates for study in studies)
     summaries = _SUMMARIES[checks.one_of("summary", summary, _SUMMARIES)]
-    settings, band = _settings(studies, replicates), axes.band and summary != "median"
+    settings, band = _settings(studies, wanted or {}), axes.band and summary != "median"
     banded = "Bands are 95% Monte Carlo intervals." if band else ""
     left_out = (
         "Medians count p̂ = 0 as +∞." if summary == "median" else "Fits with p̂ = 0 are left out."
     )
     figures = []
     for target, what, note in ("xi", "ξ̂", ""), ("p", "log(p/p̂)", f"p = {design.p:g}. {left_out}"):
+        undrawn = _notes(one for one in studies if np.isnan(one[f"{target}_median"]).all())
         for role, (column, name) in zip(("bias", "error"), summaries, strict=True):
             figure = Figure(
                 key=f"{target}_{role}",
@@ -107,7 +154,7 @@ def study_sheet(
                 y_label=name,
                 curves=_curves(studies, f"{target}_{column}", band),
                 guides=(Guide("y", 0.0),),
-                note=sentences(note, banded),
+                note=sentences(note, banded, undrawn),
                 settings=settings,
             )
             figures.append(on_axes(figure, axes, floor=0 if role == "error" else -np.inf))
@@ -123,4 +170,5 @@ def study_sheet(
             settings=settings,
         )
         figures.append(on_axes(figure, axes))
-    return Sheet(design.law.name, about_samples(design, replicates), tuple(figures))
+    drawn = max(study.replicates for study in studies)
+    return Sheet(design.law.name, about_samples(design, drawn), tuple(figures))
