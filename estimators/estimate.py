@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from estimators import checks, minimum_variance
 from estimators.fitting import PathFitter, Progress
-from estimators.methods import Estimator
+from estimators.methods import ESTIMATED, Estimator
 from estimators.minimum_variance import within
 from estimators.path import TailPath
-from estimators.path_notes import grid_end_note, sample_notes
 from estimators.rho import RANGE, with_rho
 from estimators.sample import Sample
 from estimators.threads import available_cores
@@ -66,7 +65,7 @@ def estimate(
     sample = WorkingSample.of(data, estimator.pareto)
     threads = available_cores() if threads is None else checks.whole("threads", threads, 1)
     fitter = PathFitter(sample, sample.choose_k(k), threads)
-    notes, estimator = sample_notes(sample), with_rho(estimator, sample)
+    notes, estimator = _sample_notes(sample), with_rho(estimator, sample)
     if estimator.rho != rho and estimator.rho in RANGE:
         notes.append(f"The estimate of ρ was held to {estimator.rho:g}, and may lie beyond it.")
 
@@ -79,9 +78,41 @@ def estimate(
         if not search.compared:
             notes.append("Too few fits succeeded to compare variances, so the tuning is arbitrary.")
         elif ends := minimum_variance.at_grid_end(estimator, undecided, k_range):
-            notes.append(grid_end_note(estimator, ends))
+            notes.append(_grid_end_note(estimator, ends))
     fits = fitter.fit(estimator, progress)
-    return TailPath(fits, chosen=undecided, notes=tuple(notes), at_grid_end=tuple(ends))
+    estimated = ("rho",) if rho == ESTIMATED else ()
+    return TailPath(fits, undecided, tuple(notes), at_grid_end=tuple(ends), estimated=estimated)
+
+
+def _sample_notes(sample: WorkingSample) -> list[str]:
+    """Return what the fits leave out of the sample, or cannot learn from it."""
+    notes, source = [], sample.source
+    if sample.largest_k < sample.n - 1:
+        notes.append(
+            f"The pareto base needs a positive threshold, so only k ≤ {sample.largest_k:,} "
+            f"of the {sample.n:,} values is used."
+        )
+    if source.censored is not None and source.censored_descending[0]:
+        count = sample.n if source.censored.all() else int(source.censored_descending.argmin())
+        which = f"{count:,} largest values are all" if count > 1 else "largest value is"
+        notes.append(
+            f"The {which} censored, so the data do not bound the tail there: figures for it rest "
+            "on the model alone."
+        )
+    if source.history is not None:
+        notes.append("The fits against k leave out the historical period.")
+    return notes
+
+
+def _grid_end_note(estimator: Estimator, ends: dict[str, float]) -> str:
+    symbols = {"rho": "ρ" if estimator.pareto else "ρ̃", "k_star": "k*", "xi0": "ξ₀"}
+    values = " and ".join(
+        f"{symbols.get(name, name)} = {value:,.10g}" for name, value in ends.items()
+    )
+    return (
+        f"For {estimator.label}, minimum variance chose {values.replace('-', '−')}, at the end of "
+        "its grid, so a value beyond might be steadier."
+    )
 
 
 def fit_at(sample: Sample, estimator: Estimator, k: int) -> TailPath:

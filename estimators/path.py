@@ -1,5 +1,6 @@
 """The result of an estimator: its fits against k."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -38,6 +39,8 @@ class TailPath(Displayable):
     """Sentences on what was left out or assumed."""
     at_grid_end: tuple[str, ...] = ()
     """Those of `chosen` that are the first or last value of their grid."""
+    estimated: tuple[str, ...] = ()
+    """The tuning values that were estimated from the data."""
 
     def __getstate__(self) -> dict[str, Any]:
         # What was cached would come back writable.
@@ -139,10 +142,32 @@ class TailPath(Displayable):
         """
         if self.method not in ("transformed", "extended-bernstein"):
             raise InputError(f"The {self.method} method has no Bernstein weights.")
+        return self._fits.weights(self._row(k))
+
+    def _row(self, k: int) -> int:
         rows = np.flatnonzero((self.k == k) & self.fitted)
         if rows.size == 0:
             raise InputError(f"This path has no fit at k = {k}. See its k and status.")
-        return self._fits.weights(int(rows[0]))
+        return int(rows[0])
+
+    def theta0(self, k: int) -> dict[str, Any]:
+        """Return one fit's ξ and σ as the keywords of `transformed_pp`.
+
+        The fit describes the values above its threshold t. These keywords continue its base below
+        t, down to the level where P(X > x) reaches 1.
+
+        Args:
+            k: one of the path's k, at which the fit did not fail.
+        """
+        row, usable = self._row(k), self._fits.sample.largest_k + 1
+        shares = np.append(self.sample.share_above, 1.0)
+        log_share = math.log(shares[self.k[row]] / shares[usable])
+        xi, sigma, t = (float(one[row]) for one in (self.xi, self.sigma, self.threshold))
+        shrinking = math.exp(xi * log_share)
+        if self.base == "pareto":
+            return {"xi0": xi, "threshold": t * shrinking, "base": "pareto"}
+        start = t + sigma * (math.expm1(xi * log_share) / xi if xi else log_share)
+        return {"xi0": xi, "sigma0": sigma * shrinking, "threshold": start, "base": "gpd"}
 
     def tail_probability(self, c: ArrayLike) -> Floats:
         """P(X > c) at each k; for several c, a row for each k.

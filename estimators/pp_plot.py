@@ -37,14 +37,22 @@ class PPPlot:
     censored: Booleans
     """True at the points whose value is censored."""
     notes: tuple[str, ...] = ()
+    below_threshold: int = 0
+    """How many values lie below the threshold. θ₀ does not reach them, and they are drawn at 0."""
 
 
 def transformed_pp(
-    data: Any, xi0: float, sigma0: float | None = None, a: float = 0.5, base: str = "gpd"
+    data: Any,
+    xi0: float,
+    sigma0: float | None = None,
+    a: float = 0.5,
+    base: str = "gpd",
+    *,
+    threshold: float | None = None,
 ) -> PPPlot:
-    """One Bernstein step at θ₀ = (ξ₀, σ₀) on the whole sample, with degree ⌊n^a⌋.
+    """Return the P-P plot of the whole sample at θ₀ = (ξ₀, σ₀), and after one Bernstein step.
 
-    The threshold is 0 for positive data on the gpd base, and otherwise the least value. The
+    To draw the fit at some k, pass `**path.theta0(k)`: that fit's own σ is for its excesses. The
     pareto base takes the positive values and needs no σ₀. Above 3,000 values the points are a
     grid of j, each weighted in the correlations by the values it stands for.
 
@@ -52,13 +60,22 @@ def transformed_pp(
         data: as in `estimate`.
         xi0: ξ₀, the index of the base.
         sigma0: σ₀, its scale, on the gpd base.
-        a: sets the Bernstein degree; above 0 and below 1.
+        a: sets the Bernstein degree ⌊n^a⌋; above 0 and below 1.
         base: "gpd" or "pareto".
+        threshold: where the base starts. By default 0 for positive data on the gpd base, and
+            otherwise the least value.
     """
     pareto = checks.one_of("base", base, BASES) == "pareto"
     sample = WorkingSample.of(data, pareto)
     n, least = sample.working.size, float(sample.working[-1])
-    origin = 0.0 if least > 0 and not pareto else least
+    largest = float(sample.descending[0])
+    if threshold is None:
+        origin = 0.0 if least > 0 and not pareto else least
+        threshold = float(sample.descending[n - 1]) if pareto else origin
+    else:
+        threshold = checks.number("threshold", threshold, 0 if pareto else -np.inf, largest)
+        origin = float(np.log(threshold / largest)) if pareto else threshold
+    working = np.maximum(sample.working, origin)
     if pareto:
         xi, scale = 0.0, checks.number("xi0", xi0, 0)
     else:
@@ -66,12 +83,12 @@ def transformed_pp(
     m = int(bernstein_degree(n, checks.number("a", a, 0, 1)))
 
     j = k_grid(n, EVERY_K_UP_TO)
-    excesses = sample.working[j - 1] - origin
+    excesses = working[j - 1] - origin
     with np.errstate(divide="ignore"):
         s = np.log1p(np.maximum(xi * excesses / scale, -1)) / xi if xi else excesses / scale
 
     # The whole sample as one fit at k = n, binned at θ₀.
-    with_origin = padded(np.append(sample.working, origin))
+    with_origin = padded(np.append(working, origin))
     whole = replace(sample, ranked=sample.ranked._replace(descending=with_origin))
     table = np.zeros((1, paths.COLUMNS))
     log_sigma = np.log(scale / max(sample.working[0] - origin, 1e-300))
@@ -93,10 +110,11 @@ def transformed_pp(
         untransformed=frozen(s),
         correlation=_correlation(expected, transformed, counts),
         untransformed_correlation=_correlation(expected, s, counts),
-        threshold=float(sample.descending[n - 1]) if pareto else origin,
+        threshold=threshold,
         m=m,
-        beyond_endpoint=int(np.count_nonzero(xi * (sample.working - origin) / scale <= -1)),
+        beyond_endpoint=int(np.count_nonzero(xi * (working - origin) / scale <= -1)),
         censored=frozen(sample.source.censored_descending[j - 1]),
+        below_threshold=int(np.count_nonzero(sample.working < origin)),
     )
 
 

@@ -1,6 +1,5 @@
 """A real server, a visitor without a browser, and Chromium. The benchmarks use these too."""
 
-import base64
 import contextlib
 import http.client
 import json
@@ -13,6 +12,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import unquote
 
 import psutil
 
@@ -134,11 +134,11 @@ class Visitor:
         asked = {"request": self.request(tab, view), "what": what, "type": file_type}
 
         def made():
-            reply = self.call("download-request", ["download", "downloaded"], asked)["response"]
-            return not reply["downloaded"]["data"].get("pending") and reply["download"]["data"]
+            as_json = {"Content-Type": "application/json"}
+            status, headers, content = self.server.fetch("/download", json.dumps(asked), as_json)
+            return status != 202 and (content, unquote(headers["X-File-Name"]))
 
-        file = eventually(made)
-        return base64.b64decode(file["content"]), file["filename"]
+        return eventually(made)
 
 
 def figures_in(props):

@@ -33,12 +33,12 @@ def _case_study(
 
 def _estimates(view: ApplicationsView, data: Data, subject: str, with_sigma: bool) -> Sheet:
     paths = calls.fit_paths(view, data)
-    theta = calls.pp_arguments(view, data)
+    theta, fit = calls.pp_arguments(view, data)
     figures = (
         drawn.xi_figure(paths, view.axes),
         *([drawn.sigma_figure(paths, view.axes, data.unit)] if with_sigma else []),
         drawn.probability_figure(paths, view.axes),
-        drawn.pp_figure(transformed_pp(data, **theta), theta),
+        drawn.pp_figure(transformed_pp(data, **theta), theta, fit),
     )
     return Sheet(data.name, subject, figures)
 

@@ -18,12 +18,13 @@ from tailsight.dashboard.tabs.simulations import drawing as simulations
 from tailsight.dashboard.tabs.simulations import layout as simulations_layout
 from tailsight.data import MAX_UPLOAD_BYTES, catalogue
 from tailsight.data.limits import MAX_UNPACKED_BYTES
-from tailsight.figures.questions import QUESTIONS
 from tailsight.version import __version__
-from tailsight.views.links import TABS
-from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
+from tailsight.views.links import TABS, VIEWS
+from tailsight.views.resets import IN_DATA_UNIT, MIRRORED, resets
+from tailsight.views.settings import ApplicationsView, SimulationsView
+from tailsight.views.snippets import PASTED
 
-_STORES = ("address", "restored", "request", "reply", "download-request", "downloaded")
+_STORES = ("address", "restored", "request", "reply")
 _BLUES = [
     "#e7f3fb",
     "#d0e5f4",
@@ -39,24 +40,13 @@ _BLUES = [
 
 
 def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any]:
-    """What the scripts need to know, so that they hold no copy of it."""
+    """Return what the scripts need to know, so that they hold no copy of it."""
 
     def dump(view: ApplicationsView | SimulationsView) -> dict[str, Any]:
         return view.model_dump(mode="json")
 
-    def cleared(*fields: str) -> dict[str, None]:
-        return dict.fromkeys(fields)
-
-    def ranges(kind: type[CurvesView]) -> list[str]:
-        return [f"{axis}_{end}" for axis in kind.ranged() for end in ("from", "to")]
-
-    levels = [name for name, question in QUESTIONS.items() if question.in_data_unit]
-    in_the_datas_units = {name: getattr(ApplicationsView(), name) for name in levels} | cleared(
-        "pp_xi", "pp_sigma", "upper_limit", "quantity", *ranges(ApplicationsView)
-    )
     laws = {
-        name: cleared("parameter2", "like", *ranges(SimulationsView))
-        | {f"parameter{i}": p.default for i, p in enumerate(family.parameters.values(), 1)}
+        name: {f"parameter{i}": p.default for i, p in enumerate(family.parameters.values(), 1)}
         for name, family in FAMILIES.items()
     }
     return {
@@ -71,26 +61,18 @@ def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any
         },
         "caseStudies": {key: dump(ApplicationsView.opening(key)) for key in catalogue()},
         "laws": laws,
-        # Settings that lose their meaning when another one changes.
-        "resets": {
-            "sheet": cleared("column", "date_column", "filter_column", "filter_value", "header"),
-            "filter_column": cleared("filter_value"),
-            "by": cleared("series"),
-            "series": {"show": "answer"},
-            "trend": cleared("as_of", "at"),
-            "as_of": cleared("at"),
-            "at": cleared("as_of"),
-            "covariate_column": cleared("at"),
-            **dict.fromkeys(("column", "element", "lower_tail", "to_losses"), in_the_datas_units),
-        },
-        # Levels that a view holds negated for a lower tail, and its boxes in the data's own sign.
-        "mirrored": ["upper_limit", *(name for name, one in QUESTIONS.items() if one.is_level)],
+        "resets": {tab: resets(kind) for tab, kind in VIEWS.items()},
+        "inDataUnit": IN_DATA_UNIT,
+        "labels": applications.labels(),
+        "mirrored": MIRRORED,
         "panes": list(PANES),
         "noDates": NO_DATES,
+        "download": f"{prefix}download",
         "upload": {
             "url": f"{prefix}upload",
             "limit": MAX_UPLOAD_BYTES,
             "unpackedLimit": MAX_UNPACKED_BYTES,
+            "pasted": PASTED,
             "tooLarge": routes.TOO_LARGE,
         },
     }
@@ -143,7 +125,6 @@ def _layout(prefix: str, pages: dict[str, Any], forms: list[Form]) -> Any:
             # Graphs fetch their code when the first one mounts, and React then waits 0.3 s to show
             # it. This one starts that early, and is taken out before it draws.
             html.Div(dcc.Graph(), id="first-graph", hidden=True),
-            dcc.Download(id="download"),
         ],
         theme={"primaryColor": "blue", "colors": {"blue": _BLUES}, "defaultRadius": "sm"},
         forceColorScheme="light",

@@ -52,6 +52,8 @@ class Form:
         """`repeats` are fields that have their first control in another pane."""
         self.tab, self.pane, self._repeats = tab, pane, repeats
         self.bindings: list[dict[str, Any]] = []
+        self.labels: dict[str, str] = {}
+        """What each field is called on the page."""
 
     def id(self, name: str) -> str:
         return f"{self.tab}-{self.pane}-{name}" if name in self._repeats else f"{self.tab}-{name}"
@@ -71,6 +73,7 @@ class Form:
         return {"id": name, prop: initial}
 
     def _described(self, field: str, label: str, help_text: str) -> dict[str, Any]:
+        self.labels.setdefault(field, label)
         order = ["label", "input", "description"]
         return {
             "label": label,
@@ -81,7 +84,7 @@ class Form:
         }
 
     def number(self, field: str, label: str, help_text: str = "", **props: Any) -> dmc.TextInput:
-        """A text box, so that 1e-4 can be typed and 1,5 is refused rather than read as 15."""
+        """Return a text box, so that 1e-4, 60,000 and 40m can be typed. The server reads them."""
         return self.text(field, label, help_text, kind="number", **props)
 
     def text(
@@ -154,6 +157,7 @@ class Form:
         )
 
     def segments(self, field: str, label: str, help_text: str, options: Options) -> html.Fieldset:
+        self.labels.setdefault(field, label)
         control = dmc.SegmentedControl(
             **self._bind(field, "choice", next(iter(options))), data=choices(options),
             size="xs", fullWidth=True,
@@ -161,6 +165,7 @@ class Form:
         return html.Fieldset([html.Legend(label), control, html.P(help_text, className="help")])
 
     def switch(self, field: str, label: str, help_text: str, kind: str = "flag") -> dmc.Switch:
+        self.labels.setdefault(field, label)
         bound = self._bind(field, kind, False)
         return dmc.Switch(label=label, description=help_text, size="xs", **bound)
 
@@ -169,6 +174,7 @@ class Form:
         marks: Sequence[float] = (), automatic: bool = False,
     ) -> html.Div:  # fmt: skip
         """`scale` is the least, the greatest and the step. Moving an automatic slider fixes it."""
+        self.labels.setdefault(field, label)
         low, high, step = scale
         head: list[Any] = [
             html.Span(label, className="name"),

@@ -8,6 +8,9 @@ from collections.abc import Callable
 from estimators.errors import InputError
 from tailsight.dashboard.scene import Request, Scene
 from tailsight.figures.as_table import csv_text, to_csv
+from tailsight.figures.description import TextTable
+from tailsight.figures.presentation import Answered
+from tailsight.figures.wording import with_unit
 from tailsight.views.calls import against_k
 from tailsight.views.settings import ApplicationsView
 
@@ -24,6 +27,11 @@ def file_name(subject: str, what: str, file_type: str) -> str:
     stem = re.sub(r"\.(\w{1,5}\.gz|\w{1,5})$", "", subject)
     words = re.findall(r"[^\W_]+", f"{stem[:60]} {what}")
     return f"tailsight-{'-'.join(words)}.{file_type}"
+
+
+def _figures_table(answered: Answered) -> TextTable:
+    rows = tuple((with_unit(one.title, one.unit), one.value) for one in answered.readings.values())
+    return TextTable("figures", "The answer", ("Figure", "Estimate"), rows)
 
 
 def export(
@@ -54,12 +62,14 @@ def export(
     if what == "report" and scene.sections:
         content = report.render_section(scene.sheet.name, scene.sections[0])
         return content, file_name(scene.sheet.name, what, "pdf")
-    tables = {table.key: table for section in scene.sections for table in section.tables}
-    if scene.answered:
-        tables |= {table.key: table for table in scene.answered[1].tables}
+    tables = {table.key: table for table in scene.answered[1].tables} if scene.answered else {}
+    tables |= {table.key: table for section in scene.sections for table in section.tables}
     if what in tables and tables[what].numbers and file_type == "csv":
         return csv_text(tables[what].numbers).encode("utf-8-sig"), name
     figures = tuple(f for f in scene.sheet.figures if what in ("all", f.key) and f.curves)
+    if what == "all" and file_type == "csv" and (figures or tables):
+        first = [_figures_table(scene.answered[1])] if scene.answered else []
+        return to_csv(figures, [*first, *tables.values()]), name
     if not figures:
         raise InputError("There is nothing to download here with these settings.")
     if file_type == "csv":

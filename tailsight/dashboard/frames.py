@@ -35,6 +35,7 @@ def plot_card(
             form.number(f"{key}_{end}", label, placeholder="automatic")
             for end, label in (("from", "From"), ("to", "To"))
         ]
+        form.labels |= {f"{key}_{end}": f"Vertical range, {end}" for end in ("from", "to")}
         items += [html.H4("Vertical range"), side_by_side(*ends)]
     tools = menu("Save, range" if adjustable else "Save", *items, look="button quiet")
     return html.Section(

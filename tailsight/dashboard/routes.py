@@ -1,19 +1,24 @@
-"""What the server does beside Dash: uploads, health, and getting ready."""
+"""What the server does beside Dash: uploads, downloads, health, and getting ready."""
 
 import functools
 import os
 import threading
 import time
-from typing import Any
-from urllib.parse import unquote
+from typing import Any, Literal
+from urllib.parse import quote, unquote
 
 import flask
+from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from estimators.errors import InputError
+from tailsight.dashboard import downloads
+from tailsight.dashboard.callbacks import SCENES
+from tailsight.dashboard.scene import Request, Short
 from tailsight.dashboard.tabs.applications.drawing import draw_the_opening_view
 from tailsight.dashboard.warming import start_warming
 from tailsight.data import MAX_UPLOAD_BYTES, recognise, save_upload
+from tailsight.data.uploads import was_key_of
 from tailsight.version import __version__
 from tailsight.views.settings import OWN_DATA, ApplicationsView
 
@@ -42,7 +47,34 @@ def _upload() -> tuple[dict[str, Any], int]:
         view = ApplicationsView.opening(case_study.key)
         if case_study.adopt(content):
             return {"view": view.model_dump(mode="json")}, 200
-    return {"view": view.model_dump(mode="json") | {"upload": key}}, 200
+    again = was_key_of(flask.request.headers.get("X-Replaces", ""), content)
+    return {"view": view.model_dump(mode="json") | {"upload": key}, "again": again}, 200
+
+
+class DownloadRequest(BaseModel):
+    """A view, and which file is wanted of it."""
+
+    request: Request
+    what: Short
+    type: Literal["pdf", "svg", "png", "csv"]
+
+
+def _download() -> flask.Response | tuple[dict[str, Any], int]:
+    """Return the file, or 202 while its plots are being computed, or why there is none."""
+    try:
+        asked = DownloadRequest.model_validate(flask.request.get_json(silent=True))
+        make_scene = SCENES[asked.request.tab]
+    except (ValidationError, KeyError):
+        return {"error": "The request for this download is damaged. Reload the page."}, 400
+    try:
+        file = downloads.export(make_scene, asked.request, asked.what, asked.type)
+    except InputError as error:
+        return {"error": str(error)}, 200
+    if file is None:
+        return {}, 202
+    content, name = file
+    media_type = downloads.MEDIA_TYPES[name.rpartition(".")[2]]
+    return flask.Response(content, mimetype=media_type, headers={"X-File-Name": quote(name)})
 
 
 def work_ahead() -> None:
@@ -63,6 +95,7 @@ def _work_ahead(process: int) -> None:
 
 def add_routes(server: flask.Flask) -> None:
     server.add_url_rule("/upload", "upload", _upload, methods=["POST"])
+    server.add_url_rule("/download", "download", _download, methods=["POST"])
 
     @server.get("/healthz")
     def health() -> dict[str, Any]:

@@ -8,11 +8,13 @@ from dash import html
 from pydantic import BaseModel, Field
 
 from estimators.sample import Sample
+from tailsight.dashboard.controls import action
 from tailsight.dashboard.jobs import Job
 from tailsight.data import Data
 from tailsight.figures.description import Figure, Section, Sheet
 from tailsight.figures.presentation import Answered
 from tailsight.views.settings import CurvesView
+from tailsight.views.typed import Doubt, Labels, SettingError, with_labels
 
 Short = Annotated[str, Field(max_length=100)]
 
@@ -100,6 +102,18 @@ class Scene:
         for key in keys:
             self.set(f"plot-{key}-card", hidden=key not in self.plots)
 
+    def use_labels(self, labels: Labels) -> None:
+        """Put the controls' labels in place of the library's keywords, in every message."""
+        for props in self.props.values():
+            children = props.get("children")
+            for child in children if isinstance(children, list) else ():
+                if getattr(child, "className", "").startswith("alert "):
+                    words = child.children[0]
+                    words.children = with_labels(words.children, labels)
+        for key, plot in self.plots.items():
+            if isinstance(plot, str):
+                self.plots[key] = with_labels(plot, labels)
+
     def show_progress(self, jobs: Iterable[Job[Any]], text: str, share: float) -> None:
         reasons = [job.waiting_for for job in jobs if job.pending and job.waiting_for]
         self.set("progress", hidden=not self.pending)
@@ -109,5 +123,19 @@ class Scene:
 
 
 def alert(text: str, *actions: Any, kind: str = "error") -> html.Div:
+    """Return a message with its buttons. `kind` is "error", "warning", "info" or "question"."""
     role = "alert" if kind == "error" else None
     return html.Div([html.Span(text), *actions], className=f"alert {kind}", role=role)
+
+
+def doubt_alert(doubt: Doubt, kind: str) -> html.Div:
+    """Return what is wrong or unclear about a setting, with a button for each remedy."""
+    buttons = (action(label, "patch", patch) for label, patch in doubt.remedies.items())
+    return alert(doubt.message, *buttons, kind=kind)
+
+
+def refusal(error: Exception) -> html.Div:
+    """Return why a view cannot be used. Its control may be out of sight, so remedies are here."""
+    return (
+        doubt_alert(error.doubt, "error") if isinstance(error, SettingError) else alert(str(error))
+    )

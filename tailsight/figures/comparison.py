@@ -1,9 +1,11 @@
 """What is shown of many series: their levels side by side, on a map, and as a table."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +91,12 @@ def usual_rarity(answers: Answers, period: float, p: float) -> Rarity:
     return Rarity(p=p) if found and not any(one.years for one in found) else Rarity(period)
 
 
+def _in_natural_order(name: str) -> list[Any]:
+    """Return the key by which G2 comes before G10."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
+
+
 def compared(answers: Answers, rarity: Rarity, sort: str = "name") -> list[Compared]:
     """Return the series that are finished, sorted by a column. Those without a number go last."""
     rows = []
@@ -106,7 +114,7 @@ def compared(answers: Answers, rarity: Rarity, sort: str = "name") -> list[Compa
         return row.value if by == "level" or not row.outcome else _HEADINGS[by].number(row.outcome)
 
     if by == "name":
-        return rows[::sign]
+        return sorted(rows, key=lambda row: _in_natural_order(row.name))[::sign]
     return sorted(rows, key=lambda row: (math.isnan(key(row)), sign * np.nan_to_num(key(row))))
 
 

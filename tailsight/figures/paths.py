@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,9 @@ def _settings(paths: Sequence[TailPath]) -> str:
     chosen = [symbol(name, path.base) for path in paths for name in path.chosen]
     names = "; ".join(curve_name(path.label, path.base, path.tuning) for path in paths)
     by_variance = f"Chosen by minimum variance: {', '.join(chosen)}." if chosen else ""
-    return sentences(f"{BASE_NAMES[paths[0].base]} base: {names}.", by_variance)
+    estimated = [symbol(name, path.base) for path in paths for name in path.estimated]
+    from_data = f"Estimated from the data: {', '.join(estimated)}." if estimated else ""
+    return sentences(f"{BASE_NAMES[paths[0].base]} base: {names}.", by_variance, from_data)
 
 
 def _about_grid_ends(paths: Sequence[TailPath]) -> str:
@@ -127,7 +130,10 @@ def xi_figure(
         note=sentences(*notes),
         settings=_settings(paths),
     )
-    if mark and curves:
+    if mark and curves and mark.x[0] > max(path.k[-1] for path in paths):
+        beyond = f"The answer's k, {mark.x[0]:,}, lies beyond these curves."
+        figure = replace(figure, note=sentences(figure.note, beyond))
+    elif mark and curves:
         figure = replace(figure, curves=(*curves, mark), guides=(Guide("x", int(mark.x[0])),))
     return on_axes(figure, axes, least_span=_LEAST_XI_SPAN)
 
@@ -205,19 +211,48 @@ def hill_figure(paths: Sequence[TailPath], axes: Axes, remark: str = "") -> Figu
     return on_axes(figure, axes, least_span=_LEAST_XI_SPAN)
 
 
-def pp_figure(plot: PPPlot, arguments: Mapping[str, float]) -> Figure:
+def fit_name(path: TailPath) -> str:
+    """Return the name of a path's first fit, such as "GPD-ML at k = 40"."""
+    return f"{path.label} at k = {path.k[0]:,}"
+
+
+def _own_points(plot: PPPlot, fit: TailPath) -> Curve:
+    """Return the P-P points of a fit's top k values under its whole model, and not its base."""
+    top, sample = plot.j <= fit.k[0], fit.sample
+    plotted_share = np.append(sample.share_above, 1.0)[plot.j[-1]]
+    with np.errstate(divide="ignore"):
+        y = -np.log(fit.tail_probability(sample.descending[plot.j[top] - 1])[0] / plotted_share)
+    style = replace(METHOD_STYLES[fit.method], dashes=())
+    style = METHOD_STYLES["ml"] if fit.method == "transformed" else style  # whose colour is taken
+    return Curve(fit_name(fit), plot.expected[top], y, style, "points", details={"j": plot.j[top]})
+
+
+def pp_figure(
+    plot: PPPlot, arguments: Mapping[str, Any], fit: TailPath | None = None, remark: str = ""
+) -> Figure:
+    """Return the transformed P-P plot. `fit` is the one fit that θ₀ was taken from, if any."""
+
     def points(name: str, y: Floats, correlation: float, style: Style) -> Curve:
         name += f" (correlation {correlation:.4f})" if np.isfinite(correlation) else ""
         return Curve(name, plot.expected, y, style, "points", details={"j": plot.j})
 
-    note = "G is fitted to the same data, so with m near n almost any θ₀ looks good."
-    note += " Judge θ₀ by the untransformed points."
+    scale = f", σ₀ = {number(arguments['sigma0'], 4)}" if "sigma0" in arguments else ""
+    theta = f"ξ₀ = {number(arguments['xi0'], 4)}{scale}, from {number(plot.threshold, 4)} up"
+    advice = (
+        "A good fit lies on the diagonal. Judge θ₀ by the untransformed points, since the "
+        "transformation is fitted to the same data."
+    )
     if plot.beyond_endpoint:
-        note = (
+        advice = (
             f"{plot.beyond_endpoint:,} values lie beyond the endpoint of θ₀ and cannot be drawn, "
             "so this θ₀ is impossible and there is no correlation."
         )
-    scale = f", σ₀ = {number(arguments['sigma0'], 6)}" if "sigma0" in arguments else ""
+    note = sentences(
+        f"θ₀ is {fit_name(fit)}, continued downwards: {theta}." if fit else f"θ₀ has {theta}.",
+        f"Lower values ({plot.below_threshold:,}) are drawn at 0." if plot.below_threshold else "",
+        advice,
+        remark,
+    )
     marked = plot.censored
     censored = Curve(
         "Censored", plot.expected[marked], plot.transformed[marked], DATA_STYLE, "censored"
@@ -237,10 +272,10 @@ def pp_figure(plot: PPPlot, arguments: Mapping[str, float]) -> Figure:
                 plot.correlation,
                 Style(METHOD_STYLES["transformed"].colour),
             ),
+            *([_own_points(plot, fit)] if fit and fit.method != "ml" else []),
             *([censored] if marked.any() else []),
         ),
         guides=(Guide("diagonal"),),
         note=note,
-        settings=f"ξ₀ = {number(arguments['xi0'], 6)}{scale}, a = {arguments['a']:g}, "
-        f"m = {plot.m:,}, threshold {number(plot.threshold, 4)}.",
+        settings=f"a = {arguments['a']:g}, m = {plot.m:,}.",
     )

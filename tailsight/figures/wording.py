@@ -10,6 +10,18 @@ from estimators.automatic.results.trend import Trend
 from tailsight.data import Data
 
 
+class Rounded(str):
+    """An estimate as text. It keeps its value and its interval in full, for a CSV."""
+
+    numbers: tuple[float, float, float]
+
+    @classmethod
+    def of(cls, text: str, value: float, lower: float, upper: float) -> "Rounded":
+        rounded = cls(text)
+        rounded.numbers = float(value), float(lower), float(upper)
+        return rounded
+
+
 def number(value: float, digits: int = 3, zeros: bool = False) -> str:
     """To so many significant digits, with thousands marks and a real minus sign.
 
@@ -51,12 +63,13 @@ def with_interval(
     """An estimate and its interval, to the digits that the interval can bear."""
     digits = digits_for(value, upper - lower, least_digits)
     middle, low, high = (number(end, digits, zeros=True) for end in (value, lower, upper))
-    return middle, f"{low} to {high}"
+    return Rounded.of(middle, value, lower, upper), f"{low} to {high}"
 
 
 def cell(estimate: Estimate) -> str:
     """Return an estimate for a table, with its interval in brackets."""
-    return "{} ({})".format(*with_interval(estimate.value, estimate.lower, estimate.upper))
+    numbers = estimate.value, estimate.lower, estimate.upper
+    return Rounded.of("{} ({})".format(*with_interval(*numbers)), *numbers)
 
 
 def to_same_decimals(value: float, lower: float, upper: float) -> tuple[str, str]:
@@ -66,7 +79,7 @@ def to_same_decimals(value: float, lower: float, upper: float) -> tuple[str, str
         f"{end:z.{decimals}f}".replace("-", "−") if math.isfinite(end) else number(end)
         for end in (value, lower, upper)
     )
-    return middle, f"{low} to {high}"
+    return Rounded.of(middle, value, lower, upper), f"{low} to {high}"
 
 
 def sentences(*parts: str) -> str:

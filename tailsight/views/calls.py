@@ -5,13 +5,15 @@ from typing import Any
 from estimators.arrays import Integers
 from estimators.errors import InputError
 from estimators.estimate import estimate
+from estimators.fitting import Progress
 from estimators.methods import METHODS, Estimator
 from estimators.path import TailPath
 from estimators.sample import Sample
 from estimators.working_sample import k_grid
-from simulation.automatic import AUTOMATIC, AutomaticEstimator
+from simulation.automatic import AUTOMATIC, EQD, OWN_K, AutomaticEstimator
 from simulation.design import Design
 from simulation.laws import Law
+from tailsight.api import durations
 from tailsight.api.analysis import AnswerSettings
 from tailsight.data import Data, Recipe
 from tailsight.figures.curves import EVERY_K_UP_TO, curves_beside_answer, last_k, tuning_range
@@ -58,19 +60,34 @@ def hill_arguments(view: ApplicationsView) -> list[dict[str, Any]]:
     return [{"method": "ml", "base": "pareto"}, *extended]
 
 
-def pp_arguments(view: ApplicationsView, data: Data | Sample) -> dict[str, Any]:
-    """Unless it is given, θ₀ is the ML fit to half of the plotted k."""
-    xi, sigma = view.pp_xi, view.pp_sigma
-    if xi is None or (sigma is None and view.base == "gpd"):
-        fit = estimate(data, base=view.base, k=(largest_k(view, data) + 1) // 2, threads=1)
-        if not fit.fitted[0]:
-            raise InputError("ML gives no θ₀ for these data. Enter ξ₀ and σ₀, or click the ξ plot.")
-        # The plot starts below this threshold, so σ₀ is what gives a bounded tail the same end.
-        reach = -min(fit.xi[0], 0) * (fit.threshold[0] - min(data.values.min(), 0))
-        xi = float(f"{fit.xi[0]:.4g}") if xi is None else xi
-        sigma = float(f"{fit.sigma[0] + reach:.4g}") if sigma is None else sigma
-    scale = {"sigma0": sigma} if view.base == "gpd" else {}
-    return {"xi0": xi, **scale, "a": view.pp_a, "base": view.base}
+def clicked_fit(view: ApplicationsView) -> tuple[str, int] | None:
+    """Return the method and k of the fit that was clicked, while its curve is shown."""
+    return (view.pp_method, view.pp_k) if view.pp_k and view.pp_method in view.methods else None
+
+
+def pp_arguments(
+    view: ApplicationsView, data: Data | Sample, progress: Progress | None = None
+) -> tuple[dict[str, Any], TailPath | None]:
+    """Return the keywords of `transformed_pp`, and the fit that gives θ₀ unless some was typed.
+
+    That is the fit that was clicked, or else ML at half of the plotted k.
+    """
+    typed = {"xi0": view.pp_xi} | ({"sigma0": view.pp_sigma} if view.base == "gpd" else {})
+    given = {name: value for name, value in typed.items() if value is not None}
+    clicked, rest = clicked_fit(view), {"a": view.pp_a, "base": view.base}
+    if given == typed and not clicked:
+        return given | rest, None
+    method, k = clicked or ("ml", (largest_k(view, data) + 1) // 2)
+    fit = estimate(data, k=k, progress=progress, **estimate_arguments(view, data, method))
+    if not fit.fitted[0]:
+        raise InputError(
+            f"{fit.label} has no fit at k = {k:,} to give θ₀. Click a curve of the ξ plot, or "
+            "enter θ₀."
+        )
+    theta = fit.theta0(k)
+    if "sigma0" in given and not clicked:  # as in the paper, and in links that give it
+        del theta["threshold"]
+    return theta | given | rest, None if given else fit
 
 
 def answer_settings(view: ApplicationsView) -> dict[str, Any]:
@@ -101,8 +118,13 @@ def analyse_arguments(view: ApplicationsView, data: Data | Sample) -> dict[str, 
 
 
 def durations_arguments(view: ApplicationsView) -> dict[str, Any]:
-    names = "durations", "table_holds", "year_start", "seed", "level"
+    names = "durations", "table_holds", *durations.SETTINGS
     return {name: getattr(view, name) for name in names if view.is_set(name)}
+
+
+def with_own_k(view: SimulationsView) -> list[str]:
+    """Return the view's methods that choose their own k."""
+    return [name for name, on in ((AUTOMATIC, view.automatic), (EQD, view.eqd)) if on]
 
 
 def designs(view: SimulationsView, law: Law | None = None) -> dict[str, Design]:
@@ -110,10 +132,10 @@ def designs(view: SimulationsView, law: Law | None = None) -> dict[str, Design]:
     estimators = [Estimator(method, view.base, **view.tuning(method)) for method in view.methods]
     return {
         one.method: Design(law or view.chosen_law(), view.n, view.seed, one, view.p, view.censoring)
-        for one in (*estimators, *([AutomaticEstimator()] if view.automatic else ()))
+        for one in (*estimators, *map(AutomaticEstimator, with_own_k(view)))
     }
 
 
 def replicates_of(view: SimulationsView, method: str) -> int:
-    """Return how many samples a method gets. The automatic answer is slow, and gets fewer."""
-    return min(view.replicates, _AUTOMATIC_REPLICATES) if method == AUTOMATIC else view.replicates
+    """Return how many samples a method gets. Those that choose their own k are slow."""
+    return min(view.replicates, _AUTOMATIC_REPLICATES) if method in OWN_K else view.replicates

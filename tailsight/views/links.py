@@ -92,6 +92,17 @@ def _left_open(view: ApplicationsView) -> dict[str, Any]:
     return {name: getattr(usual, name) for name in names}
 
 
+def _without(given: dict[str, Any], places: list[tuple[int | str, ...]]) -> dict[str, Any]:
+    """Return the settings less those at these places. A list loses only its bad items."""
+    kept = dict(given)
+    for name in {str(place[0]) for place in places if place}:
+        bad = {place[1] for place in places if place[:1] == (name,) and place[1:]}
+        items = kept.pop(name, None)
+        if isinstance(items, list) and bad < set(range(len(items))) and bad:
+            kept[name] = [item for at, item in enumerate(items) if at not in bad]
+    return kept
+
+
 def decode(query: str, panes: Collection[str] = ()) -> Link:
     """Return the view in a query string. `panes`, if given, are all that it may show.
 
@@ -126,11 +137,11 @@ def decode(query: str, panes: Collection[str] = ()) -> Link:
                 return Link(
                     tab, None, "This link is damaged, so the opening view is shown instead."
                 )
-            dropped += sorted(names)
-            given = {name: value for name, value in given.items() if name not in names}
+            dropped += sorted(names - set(dropped))
+            given = _without(given, [problem["loc"] for problem in error.errors()])
     if isinstance(view, ApplicationsView) and "show" not in given:
         view = view.model_copy(update=_left_open(view) | {"show": _pane_concerned(view)})
     if not dropped:
         return Link(tab, view)
-    listed = ", ".join(name[:30] for name in dropped[:8])
+    listed = ", ".join(("part of " if name in given else "") + name[:30] for name in dropped[:8])
     return Link(tab, view, f"Part of this link is damaged. Defaults stand in for: {listed}.")

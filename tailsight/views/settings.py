@@ -1,15 +1,13 @@
 """Every setting of the two tabs. Names and defaults are part of the link format: keep them."""
 
-from collections.abc import Collection
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
-    ValidationError,
     ValidationInfo,
     create_model,
     field_validator,
@@ -18,13 +16,13 @@ from pydantic import (
 
 from estimators import checks
 from estimators.automatic.spec import FORMS
-from estimators.errors import InputError
 from estimators.methods import METHODS, SMALLEST_K_STAR
 from simulation import laws
 from simulation.design import MOST_CENSORING
 from simulation.fitted_law import FITTED
 from simulation.presets import PRESETS
 from tailsight.api.analysis import AnswerSettings
+from tailsight.api.durations import DurationSettings
 from tailsight.api.simulation import LARGEST_USUAL_N
 from tailsight.data import MAX_VALUES, Recipe, catalogue
 from tailsight.data.declarations import setting
@@ -139,7 +137,7 @@ else:
     _QuestionFields = create_model("QuestionFields", **_question_fields())
 
 
-class ApplicationsView(CurvesView, Recipe, AnswerSettings, _QuestionFields):
+class ApplicationsView(CurvesView, Recipe, AnswerSettings, DurationSettings, _QuestionFields):
     """`source` is a case study or OWN_DATA. With both a study and an `upload`, the visitor has
     supplied that study's file."""
 
@@ -151,6 +149,9 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, _QuestionFields):
     pp_xi: float | None = Field(default=None, gt=-5, lt=50)
     pp_sigma: Level | None = Field(default=None, gt=0)
     pp_a: Exponent = 0.5
+    pp_method: Method | None = None
+    pp_k: Count | None = None
+    """With `pp_method`, the fit on the ξ plot that was clicked."""
 
     answer_method: Literal["auto", "eqd"] | Method = "auto"
     answer_k: Count | None = None
@@ -236,6 +237,7 @@ class SimulationsView(CurvesView):
     censoring: float = Field(default=0, ge=0, le=MOST_CENSORING)
     summary: Literal["rmse", "mse", "median"] = "rmse"
     automatic: bool = False
+    eqd: bool = False
     like: str | None = Field(default=None, max_length=20_000)
     """For the fitted law, the link to the view of Applications that fits it."""
 
@@ -267,27 +269,3 @@ class SimulationsView(CurvesView):
         fixed = {rho if name == "rho" else name: value for name, value in preset.fixed.items()}
         parameters = {f"parameter{i}": v for i, v in enumerate(laws.law(preset.law).values, 1)}
         return cls.model_validate({"law": preset.law, "base": preset.base, **parameters, **fixed})
-
-
-View = TypeVar("View", bound=CurvesView)
-
-
-class SettingError(InputError):
-    """One setting cannot have the value that it was given."""
-
-    def __init__(self, message: str, field: str) -> None:
-        super().__init__(message)
-        self.field = field
-
-
-def checked(kind: type[View], given: Any, panes: Collection[str] = ()) -> View:
-    """Return a view from untrusted input, or raise an error in plain words."""
-    try:
-        return kind.model_validate(given, context=panes)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        message = problem["msg"].removeprefix("Value error, ")[:300].rstrip(".")
-        if not problem["loc"]:
-            raise InputError(f"These settings cannot be used: {message}.") from None
-        name, value = str(problem["loc"][0])[:40], repr(problem["input"])[:40]
-        raise SettingError(f"The setting {name} cannot be {value}. {message}.", name) from None

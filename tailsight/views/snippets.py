@@ -1,5 +1,6 @@
 """A view as Python code, or as a command. Users' text appears only inside literals."""
 
+import contextlib
 import re
 import shlex
 from typing import Any
@@ -7,11 +8,16 @@ from typing import Any
 from estimators.errors import InputError
 from estimators.sample import Sample
 from simulation.fitted_law import FITTED
-from tailsight.data import Data, Recipe, catalogue
+from tailsight.data import Data, ExpiredUpload, Recipe, catalogue, load_upload
+from tailsight.data.uploads import check_upload
 from tailsight.figures.readings import figures_of
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
 
+PASTED = "Pasted data"
+"""The name that the page gives to what is pasted."""
+
+_LONGEST_PASTE = 200_000  # bytes
 _IMPORTS = ["import matplotlib.pyplot as plt", "import tailsight as ts", ""]
 
 
@@ -37,16 +43,29 @@ def _plot(view: CurvesView, results: str, values: str, plot: str, label: str) ->
     ]
 
 
+def _pasted(view: ApplicationsView, file_name: str) -> list[str]:
+    """Return the lines that define `pasted`, for data that have no file."""
+    if not view.upload or file_name != PASTED:
+        return []
+    with contextlib.suppress(ExpiredUpload):
+        if check_upload(view.upload) <= _LONGEST_PASTE:
+            text = load_upload(view.upload)[0].decode(errors="replace")
+            return [f"pasted = {text!r}.encode()"]
+    return ["pasted = 'pasted.txt'  # Too long to show here: save what you pasted as this file."]
+
+
 def _source(
     view: ApplicationsView, file_name: str, by: str | None = None
 ) -> tuple[str, dict[str, Any]]:
-    """Return the file's name or the case study's key as a literal, and the keywords for reading."""
+    """Return the code for the file or the case study's key, and the keywords for reading."""
     usual = Recipe() if view.upload else catalogue()[view.source].recipe
     recipe = {
         name: value
         for name, value in calls.recipe_for_all(view, by)
         if value != getattr(usual, name)
     }
+    if view.upload and file_name == PASTED:
+        return "pasted", recipe
     return repr(file_name if view.upload else view.source), recipe
 
 
@@ -55,8 +74,12 @@ def _reading(view: ApplicationsView, file_name: str) -> str:
     return f"data = {_call('ts.read' if view.upload else 'ts.dataset', source, **recipe)}"
 
 
-def _durations(view: ApplicationsView, file_name: str) -> list[str]:
-    source, recipe = _source(view, file_name)
+def _durations(view: ApplicationsView, data: Data, file_name: str, by: str | None) -> list[str]:
+    source, recipe = "data", dict[str, Any]()
+    if data.one_of_several == "durations":  # whose other columns are needed too
+        source, recipe = _source(view, file_name)
+        if (name := calls.opened_series(view, by)) is not None:
+            recipe |= {"filter_column": by, "filter_value": name}
     return [
         f"curves = {_call('ts.durations', source, **calls.durations_arguments(view), **recipe)}",
         f"print(curves.to_frame(intensity={view.intensity}))",
@@ -74,11 +97,15 @@ def _comparing(view: ApplicationsView, file_name: str, by: str | None) -> str:
 def comparison_snippet(view: ApplicationsView, file_name: str, by: str | None) -> str:
     """Return code for every series' level."""
     period = view.questions.period
-    return (
-        f"import tailsight as ts\n\n{_comparing(view, file_name, by)}\n"
-        f"print(answers.to_frame(period={period!r}, own_sign=True))\n"
-        f"figure = answers.plot(period={period!r})\n"
-    )
+    lines = [
+        "import tailsight as ts",
+        "",
+        *_pasted(view, file_name),
+        _comparing(view, file_name, by),
+        f"print(answers.to_frame(period={period!r}, own_sign=True))",
+        f"figure = answers.plot(period={period!r})",
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _literal(numbers: Any) -> str:
@@ -91,8 +118,27 @@ def answer_lines(view: ApplicationsView, data: Data, file_name: str, by: str | N
     lines = [_reading(view, file_name)]
     if (name := calls.opened_series(view, by)) is not None:
         lines = [_comparing(view, file_name, by), f"data = answers[{name!r}].data"]
-    arguments = calls.analyse_arguments(view, data)
-    return [*lines, "", f"answer = {_call('ts.analyse', 'data', **arguments)}"]
+    analysing = _call("ts.analyse", "data", **calls.analyse_arguments(view, data))
+    return [*_pasted(view, file_name), *lines, "", f"answer = {analysing}"]
+
+
+def _trend(view: ApplicationsView, data: Data) -> list[str]:
+    """Return the lines that print the table of the trend."""
+    # Only a shift has the data's unit, and so their sign.
+    own_sign = ".mirrored()" if data.negated and view.trend == "shift" else ""
+    figures = {
+        "Change in size": f"change{own_sign}",
+        "Change in the yearly number": "count_change",
+    }
+    if data.years:
+        period = view.questions.period
+        figures[f"A {period:g}-year event: how much likelier"] = f"times_likelier({period!r})"
+        figures["And how much more extreme"] = f"larger_by({period!r}){own_sign}"
+    lines = [f"print({title!r}, answer.trend.{code})" for title, code in figures.items()]
+    return [
+        "print('The trend:', answer.trend.now_label, 'against', answer.trend.then_label)",
+        *lines,
+    ]
 
 
 def _answering(view: ApplicationsView, data: Data) -> list[str]:
@@ -115,6 +161,7 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
         *(treaty if layers else ()),
         *(f"print({figure.title!r}, {figure.code_for(data.negated)})" for figure in figures),
         *(["print(answer.own_sign.annual_chances().to_frame())"] if by_chance else ()),
+        *(_trend(view, data) if view.trend else ()),
         "print(*answer.warnings, sep='\\n')",
     ]
 
@@ -147,9 +194,10 @@ def applications_snippet(
 ) -> str:
     """Return code for the data, the answer and the curves. `adjusted` has no trend."""
     curves = _estimating(view, data if adjusted is None else adjusted)
-    parts = _durations(view, file_name) if view.show == "durations" else []
-    parts += [*answer_lines(view, data, file_name, by), *_answering(view, data), "", *curves]
-    return "\n".join([*_IMPORTS, *parts]) + "\n"
+    *reading, analysing = answer_lines(view, data, file_name, by)
+    durations = _durations(view, data, file_name, by) if view.show == "durations" else []
+    parts = [*_IMPORTS, *reading, *durations, analysing, *_answering(view, data), "", *curves]
+    return "\n".join(parts) + "\n"
 
 
 def _sampling(view: SimulationsView) -> dict[str, Any]:
@@ -175,9 +223,9 @@ def simulations_snippet(view: SimulationsView, fitting: list[str] | None = None)
     for method in view.methods:
         call = _call("ts.simulate", "law", "**common", method=method, **view.tuning(method))
         lines.append(f"    {method!r}: {call},")
-    if view.automatic:
-        fewer = f"**common | {{'replicates': {calls.replicates_of(view, 'auto')}}}"
-        lines.append(f"    'auto': {_call('ts.simulate', 'law', fewer, method='auto')},")
+    for method in calls.with_own_k(view):
+        fewer = f"**common | {{'replicates': {calls.replicates_of(view, method)}}}"
+        lines.append(f"    {method!r}: {_call('ts.simulate', 'law', fewer, method=method)},")
     lines += ["}", "frames = {method: study.to_frame() for method, study in studies.items()}"]
     column = "xi_median_abs" if view.summary == "median" else f"xi_{view.summary}"
     return (
@@ -186,11 +234,12 @@ def simulations_snippet(view: SimulationsView, fitting: list[str] | None = None)
 
 
 def simulate_command(view: SimulationsView) -> str:
+    """Return the command that runs a view's studies."""
     words = ["tailsight", "simulate", "FILE" if view.law == FITTED else view.law]
     for name, value in ({} if view.law == FITTED else view.chosen_law().parameters).items():
         words += ["--parameter", f"{name}={value:g}"]
     options = _sampling(view)
-    for method in view.methods:
+    for method in *view.methods, *calls.with_own_k(view):
         words += ["--method", method]
         options |= view.tuning(method)
     if options.get("xi0", "ml") is None:

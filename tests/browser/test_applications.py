@@ -1,7 +1,9 @@
 """The Applications tab, in Chromium."""
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.stats import genpareto
 
 import tailsight as ts
 from tests.browser.page import expect_figure
@@ -92,30 +94,40 @@ def test_reload_back_and_a_damaged_link(visit):
 
     app.go(NIDD + "&a=oops")
     app.expect_text("Defaults stand in for: a.")
-    app.type("applications-estimators-c", "1,5")
-    app.expect_text("The setting c cannot be '1,5'")
+    app.type("applications-estimators-c", "1,5,0")
+    app.expect_text("Level c cannot be '1,5,0'")
     eventually(lambda: app.figure(XI)["data"] == [])
     app.click("Reset it")
     app.expect_curve(XI, "ml", library("nidd-flow", "ml"))
 
 
 def test_a_click_sets_theta_and_offers_to_override_the_answer(visit):
-    app, nidd = visit(NIDD + "&methods=ml"), ts.dataset("nidd-flow")
+    app, nidd = visit(NIDD + "&methods=ml&smooth=15"), ts.dataset("nidd-flow")
     area = app.page.locator(f"#{XI} .nsewdrag")
+    offer = app.page.get_by_role("button", name="for the answer")
+
     area.hover(position={"x": 500, "y": 100})
     app.page.wait_for_selector(f"#{XI} .hoverlayer .legend")
     assert "threshold" in app.page.text_content(f"#{XI} .hoverlayer")
     area.click(position={"x": 500, "y": 100})
-    app.expect_address("pp_xi")
-    offer = app.page.get_by_role("button", name="for the answer")
+    expect(offer).to_be_visible()
+    app.settle()
+    app.panel.get_by_text("Pareto", exact=True).click()
+    expect(app.page.locator("#applications-offer")).to_be_empty()
+    app.expect_address("base=pareto")
+    app.page.go_back()
+    expect(offer).to_be_visible()
+    app.type("applications-pp_xi", 0.1)
+    expect(app.page.locator("#applications-offer")).to_be_empty()
+    app.type("applications-pp_xi", "")
     k = int(offer.inner_text().split()[5])
-    path = ts.estimate(nidd, k=k)
-    xi, sigma = (
-        float(app.page.input_value(f"#applications-pp_{name}")) for name in ("xi", "sigma")
-    )
-    assert (xi, sigma) == pytest.approx((path.xi[0], path.sigma[0]), rel=1e-3)
-    correlation = f"{ts.transformed_pp(nidd, xi, sigma).correlation:.4f}"
-    app.expect_text(f"Transformed (correlation {correlation})")
+    path = ts.estimate(nidd, k=k)  # and not its moving average
+    app.expect_text(f"θ₀ is GPD-ML at k = {k}")
+    app.settle()
+    excesses = np.sort(nidd.values)[::-1][:k] - path.threshold
+    fitted = k / len(nidd) * genpareto.sf(excesses, path.xi, scale=path.sigma)
+    points = pytest.approx(-np.log(fitted))
+    eventually(lambda: app.figure("applications-plot-pp")["data"][0]["y"][:k] == points)
 
     offer.click()
     app.expect_address(f"answer_k={k}")

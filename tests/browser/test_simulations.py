@@ -75,6 +75,7 @@ def test_progress_cancel_resume_and_killed_workers(visit, server):
     assert 0 < done < 10_000
     content, _ = app.download(app.save_button(RMSE, "PDF"))
     assert f"{done:,}." in pdf_text(content).partition("Unfinished")[2]
+    assert f"Data: {done:,} samples" in pdf_text(content)
 
     app.click("Resume")
     eventually(lambda: replicates_shown(app) > done)

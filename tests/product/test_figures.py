@@ -53,7 +53,7 @@ def test_wild_estimates_at_small_k_do_not_flatten_the_plot():
 
 def test_the_default_theta_never_cuts_off_the_data():
     data = ts.dataset("swedish-old-age")
-    theta = calls.pp_arguments(ApplicationsView(), data)
+    theta, _ = calls.pp_arguments(ApplicationsView(), data)
     assert theta["xi0"] < 0
     assert ts.transformed_pp(data, **theta).beyond_endpoint == 0
 

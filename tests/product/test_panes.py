@@ -26,7 +26,7 @@ from tests.harness import ROOT, eventually
 
 SETTINGS = [*Recipe.model_fields, *AnswerSettings.model_fields]
 # Fields whose control is a button.
-BUTTONS = {"source", "upload", "show", "all_figures", "sort", "like"}
+BUTTONS = {"source", "upload", "show", "all_figures", "sort", "like", "pp_method", "pp_k"}
 CANDIDATES = [True, 2, (2,), "2019:100", "cp1252", ",", "list", "dmy", "events", "observations"]
 CANDIDATES += ["last", "rain", "sum", 0.9]
 

@@ -92,7 +92,8 @@ def test_values_that_no_slider_offers_are_refused(server, view):
 def test_malformed_requests_do_no_harm(server, junk):
     visitor = Visitor(server)
     assert visitor.call("request", ["reply"], junk) is None
-    assert visitor.call("download-request", ["download", "downloaded"], junk) is None
+    as_json = {"Content-Type": "application/json"}
+    assert server.fetch("/download", json.dumps(junk), as_json)[0] == 400
     assert (
         visitor.call("address", ["restored"], junk)["response"]["restored"]["data"]["view"] is None
     )

@@ -8,13 +8,14 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+import tailsight as ts
 from tailsight.cli.commands import app
 from tailsight.dashboard.scene import Request
 from tailsight.dashboard.tabs.applications import drawing as applications
 from tailsight.dashboard.tabs.simulations import drawing as simulations
 from tailsight.data import save_upload
 from tailsight.views.settings import ApplicationsView, SimulationsView
-from tailsight.views.snippets import simulate_command
+from tailsight.views.snippets import PASTED, simulate_command
 from tests.harness import ROOT, eventually
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*non-interactive", "ignore:No interval")
@@ -95,3 +96,16 @@ def test_the_command_that_a_refusal_names(tmp_path):
     frame = pd.read_csv(tmp_path / "out.csv")
     for curve in settled(simulations, VIEW).plots["p_bias"].curves:
         np.testing.assert_allclose(frame[frame.method == curve.method].p_bias, curve.y)
+
+
+def test_pasted_data_are_in_the_code_and_a_trend_is_printed(capsys):
+    content = (ROOT / "datasets/fremantle.csv").read_bytes()
+    pasted = {"source": "upload", "upload": save_upload(content, PASTED)}
+    view = ApplicationsView(
+        **pasted, column=ts.dataset("fremantle").column, trend="shift", methods=()
+    )
+    scene = settled(applications, view)
+    with pytest.warns(UserWarning, match="No artists"):
+        names, _ = run_snippet(scene)
+    np.testing.assert_array_equal(names["data"].values, ts.dataset("fremantle").values)
+    assert f"Change in size {names['answer'].trend.change}" in capsys.readouterr().out

@@ -19,6 +19,8 @@ const Tailsight = {
     return this.views[this.tab];
   },
 
+  same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
+
   set(id, props) {
     window.dash_clientside.set_props(id, props);
   },
@@ -45,12 +47,16 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
   const unfolded = new Set();
   let awaited = null;
   let outdated = false;
+  // Whether the page has yet to show a reply to its latest view.
+  let edited = false;
   let watchdog = null;
   // While the server reads a new address, the timer that will ask it again.
   let restoring = null;
   let failures = 0;
   let gesture = { name: null, time: 0 };
   let addsHistory = false;
+  // Whether the notice says what the last change cleared.
+  let toldOfClearing = false;
 
   const showState = (state) => (document.body.dataset.state = state);
 
@@ -83,7 +89,10 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     send(false);
   }
 
+  Tailsight.isAwaitingEdit = () => edited && !failures;
+
   Tailsight.redraw = () => {
+    edited = true;
     if (!failures) showState("busy");
     if (awaited === null) send(false);
     else outdated = true;
@@ -120,8 +129,29 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     Tailsight.set(`${name}-panel`, { children: page });
   }
 
+  // The defaults of these settings. The visitor is told of any amount that this takes away.
+  Tailsight.cleared = (view, fields, tab = Tailsight.tab) => {
+    const { defaults, inDataUnit, labels } = Tailsight.configuration;
+    const used = fields.filter((field) => !Tailsight.same(view[field], defaults[tab][field]));
+    const amounts = used.filter((field) => inDataUnit.includes(field)).map((field) => labels[field]);
+    if (amounts.length) Tailsight.notice(`Cleared, as they were for other values: ${amounts.join(", ")}.`);
+    else if (toldOfClearing) Tailsight.notice(null);
+    toldOfClearing = amounts.length > 0;
+    return Object.fromEntries(used.map((field) => [field, defaults[tab][field]]));
+  };
+
+  // Whichever control or button makes a change, settings that lose their meaning go with it.
+  function withResets(edits) {
+    const { view, tab, configuration } = Tailsight;
+    const changed = Object.keys(edits).filter((field) => !Tailsight.same(view[field], edits[field]));
+    const lost = new Set(changed.flatMap((field) => configuration.resets[tab][field] ?? []));
+    const others = [...lost].filter((field) => !(field in edits));
+    return { ...Tailsight.cleared(view, others), ...edits };
+  }
+
   // Edits under one name in quick succession, such as a drag, make one step of history.
-  Tailsight.change = (patch, name = null) => {
+  Tailsight.change = (edits, name = null) => {
+    const patch = withResets(edits);
     const now = Date.now();
     addsHistory ||= name === null || name !== gesture.name || now - gesture.time > SAME_GESTURE_MS;
     gesture = { name, time: now };
@@ -148,7 +178,6 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     Tailsight.fetch = 0;
     for (const id of unfolded) document.getElementById(id).open = false;
     unfolded.clear();
-    if (document.getElementById(`${tab}-offer`)?.firstChild) Tailsight.set(`${tab}-offer`, { children: [] });
   }
 
   function isMostlyHidden(id) {
@@ -170,6 +199,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
     failures = 0;
     if (restoring) return; // this reply's link would overwrite the new address
     if (outdated) return send(false);
+    edited = false;
     // A new tab or pane asks when it has mounted.
     if (reply.tab !== Tailsight.tab || !panels().every(isFilled)) return;
 
@@ -241,6 +271,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, { tailsight
 
     tabChosen(tab) {
       if (tab === Tailsight.tab) return;
+      Tailsight.commit();
       addsHistory = true;
       scrollTo(0, 0);
       Tailsight.enter(tab);

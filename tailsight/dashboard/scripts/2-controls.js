@@ -6,20 +6,21 @@
   const held = {};
   // The boxes and menus that the visitor has used since we last set them.
   const touched = new Set();
-  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  const { same } = Tailsight;
   const pretty = (value) => String(value).replace("-", "−");
 
   const isBox = ({ kind }) => kind === "number" || kind === "text";
   const inSight = ({ tab, pane }) => tab === Tailsight.tab && (!pane || pane === Tailsight.view.show);
 
+  // The server reads all but the plainest spellings, and asks about those such as 60.000.
   function parseNumber(text) {
-    const typed = text.trim().replace("−", "-");
-    if (/^[-+]?(\d+\.?\d*|\.\d+) ?%$/.test(typed)) return Number(typed.replace(/ ?%/, "e-2"));
-    // Anything else goes to the server as it is, which names what is wrong with it.
-    return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?$/i.test(typed) ? Number(typed) : typed;
+    const typed = text.trim();
+    const isPlain = /^-?(\d+\.?\d*|\.\d+)$/.test(typed) && !/^-?[1-9]\d{0,2}\.\d{3}$/.test(typed);
+    return isPlain ? Number(typed) : typed;
   }
 
-  // For a lower tail, views and links hold levels negated. Boxes show the data's own sign.
+  // For a lower tail, views and links hold levels negated. Boxes, and texts that the server has yet
+  // to read, have the data's own sign.
   function turned({ field }, value) {
     const turns = Tailsight.view?.lower_tail && Tailsight.configuration.mirrored.includes(field);
     return turns && typeof value === "number" ? 0 - value : value;
@@ -42,7 +43,7 @@
     if (kind === "automatic") return setting === null;
     if (kind === "estimated") return setting === kind;
     if (kind === "slider") return typeof setting === "number" ? setting : (chosen?.[0] ?? held[id]);
-    if (kind === "list") return setting.map(String);
+    if (kind === "list") return same(toSetting(binding, held[id]), setting) ? held[id] : setting.map(String);
     if (kind === "choice") return setting === "" ? Tailsight.configuration.noDates : (setting?.toString() ?? null);
     if (!isBox(binding)) return setting;
     // Leave alone what is being typed, such as "0.10" or nothing at all.
@@ -81,10 +82,9 @@
     Tailsight.choose(field, toSetting(binding, value), kind === "slider" ? field : null);
   }
 
-  // Sets a field, and clears those that lose their meaning with it.
+  // A law comes with its parameters, and a series opens on its answer.
   Tailsight.choose = (field, setting, gesture = null) => {
-    const { laws, resets } = Tailsight.configuration;
-    const others = field === "law" ? laws[setting] : resets[field];
+    const others = { law: Tailsight.configuration.laws[setting], series: { show: "answer" } }[field];
     Tailsight.change({ ...others, [field]: setting }, gesture);
   };
 
@@ -119,13 +119,30 @@
   }
   for (const kind of ["input", "keydown", "click"]) document.addEventListener(kind, noteTouch, true);
 
-  // Enter, or leaving a box, does not wait for the pause: the next click may be a download.
-  document.addEventListener("change", ({ target: { id, value } }) => {
-    const binding = bindingOf(id);
-    if (!binding || !isBox(binding) || !isEdit(binding, value)) return;
-    Tailsight.set(id, { value });
+  // What a box shows: its text, or its tags along with the one that is being typed.
+  function shownIn(input, binding) {
+    if (isBox(binding)) return input.value;
+    const tags = input.closest(".mantine-TagsInput-root")?.querySelectorAll(".mantine-Pill-label");
+    return tags && [...Array.from(tags, (tag) => tag.textContent), input.value.trim()].filter(Boolean);
+  }
+
+  // Boxes report after a pause, and by then their view may be gone or downloaded.
+  function take(input) {
+    const binding = bindingOf(input.id);
+    const value = binding && touched.has(binding.id) ? shownIn(input, binding) : undefined;
+    if (value === undefined || !isEdit(binding, value)) return;
+    // A box of tags makes its last tag itself, when it loses the focus.
+    if (isBox(binding)) Tailsight.set(binding.id, { value });
     edit(binding, value);
-  });
+  }
+  document.addEventListener("focusout", ({ target }) => take(target), true);
+  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && !target.closest(".mantine-TagsInput-root") && take(target), true);
+
+  // Puts what is being typed into the view. A tap, a drag on a plot or a drop may leave the focus
+  // where it is, so all that acts on the view calls this first.
+  Tailsight.commit = () => {
+    if (document.activeElement.matches("[data-control] input")) document.activeElement.blur();
+  };
 
   const narrow = matchMedia("(max-width: 860px)");
   narrow.addEventListener("change", () => {

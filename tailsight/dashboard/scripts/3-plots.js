@@ -3,7 +3,6 @@
 
 (() => {
   const rounded = (value, digits) => Number(value.toPrecision(digits));
-  const element = (type, props) => ({ namespace: "dash_html_components", type, props });
   const listening = new WeakSet();
 
   // Graphs come and go, so each gets its listeners when the pointer first reaches it.
@@ -27,6 +26,7 @@
     "mousedown",
     ({ target, detail }) => {
       const plot = target.closest(".js-plotly-plot");
+      if (plot) Tailsight.commit();
       if (detail !== 2 || !plot || plot.layout.xaxis.fixedrange) return;
       resetZoom(plot.closest(".canvas").id.split("-plot-")[1]);
     },
@@ -57,29 +57,14 @@
     Tailsight.change({ k_from: null, k_to: null, ...own });
   }
 
-  // The nearest curve sets θ₀, and is offered for the answer.
+  // The server draws the nearest curve's fit, since the plot may show only a moving average.
   function choosePoint(plot, { points, event }) {
     const frame = frameOf(plot);
     if (!frame || event.detail > 1) return;
     const height = (frame.bottom - event.clientY) / frame.height;
     const distance = ({ y }) => Math.abs(along(plot.layout.yaxis, y) - height);
     const [point] = points.filter((one) => one.data.meta).sort((a, b) => distance(a) - distance(b));
-    const method = point?.data.meta;
-    const scales = document.querySelector("#applications-plot-sigma .js-plotly-plot")?.data;
-    const sigma = method && scales?.find((trace) => trace.meta === method)?.y[point.pointIndex];
-    if (!sigma) return;
-    const onGpd = Tailsight.view.base === "gpd";
-    Tailsight.change({ pp_xi: rounded(point.y, 4), pp_sigma: onGpd ? rounded(sigma, 4) : null });
-
-    const fit = `${point.data.name.split(" (")[0]} at k = ${point.x}`;
-    const button = element("Button", {
-      children: `Use ${fit} for the answer`,
-      className: "button small",
-      "data-action": "patch",
-      "data-argument": JSON.stringify({ answer_method: method, answer_k: point.x }),
-    });
-    const said = element("Span", { children: `θ₀ of the P-P plot is now ${fit}.` });
-    Tailsight.set("applications-offer", { children: [said, button] });
+    if (point) Tailsight.change({ pp_method: point.data.meta, pp_k: point.x, pp_xi: null, pp_sigma: null });
   }
 
   // One line at the same k in every plot.

@@ -31,6 +31,8 @@
     return null;
   }
 
+  const expiredView = () => (Tailsight.replies.applications?.expired ? Tailsight.views.applications : null);
+
   // fetch cannot say how far an upload has got.
   const post = (url, content, name, report) =>
     new Promise((resolve) => {
@@ -38,6 +40,7 @@
       request.open("POST", url);
       request.responseType = "json";
       request.setRequestHeader("X-File-Name", encodeURIComponent(name));
+      request.setRequestHeader("X-Replaces", expiredView()?.upload ?? "");
       request.setRequestHeader("Content-Type", "application/octet-stream");
       request.upload.onprogress = ({ loaded }) => report(loaded / content.size);
       request.onloadend = () => resolve(request.response || { error: NOT_SENT });
@@ -63,15 +66,17 @@
   }
 
   Tailsight.upload = async (content, name) => {
+    Tailsight.commit();
     document.body.dataset.state = "busy";
     const result = await send(content, name).catch(() => ({ error: "The browser could not read the file." }));
     Tailsight.notice(result.error);
     if (result.error) return Tailsight.redraw();
 
-    // The file that an expired link asked for takes its place, and the settings stay.
-    const kept = Tailsight.replies.applications?.expired && result.view.upload;
-    const view = kept ? { ...Tailsight.views.applications, upload: result.view.upload } : result.view;
-    Tailsight.open(view, "applications");
+    // The file that an expired link asked for gets its settings. Another gets none in the old unit.
+    const { upload } = result.view;
+    const old = upload && expiredView();
+    const lost = result.again ? [] : Tailsight.configuration.resets.applications.column;
+    Tailsight.open(old ? { ...old, ...Tailsight.cleared(old, lost, "applications"), upload } : result.view, "applications");
     if (document.getElementById("applications-paste")) Tailsight.set("applications-paste", { hidden: true });
   };
 

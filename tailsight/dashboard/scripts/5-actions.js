@@ -2,11 +2,14 @@
 "use strict";
 
 (() => {
+  const DOWNLOAD_PATIENCE_MS = 60_000;
+  const NOT_DOWNLOADED = "The server did not answer, so nothing was downloaded. Try again when it is back.";
   const inTab = (name) => document.getElementById(`${Tailsight.tab}-${name}`);
   const unfinished = () => Tailsight.replies[Tailsight.tab]?.counts || {};
   // The visitor's own data with their settings, while a case study is shown.
   let ownData = null;
-  let awaitedDownload = null;
+  // How many downloads each button is waiting for.
+  const downloading = new WeakMap();
 
   // For what appears with the next render, or the next reply.
   function focusOnceShown(find, tries = 100) {
@@ -15,9 +18,23 @@
     else if (tries) setTimeout(focusOnceShown, 30, find, tries - 1);
   }
 
-  function askForDownload(asked) {
-    awaitedDownload = { ...asked, request: { ...asked.request, serial: ++Tailsight.serial } };
-    Tailsight.set("download-request", { data: awaitedDownload });
+  // Asks until the file is made. Each download has its own lease, so none can cancel another.
+  async function download(file, request) {
+    const body = JSON.stringify({ ...file, request: { ...request, visitor: `${request.visitor}d${request.serial}` } });
+    const ask = () =>
+      fetch(Tailsight.configuration.download, {
+        method: "POST",
+        headers: { "Content-Type": "application/json" },
+        body,
+        signal: AbortSignal.timeout(DOWNLOAD_PATIENCE_MS),
+      });
+    let response = await ask();
+    while (response.status === 202) response = await ask();
+    const name = response.headers.get("X-File-Name");
+    if (!name) return Tailsight.notice((await response.json()).error);
+    const href = URL.createObjectURL(await response.blob());
+    Object.assign(document.createElement("a"), { href, download: decodeURIComponent(name) }).click();
+    setTimeout(URL.revokeObjectURL, DOWNLOAD_PATIENCE_MS, href);
   }
 
   const actions = {
@@ -51,13 +68,15 @@
     edit(field) {
       Tailsight.change({ show: "data" });
       focusOnceShown(() => {
+        // The table of the file's columns stands in for the boxes that name one.
+        if (/(^|_)column$/.test(field) && inTab(`${field}-control`)?.hidden) return inTab("preview");
         for (let part = inTab(field); part; part = part.parentElement) if (part.tagName === "DETAILS") part.open = true;
         return inTab(field);
       });
     },
     paste(id) {
       const text = document.getElementById(id).value;
-      if (text.trim()) Tailsight.upload(new Blob([text]), "Pasted data");
+      if (text.trim()) Tailsight.upload(new Blob([text]), Tailsight.configuration.upload.pasted);
       else Tailsight.notice("Paste some numbers first.");
     },
     toggle(name) {
@@ -80,14 +99,20 @@
       Tailsight.stopped = {};
       Tailsight.redraw();
     },
-    download(file, shown) {
-      // A running study is drawn as far as the screen has got, under a lease of its own.
-      const request = { ...Tailsight.request(), visitor: `${Tailsight.visitor}d`, stopped: unfinished() };
-      shown.setAttribute("aria-busy", "true");
-      askForDownload({ request, ...file });
+    async download(file, shown) {
+      const count = (more) => {
+        downloading.set(shown, (downloading.get(shown) ?? 0) + more);
+        shown.ariaBusy = downloading.get(shown) ? "true" : null;
+      };
+      count(1);
+      // A running study is drawn as far as the screen has got.
+      await download(file, { ...Tailsight.request(), stopped: unfinished() }).catch(() => Tailsight.notice(NOT_DOWNLOADED));
+      count(-1);
     },
     async copy(id, shown) {
       try {
+        // The link and the code come with the reply to the last edit.
+        while (Tailsight.isAwaitingEdit()) await new Promise((resolve) => setTimeout(resolve, 30));
         await navigator.clipboard.writeText(id ? document.getElementById(id).textContent : location.href);
         shown.classList.add("done");
         setTimeout(() => shown.classList.remove("done"), 1500);
@@ -108,16 +133,10 @@
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-action]");
     const menu = target.closest(".menu");
+    if (button) Tailsight.commit();
     closeMenus(button ? null : menu);
     // An item of a menu is gone at once, so the menu's own button shows what became of it.
     if (button) actions[button.dataset.action](JSON.parse(button.dataset.argument), menu?.firstChild ?? button);
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
-
-  window.dash_clientside.tailsight.downloaded = ({ notice, pending, serial }) => {
-    if (serial !== awaitedDownload?.request.serial) return;
-    if (pending) return void setTimeout(askForDownload, 0, awaitedDownload);
-    for (const one of document.querySelectorAll(".button[aria-busy]")) one.removeAttribute("aria-busy");
-    if (notice) Tailsight.notice(notice);
-  };
 })();

@@ -11,7 +11,7 @@ from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, choices
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.scene import NO_PLOT, Scene, alert
-from tailsight.dashboard.tabs.applications import several
+from tailsight.dashboard.tabs.applications import loading
 from tailsight.dashboard.tabs.applications.asking import question_control
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.figures.comparison import comparison_section, orders_of, usual_rarity
@@ -38,7 +38,7 @@ class Comparing:
 
 
 def layout(form: Form) -> list[Any]:
-    limit = f"Up to {several.most_series():,} series. The Data view’s settings apply to each."
+    limit = f"Up to {loading.most_series():,} series. The Data view’s settings apply to each."
     controls = [
         form.switch("pool", "Pool the series", "Each learns about its tail from the others."),
         html.Div(question_control(form, "period"), id=form.id("compare-by-period")),
@@ -63,7 +63,7 @@ def start(state: PaneState, visit: Visit) -> Comparing:
     """Start or go on with the series that are left, unless the visitor has stopped that."""
     view, comparison = state.view, state.loaded.comparison
     assert comparison is not None
-    key = several.key_of(view, state.loaded.by)
+    key = loading.comparison_key(view, state.loaded.by)
     name = hashlib.sha256(repr(key).encode()).hexdigest()[:32]
 
     def so_far() -> Section:
@@ -81,7 +81,7 @@ def start(state: PaneState, visit: Visit) -> Comparing:
             if comparison.done > shown + len(comparison.series.members) // 12:
                 job.result, shown = so_far(), comparison.done
 
-        comparison.run(several.machines(), Rarity(view.questions.period), progress)
+        comparison.run(loading.machines(), Rarity(view.questions.period), progress)
         return so_far()
 
     if name in state.stopped and comparison.done < len(comparison.series.members):

@@ -1,5 +1,6 @@
 """What the Applications tab shows for a view. Only the pane in sight is computed."""
 
+import functools
 import time
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,12 +10,13 @@ from dash import html
 
 from estimators.cautions import bears_on_answer, ranked
 from estimators.errors import InputError
-from tailsight.dashboard.controls import action
+from tailsight.dashboard.controls import Form, action
 from tailsight.dashboard.jobs import JobBoard, Visit
-from tailsight.dashboard.scene import NO_PLOT, Request, Scene
+from tailsight.dashboard.scene import NO_PLOT, Request, Scene, doubt_alert, refusal
 from tailsight.dashboard.tabs.applications import (
     answer_pane,
     answering,
+    durations_pane,
     notices,
 )
 from tailsight.dashboard.tabs.applications.loading import Loaded, load
@@ -25,14 +27,25 @@ from tailsight.data.errors import counted
 from tailsight.figures.description import Figure, Sheet
 from tailsight.figures.wording import about_data
 from tailsight.views import calls
-from tailsight.views.settings import ApplicationsView, checked
+from tailsight.views.settings import ApplicationsView
 from tailsight.views.snippets import applications_snippet, comparison_snippet
+from tailsight.views.typed import checked, doubts
 
 TAB = "applications"
 # Where the page goes if the pane that was asked for is not to be had.
 _FALLBACK = "answer"
+_EXPLAINING = ("data", _FALLBACK)  # the panes that say why another is not offered
 
 _board = JobBoard(most_running=24, most_weight=150_000_000)
+
+
+@functools.cache
+def labels() -> dict[str, str]:
+    """Return the label of each setting's control."""
+    form = Form(TAB)
+    for pane in PANES.values():
+        pane.layout(form)
+    return form.labels
 
 
 def _placeholders(panes: Iterable[Pane], text: str) -> dict[str, Figure | str]:
@@ -119,7 +132,9 @@ def _headline(state: PaneState) -> list[Any]:
     return parts
 
 
-def _show(scene: Scene, state: PaneState, answer_error: Exception | None) -> None:
+def _show(
+    scene: Scene, state: PaneState, answer_error: Exception | None, unclear: list[html.Div]
+) -> None:
     """Set the bar, the problems, the snippet and the pane in sight."""
     view, loaded, data = state.view, state.loaded, state.loaded.data
     case_study = catalogue().get(view.source)
@@ -131,7 +146,7 @@ def _show(scene: Scene, state: PaneState, answer_error: Exception | None) -> Non
     problems = [notices.problem(loaded.error, loaded, view)] if loaded.error else []
     if answer_error:
         problems.append(answer_pane.failure(view, answer_error))
-    scene.set("problems", children=problems)
+    scene.set("problems", children=[*problems, *unclear])
     usable, adjusted = data if loaded.key else None, scene.adjusted
     snippet = usable and applications_snippet(view, usable, loaded.file_name, adjusted, loaded.by)
     if loaded.comparison:
@@ -141,6 +156,8 @@ def _show(scene: Scene, state: PaneState, answer_error: Exception | None) -> Non
     for key, pane in PANES.items():
         if pane.offered:
             scene.set(f"show-{key}", hidden=key != view.show and not _is_offered(pane, loaded))
+    missing = durations_pane.what_is_missing(data) if data and view.show in _EXPLAINING else ""
+    scene.set("not-offered", children=missing)
     pane = PANES[view.show]
     if data is None or _is_offered(pane, loaded):
         pane.show(scene, state)
@@ -153,8 +170,8 @@ def _refused(request: Request, error: InputError) -> Scene:
     """Say why the settings cannot be used, and clear all results of the last good ones."""
     pane = PANES.get(str(request.view.get("show")), PANES[_FALLBACK])
     result = Scene(TAB, plots=_placeholders([pane], NO_PLOT))
-    result.set("problems", children=[notices.refusal(error)])
-    for name in "headline", "snippet", *pane.results:
+    result.set("problems", children=[refusal(error)])
+    for name in "headline", "snippet", "not-offered", *pane.results:
         result.set(name, children="")
     result.show_optional_plots(pane.optional_plots)
     result.show_progress([], "", 0)
@@ -178,8 +195,11 @@ def _show_progress(scene: Scene, loaded: Loaded, visit: Visit) -> None:
 def scene(request: Request) -> Scene:
     """Return what the page should show for this request, as far as the work has got."""
     with Visit(_board, request.visitor, 0.3 if request.digests else 0.12) as visit:
+        named = labels() | (
+            {"upper_limit": "Lower limit"} if request.view.get("lower_tail") else {}
+        )
         try:
-            view = checked(ApplicationsView, request.view, PANES)
+            view = checked(ApplicationsView, request.view, named, PANES)
         except InputError as error:
             return _refused(request, error)
         result = Scene(TAB, view=view)
@@ -201,7 +221,12 @@ def scene(request: Request) -> Scene:
             result.pending = loaded.error is None
             text = "Reading the data…" if result.pending else NO_PLOT
             result.plots = _placeholders(panes.values(), text)
-    _show(result, state, failure)
+    unit = loaded.data.unit if loaded.data else ""
+    unclear = [
+        doubt_alert(one, "info") for one in doubts(ApplicationsView, request.view, named, unit)
+    ]
+    _show(result, state, failure, unclear)
+    result.use_labels(named)
     result.directions.expired = isinstance(loaded.error, ExpiredUpload)
     _show_progress(result, loaded, visit)
     return result

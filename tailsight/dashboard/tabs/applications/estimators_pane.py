@@ -1,4 +1,4 @@
-"""The third pane: the paper's estimators against k, beside their sliders."""
+"""The pane for the paper's estimators against k, beside their sliders."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -86,11 +86,21 @@ def layout(form: Form) -> list[Any]:
     return frames.controls_and_results(controls, results)
 
 
+@dataclass(frozen=True)
+class PPResult:
+    """The P-P plot, with the θ₀ that it was drawn at."""
+
+    figure: Figure
+    theta: dict[str, Any]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Fitting:
+    """The jobs behind the pane's plots."""
+
     paths: dict[str, Job[TailPath]]
     hill: list[Job[TailPath]]
-    pp: Job[tuple[Figure, dict[str, Any]]]
+    pp: Job[PPResult]
 
 
 def _values(state: PaneState) -> Data | Sample | None:
@@ -98,6 +108,11 @@ def _values(state: PaneState) -> Data | Sample | None:
     if state.found and state.found.adjusted is not None:
         return state.found.adjusted
     return state.loaded.data if state.loaded.key else None
+
+
+def _remark(state: PaneState) -> str:
+    assert state.loaded.data is not None
+    return figures.curves_remark(state.loaded.data, detrended=bool(state.view.trend))
 
 
 def start(state: PaneState, visit: Visit) -> Fitting:
@@ -117,12 +132,16 @@ def start(state: PaneState, visit: Visit) -> Fitting:
         weight = 16 * values.values.size
         return visit.start(("path", key, int(k[-1]), *arguments.items()), fit, weight)
 
-    def draw_pp(job: Job[Any]) -> tuple[Figure, dict[str, Any]]:
+    def draw_pp(job: Job[Any]) -> PPResult:
         wait_for_kernels(job)
-        arguments = calls.pp_arguments(view, values)
-        return figures.pp_figure(transformed_pp(values, **arguments), arguments), arguments
+        theta, fit = calls.pp_arguments(view, values, job.report)
+        plot = transformed_pp(values, **theta)
+        return PPResult(figures.pp_figure(plot, theta, fit, _remark(state)), theta)
 
-    pp_key = ("pp", key, view.base, view.k_max, view.pp_xi, view.pp_sigma, view.pp_a)
+    clicked = calls.clicked_fit(view)
+    tuning = view.tuning(clicked[0]) if clicked else {}
+    typed = view.pp_xi, view.pp_sigma, view.pp_a
+    pp_key = ("pp", key, view.base, view.k_max, typed, clicked, *tuning.items())
     return Fitting(
         paths={m: start_path(calls.estimate_arguments(view, values, m)) for m in view.methods},
         hill=[start_path(arguments) for arguments in calls.hill_arguments(view)],
@@ -160,7 +179,7 @@ def draw(scene: Scene, state: PaneState) -> None:
     view, data, fitting = state.view, state.loaded.data, state.work
     assert data is not None
     mark = state.answered.mark if state.answered else None
-    axes, remark = view.axes, figures.curves_remark(data, detrended=bool(view.trend))
+    axes, remark = view.axes, _remark(state)
     paths = [job.result for job in fitting.paths.values() if job.result]
     if paths:
         scene.plots["xi"] = figures.xi_figure(paths, axes, mark, remark)
@@ -177,13 +196,30 @@ def draw(scene: Scene, state: PaneState) -> None:
     hill = [job.result for job in fitting.hill if job.result]
     if len(hill) == len(fitting.hill):
         scene.plots["hill"] = figures.hill_figure(hill, axes, remark)
-    if fitting.pp.result:
-        scene.plots["pp"], theta = fitting.pp.result
-        scene.set("pp_xi", placeholder=number(theta["xi0"], 6))
-        scene.set("pp_sigma", placeholder=number(theta["sigma0"], 6) if "sigma0" in theta else "")
+    if pp := fitting.pp.result:
+        scene.plots["pp"], sigma = pp.figure, pp.theta.get("sigma0")
+        scene.set("pp_xi", placeholder=number(pp.theta["xi0"], 4))
+        # Without a click, a σ₀ that is typed starts elsewhere, so this one is no number to copy.
+        is_comparable = sigma and calls.clicked_fit(view)
+        scene.set("pp_sigma", placeholder=number(sigma or 0, 4) if is_comparable else "")
     for key, error in [*(("hill", job.error) for job in fitting.hill), ("pp", fitting.pp.error)]:
         if error:
             scene.plots[key] = str(error)
+
+
+def _offer(view: ApplicationsView, fitting: Fitting | None) -> list[Any]:
+    """Return which fit was clicked and a button to answer by it, while it is the P-P plot's θ₀."""
+    clicked = calls.clicked_fit(view)
+    is_typed = view.pp_xi is not None or (view.base == "gpd" and view.pp_sigma is not None)
+    if not clicked or is_typed or not fitting or fitting.pp.error:
+        return []
+    method, k = clicked
+    fit = f"{METHODS[method].label(view.base)} at k = {k:,}"
+    said = html.Span(f"θ₀ of the P-P plot is now {fit}.")
+    if (view.answer_method, view.answer_k) == clicked:
+        return [said, html.Span("The answer uses it too.")]
+    use = {"answer_method": method, "answer_k": k}
+    return [said, action(f"Use {fit} for the answer", "patch", use, "small")]
 
 
 def show(scene: Scene, state: PaneState) -> None:
@@ -192,6 +228,7 @@ def show(scene: Scene, state: PaneState) -> None:
     largest_k = 199 if data is None else calls.largest_k(view, data)
     curve_controls.follow_view(scene, view, largest_k)
     scene.set("pp_sigma", disabled=view.base == "pareto")
+    scene.set("offer", children=_offer(view, fitting))
     scene.set("simulate", hidden=data is None)
     if data is not None:
         like = simulation_like(view, min(data.values.size, simulation_limits()[0]))

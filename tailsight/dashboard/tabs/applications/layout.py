@@ -84,4 +84,10 @@ def layout() -> html.Div:
     progress = frames.progress_bar(
         form, action("Cancel", "cancel", id=form.id("cancel"), hidden=True)
     )
-    return frames.tab_page(form, bar, [_paste_card(form)], *panels, progress)
+    return frames.tab_page(
+        form,
+        bar,
+        [html.P(id=form.id("not-offered"), className="why"), _paste_card(form)],
+        *panels,
+        progress,
+    )

@@ -9,22 +9,25 @@ from typing import Any
 
 from estimators.errors import InputError
 from estimators.sample import checked_values
+from tailsight.api.each_series import Machines
 from tailsight.api.many import Comparison
 from tailsight.dashboard.jobs import Job, Visit
-from tailsight.dashboard.tabs.applications import several
 from tailsight.data import CaseStudy, Data, catalogue, load_table, load_upload
 from tailsight.data.opening import Opened
 from tailsight.data.progress import reporting_to
-from tailsight.data.several.sources import is_grid
-from tailsight.data.several.tables import like_columns, series_column
+from tailsight.data.several.series_set import SeriesSet
+from tailsight.data.several.sources import is_grid, of_grid_file
+from tailsight.data.several.tables import like_columns, of_table, series_column
 from tailsight.data.tables.table import Candidate, Table
 from tailsight.data.uploads import check_upload
+from tailsight.runtime.environment import background_cores, count_setting
 from tailsight.views import calls
 from tailsight.views.settings import OWN_DATA, ApplicationsView
 
 COMPARE = "compare"
 """The pane that shows all of a file's series."""
 
+_KEPT_BYTES = 40_000_000  # of pickled answers
 # Parsing the largest takes up to two gigabytes.
 _large_files = threading.Semaphore(2)
 
@@ -41,7 +44,7 @@ class NotDownloaded(InputError):
 
 @dataclass(frozen=True)
 class Loaded:
-    """As far as reading got. With neither an error nor a `key`, it is still going on."""
+    """The state of a file that is being loaded. With no error and no `key`, that still goes on."""
 
     file_name: str = ""
     table: Table | None = None
@@ -57,11 +60,20 @@ class Loaded:
     """The column that tells them apart, if they are in a long table."""
     comparison: Comparison | None = None
     """All of them, while they are compared."""
+    rows: tuple[str, str] | None = None
+    """For a series that is opened from a long table, the column and the entry of its rows."""
 
     def opened(self, view: ApplicationsView) -> Opened:
-        """Return the table with the view's recipe, for preparing other series."""
+        """Return the table with the view's recipe, for preparing other columns of the same rows."""
         assert self.table is not None
-        return Opened(table=self.table, recipe=view.recipe, case_study=catalogue().get(view.source))
+        whole = Opened(
+            table=self.table, recipe=view.recipe, case_study=catalogue().get(view.source)
+        )
+        if self.rows is None:
+            return whole
+        by, name = self.rows
+        others = replace(whole, recipe=calls.recipe_for_all(view, by)).filtered()
+        return replace(others, recipe=view.recipe.updated(filter_column=by, filter_value=name))
 
     def entries(self, column: str | None) -> list[str]:
         """Return as many of a column's entries as a menu can hold."""
@@ -76,7 +88,65 @@ class Loaded:
         return tuple(self.table.columns[:500]) if self.table else ()
 
 
+def most_series() -> int:
+    """Return the most series that the page compares."""
+    return count_setting("MAX_SERIES", 1000)
+
+
+def machines() -> Machines:
+    """Return the cores that a comparison may use, which are those of a simulation."""
+    return Machines(background_cores())
+
+
+def comparison_key(view: ApplicationsView, by: str | None) -> Hashable:
+    """Return all that the series' answers depend on."""
+    arguments = calls.answer_settings(view).items()
+    return (
+        "several",
+        view.source,
+        view.upload,
+        calls.recipe_for_all(view, by),
+        by,
+        view.pool,
+        *arguments,
+    )
+
+
+def _find_series(
+    view: ApplicationsView,
+    by: str | None,
+    opened: Opened | None,
+    content: Callable[[], tuple[bytes, str]],
+    visit: Visit,
+) -> Job[Comparison]:
+    """Start to find the series of a table, or without one, of the grid in `content`."""
+    recipe = calls.recipe_for_all(view, by)
+
+    def find(job: Job[Comparison]) -> Comparison:
+        if opened:
+            series = of_table(replace(opened, recipe=recipe), by, most=most_series())
+        else:
+            series = of_grid_file(*content(), recipe, most_series())
+        job.weight += _weight(series)
+        return Comparison(series, calls.answer_settings(view), view.pool, _KEPT_BYTES)
+
+    return visit.start(comparison_key(view, by), find)
+
+
+def _weight(series: SeriesSet) -> int:
+    values = sum(member.size for member in series.members)
+    return 40 * values + min(100_000 * len(series.members), _KEPT_BYTES)
+
+
+def _prepare_one(comparison: Comparison, name: str, job: Job[object]) -> Data:
+    """Return one series, with what it borrows if they are pooled."""
+    at = comparison.series.position(name)
+    data = comparison.members(machines(), job.report)[at].loader()()
+    return replace(data, name=f"{data.name}: {name}" if data.name else name)
+
+
 def load(view: ApplicationsView, visit: Visit, fetch: int) -> Loaded:
+    """Start to read and prepare a view's data, and return how far that has got."""
     case_study, recipe = catalogue().get(view.source), view.recipe
     try:
         if view.upload:
@@ -157,13 +227,15 @@ def _among_several(
 ) -> Loaded:
     """Find the file's series, and prepare the one that is opened."""
     opened = None if file.table is None else file.opened(view)
-    finding = several.start(view, file.by, opened, content, visit)
+    finding = _find_series(view, file.by, opened, content, visit)
     visit.wait(finding)
     comparison, name = finding.result, calls.opened_series(view, file.by)
     if comparison is None or name is None or view.show == COMPARE:
         return replace(file, comparison=comparison, error=finding.error)
-    key = several.key_of(view, file.by), name
-    return _finished(file, key, partial(several.prepare_one, comparison, name), visit)
+    key = comparison_key(view, file.by), name
+    if file.table and comparison.series.by in file.table.columns:
+        file = replace(file, rows=(comparison.series.by, name))
+    return _finished(file, key, partial(_prepare_one, comparison, name), visit)
 
 
 def _downloaded(case_study: CaseStudy, visit: Visit, fetch: int) -> bool:

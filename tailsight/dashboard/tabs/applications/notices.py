@@ -6,7 +6,6 @@ from typing import Any
 from dash import html
 
 from estimators.cautions import Caution, fix_label
-from estimators.errors import InputError
 from tailsight.api.analysis import AnswerSettings
 from tailsight.dashboard.controls import action
 from tailsight.dashboard.scene import alert
@@ -19,7 +18,7 @@ from tailsight.data.hints import Hint, message_of, plain
 from tailsight.data.recipe import fields_of
 from tailsight.data.tables.table import Candidate
 from tailsight.figures.wording import number
-from tailsight.views.settings import ApplicationsView, SettingError
+from tailsight.views.settings import ApplicationsView
 
 UPLOAD_HELP = f"{', '.join(FILE_TYPES)}. Up to {MAX_UPLOAD_BYTES // 10**6} MB, once compressed."
 # Settings that make one step, and are undone together. Any other is a step by itself.
@@ -122,14 +121,6 @@ def _question(error: AmbiguityError, loaded: Loaded) -> html.Div:
         buttons.append(action(f"Another {error.field}…", "edit", error.field, "link"))
         buttons[:0] = [_compare("primary")] if loaded.has_several else []
     return alert(error.cause, html.Div(buttons, className="choices"), kind="question")
-
-
-def refusal(error: InputError) -> html.Div:
-    """The control of a refused setting may be in another pane, so it can be reset from here."""
-    defaults = ApplicationsView().model_dump(mode="json")
-    if isinstance(error, SettingError) and error.field in defaults:
-        return alert(str(error), action("Reset it", "patch", {error.field: defaults[error.field]}))
-    return alert(str(error))
 
 
 def _welcome() -> html.Div:

@@ -5,14 +5,15 @@ import os
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any
 
 from dash import html
 
 from estimators.errors import InputError
-from simulation.automatic import AUTOMATIC
+from estimators.methods import METHODS
 from simulation.design import Design
-from simulation.fitted_law import FITTED
+from simulation.fitted_law import FITTED, FittedLaw
 from simulation.laws import FAMILIES, Law
 from simulation.presets import PRESETS, shipped_study
 from simulation.runner import Pool, cached_study, run_study
@@ -21,21 +22,22 @@ from tailsight.api.simulation import simulation_cache
 from tailsight.dashboard.controls import action, choices
 from tailsight.dashboard.frames import text_table
 from tailsight.dashboard.jobs import Job, JobBoard, Visit, yield_to_requests
-from tailsight.dashboard.scene import NO_PLOT, Request, Scene, alert
+from tailsight.dashboard.scene import NO_PLOT, Request, Scene, alert, refusal
 from tailsight.dashboard.tabs import curve_controls
-from tailsight.dashboard.tabs.simulations.fitted import find_law
+from tailsight.dashboard.tabs.applications import answering
+from tailsight.dashboard.tabs.applications.loading import load
+from tailsight.dashboard.tabs.simulations.layout import PLOTS, TAB, labels
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.figures.against_k import BASE_NAMES
-from tailsight.figures.studies import study_name, study_sheet, true_values
+from tailsight.figures.description import Section
+from tailsight.figures.studies import least_errors_table, study_sheet, true_values
 from tailsight.figures.wording import number, percent
 from tailsight.runtime.environment import background_cores
-from tailsight.views import calls
-from tailsight.views.settings import SimulationsView, checked, simulation_limits
-from tailsight.views.snippets import simulate_command, simulations_snippet
+from tailsight.views import calls, links
+from tailsight.views.settings import ApplicationsView, SimulationsView, simulation_limits
+from tailsight.views.snippets import answer_lines, simulate_command, simulations_snippet
+from tailsight.views.typed import SettingError, checked, with_labels
 
-TAB = "simulations"
-ERROR_PLOTS = ("xi_bias", "xi_error", "p_bias", "p_error")
-PLOTS = (*ERROR_PLOTS, "failed", "beyond_endpoint")
 # Redrawing takes the browser time that the simulation could use, so it slows as curves settle.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.3, 2.0
 
@@ -65,21 +67,36 @@ def _start(visit: Visit, design: Design, replicates: int) -> Job[Study]:
     return visit.start(design.summary_key(replicates), run)
 
 
-def _table(studies: list[Study]) -> html.Table:
-    def cells(study: Study, target: str) -> list[str]:
-        least = study.least_rmse(target)
-        if least is None:
-            return ["–"] * 3
-        k = "its own" if study.design.estimator.method == AUTOMATIC else f"{least.k:,}"
-        return [f"{least.rmse:.3f}", k, percent(least.left_out)]
+@dataclass(frozen=True)
+class LawOfData:
+    law: FittedLaw
+    code: list[str]
+    """The lines of Python that find `answer`."""
 
-    head = ["Method", "Replicates", "Least RMSE of ξ̂", "at k", "failed"]
-    head += ["Least RMSE of log(p/p̂)", "at k", "failed or p̂ = 0"]
-    rows = [
-        [study_name(study), f"{study.replicates:,}", *cells(study, "xi"), *cells(study, "p")]
-        for study in studies
-    ]
-    return text_table(head, rows)
+
+def find_law(link: str | None, visit: Visit) -> LawOfData | None:
+    """Return the law of the data that a link names, or None while it is being fitted."""
+    decoded = links.decode(link or "")
+    if decoded.notice or not isinstance(view := decoded.view, ApplicationsView):
+        raise InputError(
+            "The fitted law needs data. Open them in Applications, and choose “Simulate data like "
+            "these” under Estimators."
+        )
+    loaded = load(view.model_copy(update={"show": "answer"}), visit, fetch=0)
+    if loaded.error:
+        raise InputError(f"The data behind this law cannot be read. {loaded.error}")
+    if not loaded.key or (data := loaded.data) is None:
+        return None
+
+    def fit(job: Job[LawOfData]) -> LawOfData:
+        law = FittedLaw.of(answering.find_answer(view, loaded, job))
+        return LawOfData(law, answer_lines(view, data, loaded.file_name, loaded.by))
+
+    job = visit.start(("law", answering.key_of(view, loaded)), fit)
+    visit.wait(job)
+    if job.error:
+        raise InputError(str(job.error))
+    return job.result
 
 
 def _with_exponents(text: str) -> list[Any]:
@@ -102,6 +119,19 @@ def _show_parameters(result: Scene, view: SimulationsView) -> None:
             placeholder=f"{parameter.default:g}",
         )
     result.set("parameter2-control", hidden=len(parameters) < 2)
+    for i, parameter in enumerate(parameters, 1):
+        given = getattr(view, f"parameter{i}")
+        if given is not None and not parameter.least <= given <= parameter.most:
+            span = f"from {number(parameter.least)} to {number(parameter.most)}"
+            message = f"{parameter.symbol} cannot be {given:g}. It must be {span}."
+            raise SettingError(message, {"Reset it": {f"parameter{i}": None}})
+
+
+def _labels(request: Request) -> dict[str, str]:
+    """Return the controls' labels, among which the law names its own parameters."""
+    family = FAMILIES.get(str(request.view.get("law", "burr")))
+    parameters = family.parameters.values() if family else ()
+    return labels() | {f"parameter{i}": one.symbol for i, one in enumerate(parameters, 1)}
 
 
 def _show_law(result: Scene, view: SimulationsView, law: Law) -> SimulationsView:
@@ -136,9 +166,18 @@ def _refuse_if_too_large(view: SimulationsView) -> None:
 def _gather(
     result: Scene, view: SimulationsView, law: Law, request: Request, visit: Visit
 ) -> tuple[list[Study], list[Any]]:
-    """The studies as far as they have got, and alerts about them."""
+    """Return the studies as far as they have got, and alerts about them."""
     sources: dict[str, Study | Job[Study] | None] = {}
     alerts: list[html.Div] = []
+    too_few = []
+    if "extended-bernstein" in view.methods and view.k_star and view.k_star >= view.n:
+        label = METHODS["extended-bernstein"].label(view.base)
+        text = f"{label} is left out: its k*, {view.k_star:,}, must be below n."
+        too_few.append(
+            alert(text, action("Choose k* by minimum variance", "patch", {"k_star": None}))
+        )
+        others = tuple(method for method in view.methods if method != "extended-bernstein")
+        view = view.model_copy(update={"methods": others})
     wanted = 0
     for method, design in calls.designs(view, law).items():
         replicates = calls.replicates_of(view, method)
@@ -168,16 +207,17 @@ def _gather(
     if problem := simulation_cache().problem:
         text = f"The server cannot write to its cache ({problem}), so results are not kept."
         alerts.append(alert(text, kind="warning"))
-    return [study for study in found.values() if study], alerts
+    return [study for study in found.values() if study], [*too_few, *alerts]
 
 
 def scene(request: Request) -> Scene:
+    """Return what the page should show for this request, as far as the work has got."""
     result = Scene(TAB)
     studies: list[Study] = []
     alerts: list[Any] = []
     with Visit(_board, request.visitor, 0.5 if request.polling else 0.3) as visit:
         try:
-            view = checked(SimulationsView, request.view)
+            view = checked(SimulationsView, request.view, _labels(request))
             _show_parameters(result, view)
             fitted = find_law(view.like, visit) if view.law == FITTED else None
             if view.law == FITTED and fitted is None:
@@ -199,13 +239,24 @@ def scene(request: Request) -> Scene:
                     alerts.insert(0, alert(text, kind="info"))
             missing = "Simulating…" if result.pending else "Nothing to draw yet."
         except InputError as error:
-            alerts, missing = [alert(str(error))], NO_PLOT
+            alerts, missing = [refusal(error)], NO_PLOT
             result.show_progress([], "", 0)
+    alerts += [
+        alert(f"{one.design.estimator.label} has no curve. {one.note}", kind="warning")
+        for one in studies
+        if not result.pending and (one["failed"] == 1).all()
+    ]
     result.set("problems", children=alerts)
-    result.set("table", children=_table(studies) if studies else "")
+    result.set("table", children="")
     result.plots = dict.fromkeys(PLOTS, missing)
     if studies:
-        result.sheet = study_sheet(studies, view.axes, view.summary, view.replicates)
+        table = least_errors_table(studies)
+        why = html.P(with_labels(table.note, labels()), className="why")
+        result.set("table", children=[text_table(table.header, table.rows), why])
+        result.sections.append(Section(table.title, tables=(table,)))
+        methods = [study.design.estimator.method for study in studies]
+        wanted = {method: calls.replicates_of(view, method) for method in methods}
+        result.sheet = study_sheet(studies, view.axes, view.summary, wanted)
         result.plots = {figure.key: figure for figure in result.sheet.figures}
         chosen = {
             name: (value, f", chosen in {percent(count / study.replicates)}")
@@ -217,6 +268,7 @@ def scene(request: Request) -> Scene:
     for figure in PRESETS:
         current = result.view is not None and _same_studies(result.view, figure)
         result.set(f"preset-{figure}", **{"aria-pressed": str(current).lower()})
+    result.use_labels(labels())
     return result
 
 

@@ -1,5 +1,7 @@
 """The controls and cards of the Simulations tab."""
 
+import functools
+
 from dash import html
 
 from simulation.design import MOST_CENSORING
@@ -8,9 +10,12 @@ from simulation.presets import PRESETS
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, section, side_by_side
 from tailsight.dashboard.tabs import curve_controls
-from tailsight.dashboard.tabs.simulations.drawing import ERROR_PLOTS, PLOTS
 from tailsight.figures.against_k import BASE_NAMES
 from tailsight.views.settings import SimulationsView, simulation_limits
+
+TAB = "simulations"
+ERROR_PLOTS = ("xi_bias", "xi_error", "p_bias", "p_error")
+PLOTS = (*ERROR_PLOTS, "failed", "beyond_endpoint")
 
 
 def _presets(form: Form) -> html.Div:
@@ -79,6 +84,7 @@ def layout(form: Form) -> html.Div:
             form.switch(
                 "automatic", "The automatic answer", "Level lines, as it chooses its own k."
             ),
+            form.switch("eqd", "The EQD rule", "GPD-ML at the k of least quantile discrepancy."),
             form.segments("summary", "Summary", "Medians keep the fits with p̂ = 0 in.", summaries),
         ),
     ]
@@ -102,3 +108,10 @@ def layout(form: Form) -> html.Div:
         *frames.controls_and_results(controls, results),
         frames.progress_bar(form, action("Cancel", "cancel")),
     )
+
+
+@functools.cache
+def labels() -> dict[str, str]:
+    """Return the label of each setting's control."""
+    layout(form := Form(TAB))
+    return form.labels
