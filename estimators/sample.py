@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from estimators.arrays import Booleans, Floats, Integers, frozen
 from estimators.errors import InputError
+from estimators.listing import EventListing
 from estimators.sides import Side, side_of
 
 FEWEST_VALUES = 10
@@ -113,6 +114,8 @@ class Sample:
     """At each value's date, as a multiple of that year's."""
     covariate: Floats | None = None
     history: History | None = None
+    listing: EventListing | None = None
+    """For a list of events, its period. For claims, also their limits, expenses and development."""
     declustered: bool = False
     """Whether the values are already the peaks of clusters."""
     window: int = 1
@@ -157,6 +160,7 @@ class Sample:
         """Only these rows, with any other fields changed."""
         arrays = {name: getattr(self, name) for name in _ROW_TYPES}
         taken = {name: array[rows] for name, array in arrays.items() if array is not None}
+        taken["listing"] = self.listing and self.listing.take(rows)
         return dataclasses.replace(self, **taken | changes)
 
     @property

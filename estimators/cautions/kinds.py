@@ -48,6 +48,7 @@ KINDS = {
     "cut-off": Kind(20, "Keep them"),
     "all-censored": Kind(21),
     "flags": Kind(22, "Use the flags"),
+    "reserves": Kind(22, "Develop them instead"),
     "limit-column": Kind(23, "Use the limits"),
     "cap": Kind(24, "Treat as censored"),
     "upper-bounds": Kind(25, "Use the values above"),

@@ -76,7 +76,7 @@ def may_be_flags(entries: list[str], heading: str) -> bool:
 
 
 # Each is a keyword of from_values and, with "_column" added, a field of the recipe.
-ROLES = ("censored", "limit", "reporting_threshold", "index", "exposure", "covariate")
+ROLES = ("censored", "limit", "reporting_threshold", "expense", "index", "exposure", "covariate")
 _NOT_SET = frozenset({"unlimited", "no limit", "nolimit", "no", "inf", "+inf", "infinity", "∞"})
 _FLAG_REMEDY = "Use 1 or 0, true or false, yes or no, or open or closed."
 

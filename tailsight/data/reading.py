@@ -16,6 +16,7 @@ from tailsight.data import companions, limits
 from tailsight.data.errors import DataWarning
 from tailsight.data.in_memory import as_series, column_of, own_dates
 from tailsight.data.loading import Source, load_table, read_source, table_from_frame
+from tailsight.data.preparation.development import with_status
 from tailsight.data.preparation.preparing import prepare_column
 from tailsight.data.progress import Progress
 from tailsight.data.recipe import FILE_FIELDS, Recipe, describes_recipe, fields_of
@@ -77,6 +78,7 @@ def from_values(
     censored: ArrayLike | None = None,
     limit: ArrayLike | None = None,
     reporting_threshold: ArrayLike | None = None,
+    expense: ArrayLike | None = None,
     index: ArrayLike | None = None,
     exposure: ArrayLike | None = None,
     covariate: ArrayLike | None = None,
@@ -91,6 +93,7 @@ def from_values(
         censored: a flag for each value, true where it is at least as large as written.
         limit: a number, or one for each value. A value at its limit is censored.
         reporting_threshold: a deductible or reporting level, or one for each value.
+        expense: the cost of settling each claim, which a treaty may cover.
         index: a price index at each value's date, to adjust by.
         exposure: the exposure at each value's date, which scales the yearly rate.
         covariate: a number for each value, which a trend follows in place of time.
@@ -102,6 +105,7 @@ def from_values(
         "censored": censored,
         "limit": limit,
         "reporting_threshold": reporting_threshold,
+        "expense": expense,
         "index": index,
         "exposure": exposure,
         "covariate": covariate,
@@ -122,7 +126,7 @@ def from_values(
 
 def prepare(table: Table, recipe: Recipe | None = None) -> Data:
     """Choose the column and apply the recipe's steps, without parsing the file again."""
-    recipe = recipe or Recipe()
+    recipe = with_status(table, recipe or Recipe())
     column = select_column(table, recipe)
     column.description = table.legend.description(column.column)
     beside = companions.from_table(table, column, recipe)

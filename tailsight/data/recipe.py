@@ -329,6 +329,22 @@ class Recipe(BaseModel):
     exposure_table: ByYear | None = _adjust(
         "Exposure by year", "Exposure by year, such as '2019:800 2020:950'."
     )
+    development_table: ByYear | None = _adjust(
+        "Development factors",
+        "For claims, the factor from each age in years to the ultimate, such as '1:2 2:1.5 3:1'. "
+        "If a column gives the status, only open claims develop.",
+    )
+    reported_table: ByYear | None = _adjust(
+        "Share reported", "The share of claims reported by each age, such as '1:0.6 2:0.9 3:1'."
+    )
+    valuation_year: Year | None = _adjust(
+        "Valuation year",
+        "Year at whose end the claims were valued. Its claims have the age 1.",
+        empty="the last",
+    )
+    expense_column: Name | None = _adjust(
+        "Expenses", "Column of the cost of settling each claim, which a treaty may cover."
+    )
     covariate_column: Name | None = _adjust(
         "Covariate", "Column that a trend follows, in place of time.", empty="time"
     )
@@ -345,7 +361,9 @@ class Recipe(BaseModel):
     def _in_order(cls, given: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(sorted(set(given)))
 
-    @field_validator("index_table", "exposure_table", mode="before")
+    @field_validator(
+        "index_table", "exposure_table", "development_table", "reported_table", mode="before"
+    )
     @classmethod
     def _as_text(cls, given: Any) -> Any:
         return table_text(given) if hasattr(given, "items") else given
@@ -411,6 +429,8 @@ def fields_of(*groups: Group) -> tuple[str, ...]:
 
 
 FILE_FIELDS = fields_of("file")
+CLAIMS_FIELDS = ("development_table", "reported_table", "valuation_year")
+"""Those that the page offers only for claims."""
 
 
 def describes_recipe(but: Collection[str] = ()) -> Callable[[_Function], _Function]:

@@ -15,6 +15,7 @@ FIELDS = {
     "censoring flag": "censored_column",
     "limit": "limit_column",
     "deductible": "reporting_threshold_column",
+    "expense": "expense_column",
     "price index": "index_column",
     "exposure": "exposure_column",
     "covariate": "covariate_column",

@@ -292,6 +292,6 @@ def test_a_fix_brings_the_answer_closer(make):
 
 def test_every_kind_with_a_fix_has_a_case():
     # These ask for what only the user knows, and have no truth to come closer to.
-    choices = {"column", "flagged", "idle-setting", "intensities"}
+    choices = {"column", "flagged", "idle-setting", "intensities", "reserves"}
     with_fix = {kind for kind, about in KINDS.items() if about.fix_label != "Apply"}
     assert with_fix - choices == set(CASES.values())

@@ -39,7 +39,7 @@ def choose_year(record: Record) -> None:
         )
     if recipe.to_losses and any(prices.values()):
         raise InputError(f"Losses from prices are ratios, not money. Leave out {asked}.")
-    record.index_year = recipe.index_year or int(_years_of(record.dates[-1:])[0])
+    record.index_year = recipe.index_year or int(years_of(record.dates[-1:])[0])
 
 
 def adjust_money(record: Record) -> None:
@@ -50,7 +50,7 @@ def adjust_money(record: Record) -> None:
         record.factor = _compounded(record, rate, year)
         means = f"{100 * rate:.4g}% inflation a year"
     elif recipe.index_table:
-        years = _years_of(record.dates)
+        years = years_of(record.dates)
         table = _covering("index_table", recipe.index_table, years, year)
         record.factor = table[year] / np.interp(years, list(table), list(table.values()))
         means = "the table of the index"
@@ -60,7 +60,7 @@ def adjust_money(record: Record) -> None:
     else:
         return
     record.did(f"Bring the values to the money of {year}, by {means}")
-    if (floor := _unspoken_floor(record)) is not None:
+    if (floor := unspoken_floor(record)) is not None:
         record.require_reaching(floor)
         record.notes.append(
             Hint(
@@ -95,7 +95,7 @@ def _compounded(record: Record, rate: float, year: int) -> Floats:
     return np.exp(exponents)
 
 
-def _unspoken_floor(record: Record) -> float | None:
+def unspoken_floor(record: Record) -> float | None:
     """Unless the user gave a threshold or a floor of their own, which a floor of 0 is not."""
     recipe = record.recipe
     said = (
@@ -111,7 +111,7 @@ def adjust_exposure(record: Record) -> None:
     text, year = record.recipe.exposure_table, record.index_year
     if year is None or record.dates is None or not (text or "exposure" in record.companions.arrays):
         return
-    years = _years_of(record.dates)
+    years = years_of(record.dates)
     if text:
         table = _covering("exposure_table", text, years, year)
         known, levels, reference = (
@@ -159,7 +159,9 @@ def _shares_of_years(record: Record, years: Integers) -> tuple[Integers, Floats]
     span = np.arange(years[0], years[-1] + 1)
     shares = np.ones(len(span))
     assert record.dates is not None
-    if not record.column.years_only and len(span) > 1:
+    if record.period and record.period.year_start:
+        span, shares = record.period.years()
+    elif not record.column.years_only and len(span) > 1:
         ends = Sample(record.values[[0, -1]], dates=record.dates[[0, -1]]).times
         assert ends is not None
         half_wait = (ends[1] - ends[0]) / (len(years) - 1) / 2
@@ -187,7 +189,7 @@ def covariate(record: Record) -> Floats | None:
     return given
 
 
-def _years_of(dates: Dates) -> Integers:
+def years_of(dates: Dates) -> Integers:
     return dates.astype("datetime64[Y]").astype(np.int64) + 1970
 
 
@@ -225,7 +227,7 @@ def _positive(record: Record, role: str) -> Floats:
         entry = "missing" if np.isnan(given[at]) else f"{given[at]:g}"
         raise InputError(
             f"The {role} is {entry} {where}, "
-            f"in {_years_of(record.dates[[at]])[0]}. Give a positive number, or keep only the "
+            f"in {years_of(record.dates[[at]])[0]}. Give a positive number, or keep only the "
             "years that it covers (year_from, year_to)."
         )
     return given
@@ -235,7 +237,7 @@ def _of_index_year(record: Record, role: str) -> float:
     """The mean over that year's rows, also if they are not among those selected."""
     _positive(record, role)
     assert record.column.dates is not None
-    given = record.companions.arrays[role][_years_of(record.column.dates) == record.index_year]
+    given = record.companions.arrays[role][years_of(record.column.dates) == record.index_year]
     if not (usable := (given > 0) & np.isfinite(given)).any():
         raise InputError(
             f"No row gives the {role} of the index_year {record.index_year}. Choose a year of the "

@@ -75,4 +75,6 @@ def combined(sample: Sample) -> Sample:
         return sample
     starts = np.flatnonzero((bunch == 0) | (np.diff(bunch, prepend=0) != 0))
     censored = None if sample.censored is None else np.logical_or.reduceat(sample.censored, starts)
-    return sample.take(starts, values=np.add.reduceat(sample.values, starts), censored=censored)
+    listing = sample.listing and sample.listing.added_up(starts, sample.values)
+    values = np.add.reduceat(sample.values, starts)
+    return sample.take(starts, values=values, censored=censored, listing=listing)

@@ -13,6 +13,7 @@ from estimators.errors import InputError
 from estimators.sample import History
 from estimators.sides import side_of
 from tailsight.data.errors import counted, shown
+from tailsight.data.preparation.development import flags_are_status
 from tailsight.data.preparation.record import Record
 from tailsight.data.recipe import Recipe
 
@@ -55,6 +56,8 @@ def mark_censored(record: Record) -> None:
 def _flagged(record: Record) -> Booleans | None:
     if (given := record.companion("censored")) is None:
         return None
+    if record.recipe.development_table and flags_are_status(record):
+        return None  # open claims are developed instead
     flags = given == 1
     if not record.recipe.lower_tail or not flags.any():
         return flags

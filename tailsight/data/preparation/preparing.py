@@ -10,7 +10,7 @@ from estimators.cautions import Caution, detect, ranked
 from estimators.sample import Sample
 from tailsight.data.column import Column
 from tailsight.data.companions import Companions
-from tailsight.data.preparation import adjusting, bunches, incomplete, levels
+from tailsight.data.preparation import adjusting, bunches, development, incomplete, levels
 from tailsight.data.preparation.incomplete import historical_period
 from tailsight.data.preparation.markets import guarded_trend, say_which_tail, turn_into_losses
 from tailsight.data.preparation.quantity import is_never_negative, kind_of_data, quantity_of
@@ -48,6 +48,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
     quantity, quantity_reason = quantity_of(record)
     timeline.select_period()
     timeline.count_years()
+    development.count_whole_years(record, timeline.dates)
     del timeline  # which holds every row's date
     adjusting.choose_year(record)
     adjusting.adjust_exposure(record)
@@ -60,6 +61,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
     unbroken = _as_written(record) if record.dates is None and not record.is_series else None
     levels.apply_floor_and_cap(record)
     adjusting.adjust_money(record)
+    development.develop(record)
     levels.decluster(record)
     levels.spread(record)
     sample = _sample(record, never_negative)
@@ -149,6 +151,7 @@ def _sample(record: Record, never_negative: bool) -> Sample:
         exposure=record.exposure,
         covariate=adjusting.covariate(record),
         history=historical_period(record),
+        listing=development.listing(record),
         declustered=record.extremal_index is not None,
         window=record.window,
         negated=record.recipe.lower_tail,

@@ -208,7 +208,7 @@ def kind_of_data(record: Record) -> DataKind:
             return "claims"
         if natural or column.unit.casefold() in _NATURAL_UNITS or "°" in column.unit:
             return "nature"
-    if record.factor is not None or record.deductible is not None:
+    if any(one is not None for one in (record.factor, record.deductible, record.development)):
         return "claims"
     on_the_clock = record.schedule is not None and record.schedule.kind in ("fixed", "yearly")
     return "nature" if on_the_clock or recipe.has_history else ""

@@ -5,6 +5,7 @@ import numpy as np
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
 from estimators.errors import InputError
+from estimators.listing import Period
 from estimators.sample import Dates
 from tailsight.data.column import Column
 from tailsight.data.companions import Companions
@@ -37,10 +38,14 @@ class Record:
     factor: Floats | None = None
     """What brings each value to the money of `index_year`."""
     exposure: Floats | None = None
+    development: Floats | None = None
+    """What each value was multiplied by, to bring it to its ultimate."""
+    reported: Floats | None = None
+    """The share of the claims of its year that had been reported."""
 
     _ARRAYS = (
         *("values", "positions", "dates", "ticks", "censored"),
-        *("threshold", "deductible", "factor", "exposure"),
+        *("threshold", "deductible", "factor", "exposure", "development", "reported"),
     )
 
     def __init__(self, column: Column, companions: Companions, recipe: Recipe) -> None:
@@ -58,6 +63,7 @@ class Record:
         self.is_series = False
         """Whether the values are one series in time, whose extremes may cluster."""
         self.years: float | None = None
+        self.period: Period | None = None
         self.index_year: int | None = None
         self.extremal_index: float | None = None
         self.window, self.window_name = 1, ""

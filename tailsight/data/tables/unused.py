@@ -151,10 +151,10 @@ def unused_flags(rows: SelectedRows, name: str) -> Caution | None:
     if mentions(rows.column.column, INCURRED):  # an estimate, which is no lower bound
         message = (
             f"Column {shown(name)} marks {counted(count, 'claim')} as open. Their amounts "
-            "include reserves, and were taken as final. To allow for growth, read the amounts "
-            "paid, with this column as censoring flags."
+            "include reserves, and were taken as final. To allow for growth, give development "
+            "factors"
         )
-        return Caution("flags", message)
+        return Caution("flags", Hint(message, "development_table"))
     message = (
         f"Column {shown(name)} looks like censoring flags: it marks {counted(count, 'value')} "
         "as open or at a limit. Taken at face value, they make the tail look too light."

@@ -18,6 +18,7 @@ from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.dashboard.tabs.applications.roles import MOST_COLUMNS, roles_table
 from tailsight.data import AmbiguityError, Data, Step, catalogue
 from tailsight.data.hints import plain
+from tailsight.data.recipe import CLAIMS_FIELDS
 from tailsight.data.roles import Roles
 from tailsight.data.tables.assigning import assign_roles
 from tailsight.figures.description import Figure
@@ -148,6 +149,9 @@ def _fill_menus(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
     for field in "sheet", "element", "place":
         needed = len(offered.get(field, ())) > 1 or view.is_set(field) or field == asked
         scene.set(f"{field}-control", hidden=not needed)
+    for field in CLAIMS_FIELDS:
+        is_offered = view.is_set(field) or bool(data and data.kind == "claims" and data.date_column)
+        scene.set(f"{field}-control", hidden=not is_offered)
     scene.set("sheet", placeholder=(table and table.sheet) or "automatic")
     scene.set("column", placeholder=data.column if data else "automatic")
     scene.set("date_column", placeholder=(data and data.date_column) or "none found")
