@@ -140,6 +140,8 @@ def _by_calendar(
     present, rank = np.unique(months % 12, return_inverse=True)
     for first_month in range(12):
         years = (months - first_month) // 12
+        if not odd and np.count_nonzero(np.diff(years) == 0) <= (len(years) + 15) * _ODD_YEARS:
+            _move_into_empty_years(years)
         apart = gaps(years)
         long_enough = len(apart) >= 7 or len(present) == 1
         if (
@@ -154,6 +156,15 @@ def _by_calendar(
         month_step = round(step / (30.4 * DAY))
         return Schedule("monthly", f"a value every {_span(step)}", ticks, month_step)
     return None
+
+
+def _move_into_empty_years(years: Integers) -> None:
+    """Give one of a year's two peaks to an empty year beside it, as for a peak on 1 October."""
+    for at in np.flatnonzero(np.diff(years) == 0):
+        if at > 0 and years[at] - years[at - 1] > 1:
+            years[at] -= 1
+        elif at + 2 < len(years) and years[at + 2] - years[at + 1] > 1:
+            years[at + 1] += 1
 
 
 def _spans_two_weeks(dates: Dates) -> bool:

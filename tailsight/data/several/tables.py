@@ -77,11 +77,14 @@ def _title(opened: Opened) -> str:
 
 def _stacked_by(opened: Opened) -> str | None:
     """Return a column of any name that tells apart the rows which share a date."""
-    with contextlib.suppress(InputError):
-        for caution in opened.series().cautions if opened.table.grouping_columns() else ():
-            if caution.kind == "stacked" and caution.fix:
-                return str(caution.fix["filter_column"])
-    return None
+    try:
+        cautions = opened.series().cautions if opened.table.grouping_columns() else ()
+    except InputError:
+        if not like_columns(opened.table, 2):
+            raise
+        return None
+    fixes = (caution.fix for caution in cautions if caution.kind == "stacked")
+    return next((str(fix["filter_column"]) for fix in fixes if fix), None)
 
 
 def _parse_shared(opened: Opened, columns: Sequence[str] = ()) -> None:

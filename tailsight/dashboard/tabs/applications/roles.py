@@ -53,7 +53,7 @@ def changes(table: Table, roles: Roles, recipe: Recipe, column: str) -> dict[str
 def _heading(role: Role, column: str, offered: dict[str, dict[str, Any]]) -> html.Td:
     items = [action(name, "patch", settings, "item") for name, settings in offered.items()]
     look = "button role" + {VALUES: " values", UNUSED: " unused"}.get(role.role, "")
-    reason = html.P(f"{role.role.capitalize()}: {role.reason}.", className="help")
+    reason = html.P([html.B(column), f": {role.reason}."], className="help")
     label = [html.Span(f"{column}: ", className="unseen"), role.role]
     return html.Td([menu(label, reason, *items, look=look), html.Small(role.unit)])
 
