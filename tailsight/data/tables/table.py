@@ -55,6 +55,7 @@ _ANY_QUANTITY = ("value", "datavalue", "val", "obsvalue", "valeur", "wert", "val
 _UNITS = re.compile("units?(ofmeasure)?|uom|einheit|unite|currency|ccy")
 _MOST_CANDIDATES = 40
 _ROWS_A_GAUGE = 10
+_QUICK = 50_000  # rows, up to which a column is parsed on a mere chance
 _SPARSE = 0.25  # of the fullest measurement's entries
 PREVIEW_ROWS = 200
 """Those that decide which columns are worth a closer look."""
@@ -378,7 +379,7 @@ class Table(Columns):
         may_be_large = names_a_station(column) or self.ranks.get(column) == Rank.NEVER
         if len(self) <= 2 * len(cells) or not may_be_large:
             return False
-        is_likely = names_a_station(column) or self.is_in_blocks(column)
+        is_likely = names_a_station(column) or len(self) < _QUICK or self.is_in_blocks(column)
         return is_likely and len(self.labels(column).categories) <= len(self) / _ROWS_A_GAUGE
 
     @cached_property
