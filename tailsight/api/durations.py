@@ -16,8 +16,8 @@ from estimators.timing.maxima import COMPLETE
 from tailsight.api.analysis import AnswerSettings
 from tailsight.data import Data, annual_depths, from_values
 from tailsight.data.declarations import checked_keyword, setting
-from tailsight.data.in_memory import as_series
 from tailsight.data.opening import Opened, open_source
+from tailsight.data.reading import as_series
 
 __all__ = ["DurationCurves", "DurationSettings", "durations"]
 

@@ -7,8 +7,10 @@ from tailsight.data.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, MAX_VALU
 from tailsight.data.loading import load_table
 from tailsight.data.reading import from_values, prepare, read
 from tailsight.data.recipe import Recipe
+from tailsight.data.roles import Roles
 from tailsight.data.series import Data, Finding, Step
 from tailsight.data.tables.table import Table
+from tailsight.data.units import Unit
 from tailsight.data.uploads import load_upload, save_upload
 
 __all__ = [
@@ -24,8 +26,10 @@ __all__ = [
     "Finding",
     "Recipe",
     "Remote",
+    "Roles",
     "Step",
     "Table",
+    "Unit",
     "catalogue",
     "dataset",
     "from_values",

@@ -41,7 +41,7 @@ def yes_means_exact(heading: str) -> bool:
 
 
 def read_flags(entries: list[str], heading: str) -> list[bool | None]:
-    """For each different entry of a column, whether it means censored; None if it is unreadable.
+    """Return whether each entry of a column means censored, or None if it is unreadable.
 
     A blank is the opposite of the other entries where they all mean the same, as with ticks.
     """
@@ -61,7 +61,7 @@ def read_flags(entries: list[str], heading: str) -> list[bool | None]:
 
 
 def _phrase(text: str) -> bool | None:
-    """Whether a status such as "non settled" or "closed without payment" means censored."""
+    """Tell whether a status such as "non settled" or "closed without payment" means censored."""
     found = re.match(r"(?:(not yet|not|non|nicht|un)[\W_]*)?([a-z]+)", text)
     if not found or found[2] not in _AT_LEAST | _EXACT:
         return None
@@ -69,7 +69,7 @@ def _phrase(text: str) -> bool | None:
 
 
 def may_be_flags(entries: list[str], heading: str) -> bool:
-    """Whether the heading or the entries speak of censoring, and every entry can be read so."""
+    """Tell whether the heading or the entries speak of censoring, and all can be read so."""
     spelled_out = any(_phrase(plain(entry)) is not None for entry in entries)
     named = not (_HEADS_CENSORED | _HEADS_EXACT).isdisjoint(words_of(heading))
     return (spelled_out or named) and None not in read_flags(list(filter(None, entries)), heading)
@@ -101,7 +101,7 @@ class Companions:
 
 
 def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
-    """The columns that the recipe names."""
+    """Return the columns that the recipe names."""
     wanted = {role: name for role in ROLES if (name := getattr(recipe, f"{role}_column"))}
     if (rows := column.rows) is None:
         if wanted:
@@ -135,7 +135,7 @@ def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
 def numbers_beside(
     table: Table, name: str, rows: Integers, valued: Booleans, recipe: Recipe
 ) -> Floats:
-    """A column's numbers in these rows. Blanks, "unlimited" and the recipe's codes are NaN."""
+    """Return a column's numbers in these rows. Blanks, "unlimited" and missing codes are NaN."""
     numbers = table.numbers(name, recipe.decimal)
     odd = rows[(numbers.unreadable | numbers.words)[rows] & valued]
     if odd.size:
@@ -152,7 +152,7 @@ def numbers_beside(
 
 
 def from_arrays(given: dict[str, Any], values: Any, column: Column) -> Companions:
-    """Arrays by role, as from_values takes them. A Series is matched to one of values by index."""
+    """Return the arrays that `from_values` was given. A Series is matched by its index."""
     companions = Companions()
     for role, entries in given.items():
         if isinstance(entries, pd.Series):

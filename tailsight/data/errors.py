@@ -40,7 +40,7 @@ class DataWarning(UserWarning):
 
 
 def shown(text: str, width: int = 40) -> str:
-    """A piece of a file, quoted and short enough for a message."""
+    """Return a piece of a file, quoted and short enough for a message."""
     printable = "".join(c if c.isprintable() else " " for c in text[: 2 * width]).strip()
     return f"'{printable[: width - 1]}…'" if len(printable) > width else f"'{printable}'"
 
@@ -51,7 +51,7 @@ def listed(names: Sequence[str], limit: int = 12) -> str:
 
 
 def after_number(unit: str) -> str:
-    """A unit such as 0.1 mm must not run into the number before it."""
+    """Return a unit as it follows a number. One such as 0.1 mm gets a multiplication sign."""
     return f"× {unit}" if unit[:1].isdigit() else unit
 
 

@@ -20,12 +20,12 @@ class Hint(str):
 
 
 def plain(message: str) -> str:
-    """For a reader who does not type keywords."""
+    """Return a message without the keyword of its setting."""
     if isinstance(message, Hint):
         return f"{message.sentence}. {message.after}".rstrip()
     return message
 
 
 def message_of(error: Exception) -> str:
-    """`str` would turn a hint into ordinary text."""
+    """Return an error's message, which stays a hint if it is one."""
     return error.args[0] if error.args and isinstance(error.args[0], Hint) else str(error)

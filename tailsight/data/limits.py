@@ -29,7 +29,7 @@ def check_unpacked_size(size: int) -> None:
 
 
 def check_value_count(count: int, allowance: int = 0) -> None:
-    """`allowance` leaves room for lines that may turn out not to be values."""
+    """Refuse too many values. `allowance` leaves room for lines that may be something else."""
     if count > MAX_VALUES + allowance:
         raise InputError(
             f"The data have more than {MAX_VALUES:,} rows or values. "
@@ -53,7 +53,7 @@ def check_cell_count(count: int) -> None:
 
 
 def check_table_size(rows: int, columns: int) -> None:
-    """For a table of stored numbers, before it is built."""
+    """Refuse a table of stored numbers that is too large, before it is built."""
     check_value_count(rows)
     check_column_count(columns)
     check_unpacked_size(8 * rows * columns)

@@ -62,7 +62,7 @@ def parse_ahead(table: Table, recipe: Recipe) -> None:
 
 
 def table_from_frame(frame: pd.DataFrame, name: str = "") -> Table:
-    """A DataFrame's table. Its index counts among the columns, unless it only numbers the rows."""
+    """Return a DataFrame's table, with its index unless that only numbers the rows."""
     return Table(name, find_body(from_pandas(frame), None))
 
 
@@ -74,7 +74,7 @@ def read_file_or_stdin(source: Source) -> tuple[bytes, str]:
 
 
 def read_source(source: Source) -> tuple[bytes, str]:
-    """The content and name of a path, bytes or an open file."""
+    """Return the content and name of a path, bytes or an open file."""
     if isinstance(source, bytes | bytearray | memoryview):
         return bytes(source), ""
     if isinstance(source, str | os.PathLike):

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimators.related.windows import seconds_in
 from tailsight.data.parsing.grid import as_text
-from tailsight.data.parsing.number_spellings import is_missing, is_number
+from tailsight.data.parsing.numbers import is_missing, is_number
 from tailsight.data.units import Unit, unit_in_name
 
 
@@ -94,7 +94,7 @@ _AMOUNT = MONEY | vocabulary("claim claims value usd eur gbp volume")
 
 
 def words(name: str) -> list[str]:
-    """In order, in lower case and without accents."""
+    """Return a name's words in order, in lower case and without accents."""
     return list(_words(name))
 
 
@@ -129,17 +129,17 @@ def names_gains(name: str) -> bool:
 
 
 def numbers_events(name: str) -> bool:
-    """Whether it is like "Claim No" or "Insurer's event reference"."""
+    """Tell whether it is like "Claim No" or "Insurer's event reference"."""
     return _EVENT_ID.fullmatch(" ".join(words(name))) is not None
 
 
 def names_events(name: str) -> bool:
-    """Whether it is like "Storm" or "Event name"."""
+    """Tell whether it is like "Storm" or "Event name"."""
     return _EVENT_NAME.fullmatch(" ".join(words(name))) is not None
 
 
 def names_a_count(name: str) -> bool:
-    """Whether it is like "Number of claims" or "frequency", and unlike "Claim number"."""
+    """Tell whether it is like "Number of claims" or "frequency", and unlike "Claim number"."""
     own = words(without_unit(name))
     how_many = own[:1] in (["n"], ["no"], ["num"], ["number"]) and not _COUNTED.isdisjoint(own)
     return how_many or own in (["n"], ["nclaims"], ["numclaims"]) or not _COUNT.isdisjoint(own)
@@ -172,7 +172,7 @@ def present(cells: list[str]) -> list[str]:
 
 
 def whole_numbers(cells: list[str]) -> list[int] | None:
-    """Those present, if all are whole and not negative, but for a stray word."""
+    """Return the numbers present, if all are whole and not negative, but for a stray word."""
     texts = [as_text(cell).removesuffix(".0") for cell in present(cells)]
     numbers = [text for text in texts if not text.isalpha()]
     whole = len(numbers) > 0.95 * len(texts) and all(map(_WHOLE.fullmatch, numbers))
@@ -187,7 +187,7 @@ def is_numeric(cells: list[str]) -> bool:
 
 
 def is_axis(first_cells: list[str], cells: list[str]) -> bool:
-    """Whether the first cells go up or down in equal steps, and all the rest the same way."""
+    """Tell whether the first cells go up or down in equal steps, and all the rest the same way."""
     try:
         first, spread = (
             np.diff([float(as_text(cell).replace(",", ".")) for cell in part])

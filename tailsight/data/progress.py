@@ -21,7 +21,7 @@ def reporting_to(progress: Progress | None) -> Iterator[None]:
 
 
 def _rising(progress: Progress) -> Progress:
-    """Some work passes over the rows more than once."""
+    """Return a listener whose share never falls, though work may pass over the rows again."""
     highest = 0.0
 
     def listener(share: float) -> None:
@@ -34,7 +34,7 @@ def _rising(progress: Progress) -> Progress:
 
 @contextmanager
 def stage(start: float, end: float) -> Iterator[None]:
-    """The work inside takes the whole from `start` to `end`."""
+    """Report the work inside as the part of the whole from `start` to `end`."""
     outer = _listener.get()
     with reporting_to(outer and (lambda share: outer(start + share * (end - start)))):
         yield

@@ -5,7 +5,7 @@ import inspect
 import numbers
 import re
 from collections.abc import Callable, Collection
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
@@ -24,7 +24,7 @@ _PAIR = re.compile(
 
 
 def table_text(table: Any) -> str:
-    """From a mapping or a Series, whose keys are years or dates."""
+    """Return the text of a mapping or a Series, whose keys are years or dates."""
     try:
         pairs = [(float(getattr(key, "year", key)), float(value)) for key, value in table.items()]
     except (TypeError, ValueError):
@@ -33,7 +33,7 @@ def table_text(table: Any) -> str:
 
 
 def parse_table(field: str, text: str) -> dict[int, float]:
-    """Positive numbers by year, ascending. Two columns pasted from a sheet are read too."""
+    """Return the positive numbers of a text such as "2019:100 2020:104", by ascending year."""
     table: dict[int, float] = {}
     text, at = text.strip(" \t\r\n,;"), 0
     while at < len(text) or not table:
@@ -389,7 +389,7 @@ class Recipe(BaseModel):
         return self
 
     def updated(self, /, **fields: Any) -> "Recipe":
-        """A checked copy with these fields replaced. Raises InputError, in plain words."""
+        """Return a checked copy with these fields replaced. Raises InputError, in plain words."""
         try:
             return Recipe(**{**self.model_dump(), **fields})
         except ValidationError as error:
@@ -409,18 +409,19 @@ class Recipe(BaseModel):
         return *self.companion_columns(), self.filter_column or "", self.date_column or ""
 
     def companion_columns(self) -> tuple[str, ...]:
-        """The columns named as flags, limits, an index and so on, which cannot be the values."""
+        """Return the columns named as flags, limits and so on, which cannot be the values."""
         fields = [field for field in fields_of("incomplete", "adjust") if field.endswith("_column")]
         fields += ["combine_column", "count_column"]
         return tuple(name for field in fields if (name := getattr(self, field)))
 
     def file_part(self) -> "Recipe":
-        """Only the choices that `load_table` uses. Hashable, so it can key a cache of tables."""
+        """Return the choices that `load_table` uses, which can key a cache of tables."""
         return Recipe(**{field: getattr(self, field) for field in FILE_FIELDS})
 
 
+@cache
 def fields_of(*groups: Group) -> tuple[str, ...]:
-    """The names of the recipe's fields in these groups."""
+    """Return the names of the recipe's fields in these groups."""
     return tuple(
         name
         for name, about in Recipe.model_fields.items()

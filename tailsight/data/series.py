@@ -104,7 +104,7 @@ class Data:
 
     @classmethod
     def of(cls, sample: Sample, **description: Any) -> "Data":
-        """A sample, with any of the fields that describe it."""
+        """Return a sample as `Data`, with any of the fields that describe it."""
         return cls(**{name: getattr(sample, name) for name in _SAMPLE_FIELDS}, **description)
 
     def under(self, spec: Spec, sample: Sample) -> "Data":
@@ -143,7 +143,7 @@ class Data:
         return f"<Data {self.summary()}>"
 
     def summary(self) -> str:
-        """One line: what was read, how many values, and their range."""
+        """Return one line: what was read, how many values, and their range."""
         parts = [self.name, f"column {self.column}" if self.column else "", f"n = {len(self):,}"]
         if len(self):
             parts += [f"minimum {self.values.min():.10g}", f"maximum {self.values.max():.10g}"]

@@ -48,7 +48,7 @@ def was_key_of(key: str, content: bytes) -> bool:
 
 
 def check_upload(key: str) -> int:
-    """The size of the upload under `key`, without reading it. Raises if it is gone."""
+    """Return the size of the upload under `key`, without reading it. Raises if it is gone."""
     if isinstance(key, str) and _KEY.fullmatch(key):
         with contextlib.suppress(OSError):
             status = _path(key).stat()
@@ -59,7 +59,7 @@ def check_upload(key: str) -> int:
 
 
 def load_upload(key: str) -> tuple[bytes, str]:
-    """The content and name stored under `key`."""
+    """Return the content and name stored under `key`."""
     check_upload(key)
     try:
         name, _, content = _path(key).read_bytes().partition(b"\n")

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from estimators.errors import InputError
 from tailsight.data.errors import shown
-from tailsight.data.parsing.number_spellings import GAPS, spelling_of
-from tailsight.data.parsing.shapes import shape_of
+from tailsight.data.parsing.numbers import GAPS, spelling_of
+from tailsight.data.parsing.texts import shape_of
 from tailsight.figures.wording import number
 from tailsight.views.resets import IN_DATA_UNIT, MIRRORED
 from tailsight.views.settings import CurvesView

@@ -51,7 +51,7 @@ class CaseStudy:
         return f"Credit: {self.credit}. From {self.source}; licence: {self.licence}."
 
     def is_available(self) -> bool:
-        """Whether the file is bundled or in the cache."""
+        """Tell whether the file is bundled or in the cache."""
         try:
             return self._path().is_file() and (
                 not (self.remote and self.remote.sha256)

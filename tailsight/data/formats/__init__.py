@@ -44,7 +44,7 @@ FILE_TYPES = ("CSV or other text", *(f.name for f in FORMATS if not f.is_special
 
 
 def read_cells(content: bytes, recipe: Recipe) -> Grid | Frame:
-    """The cells of a file in any format, also inside compression and archives."""
+    """Return the cells of a file in any format, also inside compression and archives."""
     return _read(content, recipe, archives.Allowance())
 
 

@@ -158,7 +158,7 @@ def read_nrfa(content: bytes, recipe: Recipe) -> Frame:
 
 
 def _sections(lines: Texts) -> dict[str, Section]:
-    """By the last word of their heading."""
+    """Return the file's sections, by the last word of their heading."""
     sections: dict[str, Section] = {}
     current: Section = {}
     for number, line in enumerate(map(str.strip, lines), 1):
@@ -195,7 +195,7 @@ def _days(cells: list[str]) -> Dates:
 
 
 def _periods(section: Section, year_start: int = 10) -> list[Period]:
-    """Each line has two dates, or two years that begin in the month `year_start`."""
+    """Return each line's period: two dates, or two years that begin in month `year_start`."""
     periods = []
     for number, cells in section.items():
         if len(cells) == 2 and all(re.fullmatch("[0-9]{4}", cell) for cell in cells):

@@ -31,7 +31,7 @@ DAMAGED = "The compressed file is damaged or cut off. Download or save it again.
 
 
 def unpack(content: bytes) -> bytes:
-    """The content of a gzip, bzip2 or xz file; anything else unchanged."""
+    """Return the content of a gzip, bzip2 or xz file; anything else unchanged."""
     for _ in range(_MAX_LAYERS):
         stream: io.BufferedIOBase
         if content.startswith(b"\x1f\x8b"):
@@ -57,7 +57,7 @@ def unpack(content: bytes) -> bytes:
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:
-    """A zip file, such as an xlsx or ods workbook, whose members declare an acceptable size."""
+    """Open a zip file, such as a workbook, if its members declare an acceptable size."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (*_DAMAGE, NotImplementedError) as error:
@@ -67,7 +67,7 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
-    """A member that is longer than it declares fails its CRC here."""
+    """Return a member's content. One that is longer than it declares fails its CRC."""
     if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("The zip file uses an unusual compression. Unpack it first.")
     try:
@@ -115,7 +115,7 @@ def is_archive(content: bytes) -> bool:
 def read_archive(
     content: bytes, recipe: Recipe, allowance: Allowance, read: Reader
 ) -> Grid | Frame:
-    """The member that `recipe.sheet` names, or else the largest that holds data."""
+    """Return the member that `recipe.sheet` names, or else the largest that holds data."""
     if allowance.depth == limits.MAX_ARCHIVE_DEPTH:
         raise InputError(
             f"Archives are nested more than {limits.MAX_ARCHIVE_DEPTH} deep. Unpack them first."
@@ -146,7 +146,7 @@ def read_archive(
 
 
 def _wanted(sheet: str | None, sizes: dict[str, int]) -> tuple[list[str], str | None]:
-    """The members to try in turn, and the sheet or member to ask for inside."""
+    """Return the members to try in turn, and the sheet or member to ask for inside."""
     for name in sizes:
         if sheet and sheet.startswith(f"{name}/"):
             return [name], sheet.removeprefix(f"{name}/")

@@ -19,7 +19,7 @@ from tailsight.data.recipe import Recipe
 
 
 def from_pandas(table: pd.DataFrame) -> Frame:
-    """The index counts among the columns, unless it only numbers the rows."""
+    """Return a DataFrame's columns, with its index unless that only numbers the rows."""
     limits.check_value_count(len(table))
     limits.check_column_count(table.shape[1])
     levels = [table.index.get_level_values(at) for at in range(table.index.nlevels)]
@@ -39,7 +39,7 @@ def _name(label: object) -> str:
 
 
 def as_cells(values: Any, notes: list[str] | None = None) -> Cells:
-    """Any one-dimensional collection, as a column."""
+    """Return a one-dimensional collection as a column."""
     column = pd.Series(values, copy=False)
     if isinstance(column.dtype, pd.PeriodDtype):
         column = pd.Series(pd.PeriodIndex(column).to_timestamp())
@@ -70,7 +70,7 @@ def clock_times(times: pd.DatetimeIndex, notes: list[str]) -> Dates:
 
 
 def _as_written(numbers: np.ndarray) -> np.ndarray:
-    """Single precision turns 0.1 into 0.10000000149, which hides ties, caps and missing codes."""
+    """Return single-precision numbers as they were written: 0.1, and not 0.10000000149."""
     with np.errstate(all="ignore"):
         digits = 6 - np.floor(np.log10(np.abs(numbers)))
         up, down = 10 ** np.maximum(digits, 0), 10 ** np.maximum(-digits, 0)

@@ -75,7 +75,7 @@ def _likeliest(finder: "_Finder") -> list[str]:
 
 
 def _parse(text: str) -> Any:
-    """Several values one after another, as in JSON Lines, make a list."""
+    """Return the parsed JSON. Several values in a row, as in JSON Lines, make a list."""
     decoder, gap = json.JSONDecoder(), re.compile(r"\s*")
     values, at = [], len(text) - len(text.lstrip())
     try:
@@ -110,7 +110,7 @@ def _has_numbers(values: list[Any]) -> bool:
 
 
 def _is_keyed_by_row(node: Any) -> bool:
-    """Whether its keys are dates or numbers, and so not names."""
+    """Tell whether its keys are dates or numbers, and so not names."""
     return isinstance(node, dict) and len(node) > 1 and all(map(is_datum, list(node)[:20]))
 
 
@@ -128,7 +128,7 @@ class _Finder:
         return self._quantities[max(around, key=len)] if around else ("", "")
 
     def tables(self) -> dict[str, Columns]:
-        """Lists of one length make a table, wherever they stand."""
+        """Return the tables by path. Lists of one length make a table, wherever they stand."""
         for lists in self._lists.values():
             parents = {path.rpartition(".")[0] for path in lists}
             short = {path.rpartition(".")[2] or "value": values for path, values in lists.items()}
@@ -205,7 +205,7 @@ def _is_series(node: Any) -> bool:
 
 
 def _is_split(node: dict[str, Any]) -> bool:
-    """Whether it is a table as pandas splits it: names, index and rows."""
+    """Tell whether it is a table as pandas splits it: names, index and rows."""
     index, rows = node.get("index"), node.get("data")
     lists = isinstance(index, list) and isinstance(rows, list) and len(index) == len(rows) > 0
     return lists and all(isinstance(row, list) for row in node["data"])
@@ -219,7 +219,7 @@ def _names(node: Any) -> list[str] | None:
 
 
 def _holds_tables(records: list[Any]) -> bool:
-    """Whether these are wrappers, such as stations, around lists longer than their own."""
+    """Tell whether these are wrappers, such as stations, around lists longer than their own."""
     first = records[0]
     return len(records) == 1 or any(
         length > max(len(records), 4) for length in _list_lengths(first, depth=0)
@@ -251,7 +251,7 @@ def _from_rows(rows: list[list[Any]], names: list[str] | None) -> Columns:
 
 
 def _from_records(records: list[dict[str, Any]], depth: int) -> Columns:
-    """Nested objects are spread into columns, named by their own key if no other has it."""
+    """Return records as columns. A nested one is named by its own key, if no other has it."""
     paths: dict[tuple[str, ...], list[Any]] = {}
 
     def spread(record: dict[str, Any], row: int, above: tuple[str, ...]) -> None:

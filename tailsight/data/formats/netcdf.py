@@ -86,7 +86,7 @@ class NetcdfFile:
         return [path for path in paths if path in self._all]
 
     def fetch(self, names: list[str], fixed: dict[str, int]) -> dict[str, Any]:
-        """The variables' values, at these positions along some dimensions."""
+        """Return the variables' values, at these positions along some dimensions."""
         wanted = {
             name: (*(fixed.get(axis, slice(None)) for axis in self._all[name].dimensions), ...)
             for name in names
@@ -140,7 +140,7 @@ class Locations:
 
 
 def nearest_point(points: Locations, place: str | None) -> tuple[int, str]:
-    """Its position, and a note that names it."""
+    """Return the position of the point nearest to a place, and a note that names it."""
     known = np.flatnonzero(np.isfinite(points.norths) & np.isfinite(points.easts))
     if not len(known):
         raise InputError("The grid has no coordinates. Cut out the point that you need.")
@@ -192,7 +192,7 @@ def is_netcdf(content: bytes) -> bool:
 
 
 def read_netcdf(content: bytes, recipe: Recipe) -> Frame:
-    """A row for each time, and for each station, level or member if there are several."""
+    """Return a row for each time, and for each station, level or member if there are several."""
     isolated.require("NetCDF", "netCDF4", "cftime")
     file = NetcdfFile(content)
     measured = measured_variables(file.variables)
@@ -383,7 +383,7 @@ def _by_station(
 def _place(
     file: NetcdfFile, axes: list[str], place: str | None, notes: list[str]
 ) -> dict[str, int]:
-    """The positions of the point chosen. Stations need none: they can be stacked."""
+    """Return the positions of the point chosen. Stations need none: they can be stacked."""
     signs = {
         name: (name, one.said("units"), one.said("standard_name"))
         for name, one in file.variables.items()
@@ -424,14 +424,14 @@ def coordinate_names(signs: dict[str, tuple[str, str, str]]) -> tuple[str, str, 
 
 
 def _spread(values: Any, own: list[str], axes: list[str], shape: list[int]) -> Any:
-    """Repeated along the axes that it lacks, as one column."""
+    """Return the values as one column, repeated along the axes that they lack."""
     ordered = np.transpose(values, [own.index(axis) for axis in axes if axis in own])
     padded = ordered.reshape([n if a in own else 1 for a, n in zip(axes, shape, strict=True)])
     return np.broadcast_to(padded, shape).ravel()
 
 
 def _decoded(values: Any, variable: Variable, time_notes: list[str] | None) -> Any:
-    """Times as dates, and flags as the words that they stand for."""
+    """Return times as dates, and flags as the words that they stand for."""
     if time_notes is not None:
         units, calendar = variable.said("units"), variable.said("calendar")
         dates, notes = dates_since(values.ravel(), units, calendar)

@@ -48,7 +48,7 @@ class RValue:
         return any(name in classes for name in self.attribute("class").texts())
 
     def items(self) -> Iterator[tuple[str, "RValue"]]:
-        """The entries of a list, under "" if they have no name."""
+        """Return the entries of a list, under "" if they have no name."""
         if self._type == "VEC":
             names = self.attribute("names").texts() or [""] * len(self._parsed.value)
             for name, item in zip(names, self._parsed.value, strict=True):
@@ -103,11 +103,11 @@ class RValue:
         return list(map(_text, self._parsed.value)) if self.is_text else []
 
     def numbers(self) -> Floats:
-        """NaN for NA."""
+        """Return the numbers, with NaN for NA."""
         return np.ma.filled(np.ma.asarray(self._parsed.value).astype(float), np.nan)
 
     def array(self) -> Any:
-        """Numbers, or the words that they stand for."""
+        """Return the numbers, or the words that they stand for."""
         if self.inherits("integer64"):  # package bit64 keeps whole numbers in the bits of doubles
             whole = np.asarray(self._parsed.value, dtype=np.float64).view(np.int64)
             return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
@@ -141,7 +141,7 @@ def is_r_data(content: bytes) -> bool:
 
 
 def read_r_data(content: bytes, recipe: Recipe) -> Frame:
-    """The object named, or else the longest one with numbers."""
+    """Return the object named, or else the longest one with numbers."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about parts of the file that are not used
@@ -217,12 +217,12 @@ def _chosen(found: dict[str, RValue], wanted: str | None) -> Frame:
 
 
 def _are_years(labels: list[str | None]) -> bool:
-    """As tapply() names yearly maxima."""
+    """Tell whether the labels are years, as tapply() names yearly maxima."""
     return all(re.fullmatch("(18|19|20)[0-9]{2}", label or "") for label in labels)
 
 
 def _columns(value: RValue, name: str, notes: list[str], prefixed: bool = True) -> Named:
-    """One column, or those of a matrix. A data frame's are `prefixed` with the matrix's name."""
+    """Return a vector's column or a matrix's, which are `prefixed` with its name in a frame."""
     if (times := as_times(value, notes)) is not None:
         return [(name, times)]
     if value.is_text:
@@ -247,7 +247,7 @@ _HOUR = 3600
 
 
 def as_times(value: RValue, notes: list[str]) -> Dates | None:
-    """None unless the value is of a class of dates."""
+    """Return the value as dates, or None unless it is of a class of dates."""
     if value.inherits("POSIXlt"):
         fields = {name: field.numbers() for name, field in value.items() if field.is_array}
         seconds = _HOUR * fields["hour"] + 60 * fields["min"] + fields["sec"]
@@ -267,7 +267,7 @@ def as_times(value: RValue, notes: list[str]) -> Dates | None:
 
 
 def series_times(series: RValue, notes: list[str]) -> Dates | Floats | None:
-    """Those of a ts, zoo, xts or timeSeries."""
+    """Return the times of a ts, zoo, xts or timeSeries."""
     index = series.attribute("index")
     if series.inherits("xts"):
         zone = index.attribute("tzone")
@@ -331,7 +331,7 @@ _INSIDE_BYTECODE = (2, 6, 21, 239, 240, 243, 244)
 
 
 def parse_r(content: bytes) -> Any:
-    """The file's object, which for a workspace is a list of its variables."""
+    """Return the file's object, which for a workspace is a list of its variables."""
     from rdata.parser import parse_data
 
     try:
@@ -344,7 +344,7 @@ def parse_r(content: bytes) -> Any:
 
 
 def _bounded_expansions() -> dict[bytes, Any]:
-    """1:1e9 takes a few bytes on disk."""
+    """Return rdata's expansions with a limit on size, since 1:1e9 takes a few bytes on disk."""
     from rdata.parser import DEFAULT_ALTREP_MAP
 
     expanded = 0
@@ -366,7 +366,7 @@ def _bounded_expansions() -> dict[bytes, Any]:
 
 
 def _lenient_parser(data: memoryview) -> Any:
-    """Steps over parts of functions and fitted models, so that the data beside them are read.
+    """Return a parser that steps over parts of functions and models, to the data beside them.
 
     It builds on a class that rdata does not export, and so is only the second try.
     """

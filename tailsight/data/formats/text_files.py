@@ -15,7 +15,7 @@ from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.parsing.dates import is_spelled_date
 from tailsight.data.parsing.decoding import decode
 from tailsight.data.parsing.grid import Frame, Grid, cells_of
-from tailsight.data.parsing.number_spellings import is_missing, is_number
+from tailsight.data.parsing.numbers import is_missing, is_number
 from tailsight.data.parsing.splitting import (
     CHARACTERS,
     find_separator,
@@ -74,7 +74,7 @@ def read_text(content: bytes, recipe: Recipe) -> Grid | Frame:
 
 
 def read_lines(content: bytes, encoding: str | None) -> tuple[Texts, list[str]]:
-    """All lines, also the blank ones, and notes on the encoding."""
+    """Return all lines, also the blank ones, and notes on the encoding."""
     text, notes = decode(content, encoding)
     if (breaks := text.count(b"\n")) > limits.MAX_VALUES:
         # Some files are double-spaced.
@@ -221,7 +221,7 @@ _LIST_SYNTAX = re.compile(r"^\s*\[\d+\] |^\s*(?:\w+\s*(?:<-|=)\s*)?(?:c\(|\[)|\]
 
 
 def is_list(lines: Texts, separator: str | None) -> bool:
-    """Numbers that run along the lines, rather than down columns."""
+    """Tell whether the numbers run along the lines, rather than down columns."""
     if re.match(r"\s*\[1\] ", lines[0]) or re.match(r"\s*(\w+\s*(<-|=)\s*)?c\(", lines[0]):
         return True
     if re.match(r"\s*(\w+\s*=\s*)?\[\s*[-\d]", lines[0]) and lines[-1].rstrip().endswith("]"):

@@ -31,7 +31,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, recipe: Recipe) -> Grid:
-    """The sheet named, or else the first visible one that holds a series."""
+    """Return the sheet named, or else the first visible one that holds a series."""
     sheet = recipe.sheet or None
     answer = _ask_parser(content, sheet)
     names = answer["names"]
@@ -57,7 +57,7 @@ def read_workbook(content: bytes, recipe: Recipe) -> Grid:
 
 
 def _mark(rows: list[list[Any]], places: list[tuple[int, int]]) -> None:
-    """The parser takes such cells as empty, and leaves out rows and columns of nothing else."""
+    """Mark the formulas without a result, which the parser takes as empty or leaves out."""
     if not places:
         return
     height, width = np.max(places, axis=0) + 1
@@ -88,7 +88,7 @@ Attributes = dict[str, str]
 
 
 def uncalculated_cells(content: bytes, sheet: str) -> list[Place]:
-    """Their rows and columns, from 0."""
+    """Return the row and column, from 0, of each formula whose result was not saved."""
     archive = open_archive(content)
     # The workbook has been read by now, so what is odd here is no reason to refuse it.
     with contextlib.suppress(expat.ExpatError, LookupError, UnicodeError, _NotPlainXml):
@@ -107,7 +107,7 @@ def _scan(
     on_element: Callable[[str, Attributes], None],
     on_text: Callable[[str], None] | None = None,
 ) -> None:
-    """Names come without their prefix."""
+    """Call the handlers on each element and text. Names come without their prefix."""
 
     def refuse(*_: object) -> None:
         raise _NotPlainXml

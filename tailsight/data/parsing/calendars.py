@@ -57,13 +57,13 @@ def month_number(word: str) -> int | None:
 
 
 def full_years(years: Floats) -> Floats:
-    """Two-digit years, put in the hundred years that end with next year."""
+    """Put two-digit years in the hundred years that end with next year."""
     latest = datetime.date.today().year + 1
     return latest - (latest - years) % 100
 
 
 def assemble(parts: Parts) -> Dates:
-    """NaT where a part is missing or the day does not exist."""
+    """Return the dates, with NaT where a part is missing or the day does not exist."""
     dates = np.empty(len(parts.year), "datetime64[s]")
     for start in range(0, len(dates), _BLOCK):
         block = slice(start, start + _BLOCK)
@@ -111,7 +111,7 @@ def _mend_unknown(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
 
 
 def summarise(periods: Dates, dates: Dates) -> bool:
-    """Whether rows dated by period stand one to a period among finer rows, as totals do."""
+    """Tell whether rows dated by period stand one to a period among finer rows, as totals do."""
     finer = np.unique(dates[~np.isnat(dates)].astype(periods.dtype))
     once_each = len(np.unique(periods)) == len(periods)
     return bool(once_each and len(finer) and np.isin(finer, periods).mean() > 0.8)
@@ -152,7 +152,7 @@ def _squeezed(februaries: Dates, seconds_into_month: Integers) -> Dates:
 
 
 def has_thirty_day_months(ascending: Dates) -> bool:
-    """Whether these are the daily or finer dates that `mend` makes of a 360-day calendar."""
+    """Tell whether these are the daily or finer dates that `mend` makes of a 360-day calendar."""
     first, last = ascending[[0, -1]].astype("M8[Y]")
     januaries = np.arange(first, last + 1).astype("M8[M]")
 
@@ -166,7 +166,7 @@ def has_thirty_day_months(ascending: Dates) -> bool:
 
 
 def model_seconds(dates: Dates) -> Integers:
-    """The time of such dates in their own calendar."""
+    """Return the time of such dates in their own calendar."""
     months = dates.astype("M8[M]")
     since = (dates - months).astype(np.int64)
     before = (_last_day(dates) - months).astype(np.int64)
@@ -244,7 +244,7 @@ def is_time_unit(units: str) -> bool:
 
 
 def dates_since(counts: Floats, units: str, calendar: str) -> tuple[Dates, list[str]]:
-    """NaT where a count is missing, and notes."""
+    """Return the dates that counts since an origin give, NaT where one is missing, and notes."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about the year zero

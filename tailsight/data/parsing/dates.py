@@ -14,7 +14,7 @@ from estimators.sample import Dates
 from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.parsing.calendars import Parts, assemble, full_years, mend, month_number
 from tailsight.data.parsing.grid import STORED
-from tailsight.data.parsing.shapes import Shaped, by_shape, digits_value, shape_of
+from tailsight.data.parsing.texts import Shaped, by_shape, digits_value, shape_of
 from tailsight.data.progress import report, stage
 
 _CLOCK = re.compile(
@@ -52,7 +52,7 @@ def is_clock(cell: str) -> bool:
 
 
 def is_spelled_date(cell: str) -> bool:
-    """Whether the cell has the form of a date, and could not be a number."""
+    """Tell whether the cell has the form of a date, and could not be a number."""
     bare = cell.removeprefix(STORED)
     return not bare.isdigit() and _spelling(shape_of(cell[: _LONGEST + 1])) is not None
 
@@ -97,7 +97,7 @@ def _spelling(shape: str) -> _DateSpelling | None:
 
 
 def _field_orders(shape: str, month_named: bool) -> dict[str, str]:
-    """The fields that the runs of digits stand for, by date order; under "" if that is certain."""
+    """Return the fields that the runs of digits stand for, by date order; "" if it is certain."""
     sizes = "".join("s" if len(run) <= 2 else str(len(run)) for run in re.findall("9+", shape))
     if month_named:
         certain = {"s4": "dy", "4s": "yd", "ss": "dy", "4": "y"}
@@ -153,7 +153,7 @@ def _has_short_year(fields: dict[str, Span]) -> bool:
 
 
 def parse_clock(cells: Sequence[str]) -> Floats:
-    """Seconds since midnight; NaN where a cell is no time of day."""
+    """Return the seconds since midnight, with NaN where a cell is no time of day."""
     seconds = np.full(len(cells), np.nan)
     for group in by_shape(cells):
         if len(group.shape) <= _LONGEST and (clock := _CLOCK.match(group.shape)):
@@ -186,7 +186,7 @@ class _Reading:
 def parse_dates(
     cells: Sequence[str], order: str | None, place: Callable[[int], str]
 ) -> tuple[Dates, list[str]]:
-    """A column of dates in one order of day and month, NaT where unreadable, and notes."""
+    """Return a column's dates, with NaT where one is unreadable, and notes."""
     with stage(0, 0.4):
         groups = [(spelling, g) for g in by_shape(cells) if (spelling := _spelling(g.shape))]
     possible = {name for spelling, _ in groups for name in spelling.orders} - {""}

@@ -28,7 +28,7 @@ _PIECE = 2**22
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[bytes | bytearray, list[str]]:
-    """The text as UTF-8, with plain newlines and no invisible marks, and what was assumed."""
+    """Return the text as UTF-8, with plain newlines and no invisible marks, and notes."""
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GRIB")):
         raise _not_a_table()
     encoding = encoding or _evident_encoding(content)
@@ -52,7 +52,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes | bytearray, lis
 
 
 def opening(content: bytes) -> str:
-    """The first characters, for telling a text format by."""
+    """Return the first characters, for telling a text format by."""
     text = content[:_PROBE].decode(_evident_encoding(content) or "utf-8", errors="replace")
     return text.lstrip("\ufeff")
 
@@ -66,7 +66,7 @@ def _plain_newlines(text: bytes) -> bytes:
 
 
 def _recoded(content: bytes, encoding: str, errors: str) -> bytearray:
-    """Piece by piece, since one rare character makes Python keep four bytes for each."""
+    """Return UTF-8, made in pieces, since one rare character makes Python use 4 bytes for each."""
     decoder = codecs.getincrementaldecoder(encoding)(errors)
     recoded, held = bytearray(), ""
     for at in range(0, len(content), _PIECE):
@@ -163,7 +163,7 @@ def likely_code_page(content: bytes) -> str:
 
 
 def _is_accent(match: re.Match[bytes]) -> bool:
-    """A sign such as ° or €, or accented letters among plain ones."""
+    """Tell whether this is a sign such as ° or €, or accented letters among plain ones."""
     word, before = match[0], match.string[max(0, match.start() - 1) : match.start()]
     if re.search(rb"[\x80-\xff]{3}", word):
         return False
@@ -173,7 +173,7 @@ def _is_accent(match: re.Match[bytes]) -> bool:
 
 
 def _cost(word: bytes, encoding: str) -> float:
-    """How surprising the word is in this encoding, in bits."""
+    """Return how surprising the word is in this encoding, in bits."""
     text = word.decode(encoding, errors="replace")
     if encoding in _IDEOGRAPHS:
         return sum(_ideograph_cost(character, encoding) for character in text)

@@ -83,7 +83,7 @@ class Frame(Provenance):
 
 
 def cells_of(row: str) -> list[str]:
-    """Trimmed, and without the empty ones at the end."""
+    """Return a row's trimmed cells, without the empty ones at the end."""
     return [cell.strip() for cell in row.rstrip().split(CELL)]
 
 
@@ -92,7 +92,7 @@ def as_text(cell: str) -> str:
 
 
 def as_cell(value: object) -> str:
-    """A value that a file or a DataFrame stores with its type."""
+    """Return the cell for a value that a file or a DataFrame stores with its type."""
     if isinstance(value, float | decimal.Decimal):
         return "" if value != value else STORED + repr(float(value)).removesuffix(".0")
     if value is None or value is pd.NA or value is pd.NaT:
@@ -109,7 +109,7 @@ def as_cell(value: object) -> str:
 
 
 def find_name(wanted: str, names: Sequence[str], noun: str) -> str:
-    """The name meant by `wanted`, allowing for letter case and spacing."""
+    """Return the name meant by `wanted`, allowing for letter case and spacing."""
     if wanted in names:
         return wanted
     for name in names:

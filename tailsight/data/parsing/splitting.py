@@ -11,7 +11,7 @@ from estimators.arrays import Integers
 from estimators.errors import InputError
 from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.parsing.dates import is_clock, is_spelled_date
-from tailsight.data.parsing.number_spellings import is_missing, is_number
+from tailsight.data.parsing.numbers import is_missing, is_number
 from tailsight.data.parsing.texts import CELL, Texts, spread_sample
 from tailsight.data.progress import report
 
@@ -35,7 +35,7 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    """Judged on lines from the whole file, so that prose above the table does not decide."""
+    """Return the separator, judged on the whole file so that prose above does not decide."""
     sample = [line[:_LONGEST] for line in spread_sample(lines, 200)]
     sample = [line for line in sample if re.search(r"\d", line)]
     if not sample:
@@ -61,7 +61,7 @@ def find_separator(lines: Sequence[str]) -> str:
 
 
 def _spaces_part_too(splits: dict[str, list[list[str]]]) -> bool:
-    """Whether spaces part some numbers, such as those of a date, and tabs the others."""
+    """Tell whether spaces part some numbers, such as those of a date, and tabs the others."""
     by_space, by_tab = _share_readable(splits["space"]), _share_readable(splits["tab"])
     alike = Counter(map(len, splits["space"])).most_common(1)[0][1] > 0.9 * len(splits["space"])
     several = sum(bool(re.fullmatch(r"\s*\d+( +\d+){2,}\s*", cells[0])) for cells in splits["tab"])
@@ -73,7 +73,7 @@ def _share_split(rows: list[list[str]]) -> float:
 
 
 def _share_readable(rows: list[list[str]]) -> float:
-    """Of all digits, the share that lies in cells which are numbers, dates or times."""
+    """Return the share of all digits that lie in cells which are numbers, dates or times."""
     digits = readable = 0
     for cells in rows:
         for cell in cells[:40]:
@@ -84,7 +84,7 @@ def _share_readable(rows: list[list[str]]) -> float:
 
 
 def _one_column_or_two(lines: Sequence[str], numbers: list[str]) -> str:
-    """Lines such as 12,5 or 1 250 are one number or two."""
+    """Return the separator of lines such as 12,5 or 1 250, which hold one number or two."""
     first = next(i for i, line in enumerate(lines) if is_number(line.strip().strip('"')))
     above = lines[first - 1] if first and not is_missing(lines[first - 1].strip()) else None
     if lines[first].lstrip().startswith('"'):
@@ -115,7 +115,7 @@ _MAX_CELL_LINES = 200
 
 
 def split_rows(lines: Texts, numbers: Integers, separator: str, notes: list[str]) -> Texts:
-    """A row for each line. It is empty if the line goes on with a quotation begun above."""
+    """Return a row for each line. It is empty if the line goes on with a quotation."""
     if separator == "none":
         blocks = _single_cells(lines)
     elif separator == "space":
@@ -167,7 +167,7 @@ def _ends_in_quotation(line: str, separator: str) -> bool:
 
 
 def _plainly_split(text: bytes, character: str) -> bytes | None:
-    """All lines at once, unless a quotation mark does more than enclose a cell on one line."""
+    """Split all lines at once, or return None if a quotation mark does more than enclose a cell."""
     if b'"' not in text:
         return text.replace(character.encode(), CELL.encode())
     characters = np.frombuffer(b"\n" + text + b"\n", np.uint8).copy()
@@ -182,7 +182,7 @@ def _plainly_split(text: bytes, character: str) -> bytes | None:
 
 
 def _with_lost_tabs(text: bytes, first: int, width: int) -> bytes:
-    """Editors turn some tabs into spaces."""
+    """Split the lines whose tabs an editor has turned into spaces."""
     untabbed = np.flatnonzero(Texts.split(text).cell_counts() == 1).tolist()
     if not untabbed:
         return text
@@ -239,7 +239,7 @@ def _by_position(line: str, width: int, slices: list[tuple[int, int]] | None) ->
 
 
 def _aligned_columns(lines: Texts, width: int) -> list[tuple[int, int]] | None:
-    """Where the columns lie, if the complete lines agree on that."""
+    """Return where the columns lie, if the complete lines agree on that."""
     complete = [line for line in spread_sample(lines) if len(line.split()) == width]
     spans = np.array([[word.span() for word in re.finditer(r"\S+", line)] for line in complete])
     if len(complete) < 2:
@@ -249,7 +249,7 @@ def _aligned_columns(lines: Texts, width: int) -> list[tuple[int, int]] | None:
 
 
 def _cut(line: str, slices: list[tuple[int, int]]) -> list[str] | None:
-    """Each word in the one column it overlaps. Blank cells become '.', to keep their place."""
+    """Put each word in the one column it overlaps. Blank cells become '.', to keep their place."""
     cells = ["."] * len(slices)
     for word in re.finditer(r"\S+", line):
         columns = [i for i, (lo, hi) in enumerate(slices) if word.start() < hi and word.end() > lo]

@@ -1,12 +1,20 @@
-"""Millions of lines, rows or cells, without an object for each."""
+"""Millions of lines, rows or cells, without an object for each.
+
+Cells that differ only in their digits share a shape, so each spelling is analysed once.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, overload
 
 import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from estimators.arrays import Booleans, Integers
+from estimators.arrays import Booleans, Floats, Integers
+from tailsight.data.progress import report
 
 # A row is one text, with this between its cells.
 CELL = "\x1f"
@@ -26,7 +34,7 @@ class Texts(Sequence[str]):
 
     @classmethod
     def split(cls, buffer: bytes | bytearray) -> "Texts":
-        """The lines of a buffer."""
+        """Return the lines of a buffer."""
         characters = np.frombuffer(buffer, np.uint8)
         index = np.int32 if len(buffer) < 2**31 - 2**22 else np.int64
         breaks = [
@@ -75,7 +83,7 @@ class Texts(Sequence[str]):
         return Texts(self.buffer, self.starts[which], self.ends[which])
 
     def blocks(self) -> Iterator[tuple[int, "Texts"]]:
-        """Parts that are small enough to work on at once, each with the place of its first text."""
+        """Yield parts that are small enough to work on, each with the place of its first text."""
         first = 0
         while first < len(self):
             limit = self.starts[first] + self.starts.dtype.type(_BLOCK_BYTES)
@@ -84,7 +92,7 @@ class Texts(Sequence[str]):
             first = end
 
     def joined(self) -> bytes:
-        """With a newline between each two."""
+        """Return the texts with a newline between each two."""
         whole = bytes(memoryview(self.buffer)[self.starts[0] : self.ends[-1]])
         between = self.ends[:-1]
         if (between + 1 == self.starts[1:]).all() and (self.characters[between] == ord("\n")).all():
@@ -93,7 +101,7 @@ class Texts(Sequence[str]):
         return b"\n".join([whole[start:end] for start, end in zip(starts, ends, strict=True)])
 
     def first_marks(self) -> Bytes:
-        """The first byte of each that is not blank, or 0 if there is none."""
+        """Return the first byte of each that is not blank, or 0 if there is none."""
         marks = np.zeros(len(self), np.uint8)
         for first, block in self.blocks():
             rows, at = np.arange(len(block)), block.starts
@@ -127,7 +135,7 @@ class Texts(Sequence[str]):
         return counts
 
     def column(self, at: int, *, to_the_end: bool = False) -> "Texts":
-        """Each row's cell number `at`, from 0, as it stands. It is empty if the row is short."""
+        """Return each row's cell number `at`, from 0. It is empty if the row is short."""
         starts, ends = self.starts.copy(), self.ends.copy()
         for first, block in self.blocks():
             breaks, part = block._cell_breaks(), slice(first, first + len(block))
@@ -139,7 +147,7 @@ class Texts(Sequence[str]):
         return Texts(self.buffer, starts, ends)
 
     def mentioning(self, stems: Sequence[str]) -> Iterator[int]:
-        """The places of the texts that hold one of these lower-case stems, in any case."""
+        """Yield the places of the texts that hold one of these lower-case stems, in any case."""
         for first, block in self.blocks():
             lowered = block.joined().lower()
             if present := [stem for stem in map(str.encode, stems) if stem in lowered]:
@@ -148,18 +156,18 @@ class Texts(Sequence[str]):
                         yield at
 
     def _cell_breaks(self) -> Integers:
-        """Where the cells of these rows are parted, and then the end of the last."""
+        """Return where the cells of these rows are parted, and then the end of the last."""
         start, end = int(self.starts[0]), int(self.ends[-1])
         return np.append(np.flatnonzero(self.characters[start:end] == ord(CELL)) + start, end)
 
 
 def positions_of(marked: Booleans) -> NDArray[Any]:
-    """Like np.flatnonzero, in half the memory."""
+    """Return what np.flatnonzero does, in half the memory."""
     return np.flatnonzero(marked).astype(np.int32)
 
 
 def spread_positions(count: int, size: int) -> Integers:
-    """From the whole length, in order. The irregular stride avoids locking onto a cycle."""
+    """Return positions from the whole length, at an irregular stride that fits no cycle."""
     if count <= size:
         return np.arange(count)
     positions = np.sort((np.arange(size) * 0.6180339887 % 1 * count).astype(int))
@@ -168,3 +176,86 @@ def spread_positions(count: int, size: int) -> Integers:
 
 def spread_sample(items: Sequence[str], size: int = 600) -> list[str]:
     return [items[position] for position in spread_positions(len(items), size).tolist()]
+
+
+_TO_SHAPE = str.maketrans("012345678", "9" * 9)
+_BYTES_TO_SHAPE = bytes.maketrans(b"012345678", b"9" * 9)
+
+
+@dataclass(frozen=True, slots=True)
+class Shaped:
+    """Cells of one shape."""
+
+    shape: str
+    rows: Integers
+    cells: Texts
+    untrimmed: str
+
+    def characters(self) -> Bytes:
+        """Return a row for each cell, with the first byte of each character of the shape."""
+        spelled = np.frombuffer(self.untrimmed.encode(), np.uint8)
+        matrix = _matrix(self.cells, self.rows, len(spelled))
+        if not self.untrimmed.isascii():
+            matrix = matrix[:, spelled & 0xC0 != 0x80]
+        indent = len(self.untrimmed) - len(self.untrimmed.lstrip())
+        return matrix[:, indent : indent + len(self.shape)]
+
+    def text(self, at: int = 0) -> str:
+        return self.cells[int(self.rows[at])].strip()
+
+
+def shape_of(text: str) -> str:
+    return text.translate(_TO_SHAPE)
+
+
+def digits_value(characters: Bytes, columns: Iterable[int]) -> Floats:
+    """Return the whole number that these columns spell in each row."""
+    number = np.zeros(len(characters))
+    for at in columns:
+        number *= 10
+        number += characters[:, at] - ord("0")
+    return number
+
+
+def by_shape(cells: Sequence[str]) -> Iterator[Shaped]:
+    """Yield the cells in groups of one trimmed shape. A shape may come more than once."""
+    texts = Texts.of(cells)
+    for shape, rows in _equal_texts(texts, _BYTES_TO_SHAPE):
+        yield Shaped(shape.strip(), rows, texts, shape)
+
+
+def as_categories(cells: Texts) -> pd.Categorical:
+    """Return the trimmed cells, with the categories in the order in which they first occur."""
+    codes = np.empty(len(cells), np.int32)
+    known: dict[str, int] = {}
+    for text, rows in _equal_texts(cells, None):
+        codes[rows] = known.setdefault(text.strip(), len(known))
+    renumbered, order = pd.factorize(codes)
+    labels = np.array(list(known), dtype=object)[order]
+    return pd.Categorical.from_codes(renumbered, pd.Index(labels, dtype=object))
+
+
+def _matrix(cells: Texts, rows: Integers, length: int) -> Bytes:
+    return sliding_window_view(cells.characters, length)[cells.starts[rows]]
+
+
+def _equal_texts(cells: Texts, translation: bytes | None) -> Iterator[tuple[str, Integers]]:
+    for first, block in cells.blocks():
+        report(first / len(cells))
+        for rows in _groups(block.lengths):
+            length = int(block.ends[rows[0]] - block.starts[rows[0]])
+            texts = _matrix(block, rows, length).tobytes().translate(translation)
+            rows = (rows + first).astype(np.int32)
+            if texts == texts[:length] * len(rows):
+                yield texts[:length].decode(), rows
+                continue
+            codes, _ = pd.factorize(np.frombuffer(texts, f"S{length}").astype(object))
+            for alike in _groups(codes):
+                at = int(alike[0]) * length
+                yield texts[at : at + length].decode(), rows[alike]
+
+
+def _groups(keys: Integers) -> list[Integers]:
+    order = np.argsort(keys, kind="stable")
+    edges = [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), len(keys)]
+    return [order[start:end] for start, end in pairwise(edges)]

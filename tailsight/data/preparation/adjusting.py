@@ -17,7 +17,7 @@ _LARGEST_FACTOR = 1e30
 
 
 def choose_year(record: Record) -> None:
-    """The year that figures are for, if anything is adjusted."""
+    """Set the year that figures are for, if anything is adjusted."""
     recipe, roles = record.recipe, record.companions.arrays
     prices = {"inflation": recipe.inflation is not None, "index_table": bool(recipe.index_table)}
     prices["an index for each row"] = "index" in roles
@@ -96,7 +96,7 @@ def _compounded(record: Record, rate: float, year: int) -> Floats:
 
 
 def unspoken_floor(record: Record) -> float | None:
-    """Unless the user gave a threshold or a floor of their own, which a floor of 0 is not."""
+    """Return the level at which the values evidently start, unless the user gave one above 0."""
     recipe = record.recipe
     said = (
         recipe.reporting_threshold is not None or "reporting_threshold" in record.companions.arrays
@@ -107,7 +107,7 @@ def unspoken_floor(record: Record) -> float | None:
 
 
 def adjust_exposure(record: Record) -> None:
-    """Before any step that drops values which were observed."""
+    """Scale the years to one year's exposure. Call it before any observed value is dropped."""
     text, year = record.recipe.exposure_table, record.index_year
     if year is None or record.dates is None or not (text or "exposure" in record.companions.arrays):
         return
@@ -155,7 +155,7 @@ def _exposure_by_year(record: Record, years: Integers) -> tuple[Integers, Floats
 
 
 def _shares_of_years(record: Record, years: Integers) -> tuple[Integers, Floats]:
-    """For a list of events: each calendar year of the record, and how much of it was observed."""
+    """Return each calendar year of a list of events, and how much of it was observed."""
     span = np.arange(years[0], years[-1] + 1)
     shares = np.ones(len(span))
     assert record.dates is not None
@@ -234,7 +234,7 @@ def _positive(record: Record, role: str) -> Floats:
 
 
 def _of_index_year(record: Record, role: str) -> float:
-    """The mean over that year's rows, also if they are not among those selected."""
+    """Return the mean over that year's rows, also if they are not among those selected."""
     _positive(record, role)
     assert record.column.dates is not None
     given = record.companions.arrays[role][years_of(record.column.dates) == record.index_year]

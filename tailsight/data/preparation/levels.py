@@ -24,7 +24,7 @@ def drop_missing(record: Record) -> None:
 
 
 def apply_floor_and_cap(record: Record) -> None:
-    """The one that drops ordinary values acts as a reporting threshold; the other cuts the tail."""
+    """Drop the values past floor and cap. One acts as a threshold; the other cuts the tail."""
     for field, side, direction in (("floor", "below", 1.0), ("cap", "above", -1.0)):
         if (level := getattr(record.recipe, field)) is None:
             continue
@@ -98,7 +98,7 @@ def decluster(record: Record) -> None:
 
 
 def spread(record: Record) -> None:
-    """Censored values, and a heap at a cap, are not rounded ones: they stay."""
+    """Spread the ties of rounded values. Censored ones, and a heap at a cap, stay."""
     if not record.recipe.spread_ties:
         return
     values = record.turned(record.values).copy()

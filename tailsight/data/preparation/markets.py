@@ -135,7 +135,7 @@ def _are_returns(record: Record) -> bool:
 
 
 def _extremes_come_early(record: Record) -> bool:
-    """Whether the largest tenth lies mostly in the first half of the time."""
+    """Tell whether the largest tenth lies mostly in the first half of the time."""
     if record.dates is None or "covariate" in record.companions.arrays:
         return False
     values, times = record.analysed(record.values), record.dates.view(np.int64)

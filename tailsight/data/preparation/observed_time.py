@@ -36,7 +36,7 @@ class Season:
 
 
 def day_of_year(dates: Dates) -> Integers:
-    """From 0 to 364, with 29 February as the 28th."""
+    """Return the day from 0 to 364, with 29 February as the 28th."""
     months = dates.astype("datetime64[M]")
     month = months.view(np.int64) % 12
     day = (dates.astype("datetime64[D]") - months).astype(np.int64)
@@ -49,7 +49,7 @@ def days_in(season: Booleans) -> float:
 
 
 def season_of_series(days: Dates, covered: Floats, step: float) -> Season | None:
-    """None if no time of year is missing in most years.
+    """Return the season, or None if no time of year is missing in most years.
 
     `days` follow one another from the first value to the last, each with the time `covered` by
     its values. `step` is the schedule's, in days.
@@ -78,7 +78,7 @@ def season_of_series(days: Dates, covered: Floats, step: float) -> Season | None
 
 
 def season_of_events(times: Dates) -> Booleans:
-    """The days of the year, but for long stretches that never have an event."""
+    """Mark the days of the year, but for long stretches that never have an event."""
     season = np.ones(365, dtype=bool)
     if len(times) < 100:  # only many events can show that part of the year is never recorded
         return season
@@ -92,12 +92,12 @@ def season_of_events(times: Dates) -> Booleans:
 
 
 def _smoothed(by_day: Floats | Integers, width: int) -> Floats:
-    """Round the year, to even out weekends and steps of several days."""
+    """Return a moving mean round the year, which evens out weekends and long steps."""
     return np.mean([np.roll(by_day, shift - width // 2) for shift in range(width)], axis=0)
 
 
 def _stretches(marked: Booleans) -> list[Integers]:
-    """The runs of marked days, of which one may cross the new year."""
+    """Return the runs of marked days, of which one may cross the new year."""
     days = np.roll(np.arange(365), -int(marked.argmin()))
     runs = np.split(days, np.flatnonzero(np.diff(marked[days])) + 1)
     return [run for run in runs if marked[run[0]]]
@@ -107,7 +107,7 @@ _SHORTEST_GAP_DAYS = 90
 
 
 def in_period(dates: Dates, recipe: Recipe) -> Booleans:
-    """Whether each date is in the recipe's months and years."""
+    """Tell whether each date is in the recipe's months and years."""
     kept = np.ones(len(dates), dtype=bool)
     if recipe.year_from:
         kept &= dates >= np.datetime64(f"{recipe.year_from:04d}")
@@ -229,7 +229,7 @@ def _event_years(times: Dates, years_only: bool, recipe: Recipe) -> tuple[float 
 
 
 def unwatched(times: Dates, offsets: Floats) -> list[int]:
-    """Waits far too long for chance, given the events at that time of year in the other years."""
+    """Return the waits too long for chance, given that time of year in the other years."""
     waits = np.diff(offsets)
     of_year = day_of_year(times)
     per_day = np.bincount(of_year, minlength=365)

@@ -110,7 +110,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
 
 
 def _possible_codes(record: Record) -> Floats:
-    """A limit is no code. A negative code counts even below the floor, as it is no dry day."""
+    """Return the values that may be codes. A limit is none; a negative one is, below any floor."""
     values, floor = record.values, record.recipe.floor
     if limits := {record.recipe.censored_at, *record.recipe.censored_values} - {None}:
         values = values[~np.isin(values, np.array(list(limits), dtype=float))]
@@ -160,7 +160,7 @@ def _sample(record: Record, never_negative: bool) -> Sample:
 
 
 def _cautions(record: Record, detected: tuple[Caution, ...]) -> tuple[Caution, ...]:
-    """Without those that the user's settings, or a weightier caution, already answer."""
+    """Return the cautions, without those that a setting or a weightier caution answers."""
     recipe, cautions = record.recipe, [*record.cautions, *detected]
     cautions += idle_in_recipe(recipe)
     kinds = {caution.kind for caution in cautions}
@@ -179,7 +179,7 @@ def _cautions(record: Record, detected: tuple[Caution, ...]) -> tuple[Caution, .
 
 
 def _adding_to(recipe: Recipe, caution: Caution) -> Caution:
-    """A fix that lists values must not undo the list in force."""
+    """Return the caution with a fix that adds to the list in force, and does not replace it."""
     fix = dict(caution.fix or {})
     for field in fix.keys() & {"drop_values", "censored_values"}:
         fix[field] = [*getattr(recipe, field), *fix[field]]

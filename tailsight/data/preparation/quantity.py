@@ -22,6 +22,7 @@ from tailsight.data.names import (
 )
 from tailsight.data.preparation.record import Record
 from tailsight.data.series import DataKind
+from tailsight.data.units import Unit
 
 CURRENCY_SIGNS = "$€£¥₹"
 WAVES = vocabulary("wave waves wvht hs swh")
@@ -41,6 +42,9 @@ class Naming:
 
     def is_told_by(self, word: str) -> bool:
         return word in self.telling or word.startswith(self.stems)
+
+    def has_unit(self, unit: str) -> bool:
+        return unit.casefold() in self.units or Unit(unit).base in self.units
 
 
 # The first that fits wins: flood damage is a loss, and sea temperature a temperature.
@@ -74,7 +78,7 @@ NAMINGS = {
         RAIN - {"rr", "ppt"},
         vocabulary("rr ppt"),
         vocabulary("depth height rate intensity accumulation flux pr tp rx hauteur"),
-        vocabulary("mm mm/h mm/d mm/day"),
+        vocabulary("mm"),
         RAIN_STEMS,
     ),
     "sea": Naming(
@@ -132,7 +136,7 @@ def quantity_in_words(text: str, unit: str, *, is_title: bool = False) -> str:
         strange = [at for at, word in enumerate(own) if not _is_known(word, naming)]
         told = [at for at, word in enumerate(own) if naming.is_told_by(word)]
         # A currency is the unit of much besides claims.
-        in_own_unit = quantity != "claims" and unit.casefold() in naming.units
+        in_own_unit = quantity != "claims" and naming.has_unit(unit)
         # The last noun says what is measured: "claim age" is an age.
         if told and (in_own_unit or is_title or max(strange, default=-1) < told[-1]):
             return quantity
@@ -148,7 +152,7 @@ def quantity_in_unit(name: str, unit: str) -> str:
     own = words(_ASIDE.split(name)[0])
     for quantity, naming in NAMINGS.items():
         fits = all(_is_known(word, naming) and word not in _NEEDS_A_SUBJECT for word in own)
-        if fits and unit.casefold() in naming.units:
+        if fits and naming.has_unit(unit):
             return quantity
     return UNKNOWN
 
@@ -189,7 +193,7 @@ _FEW_GAINS = 0.05  # recoveries make a few losses negative; market returns make 
 
 
 def _names(column: Column) -> list[frozenset[str]]:
-    """The words of all that names the values, the most telling first."""
+    """Return the words of all that names the values, the most telling first."""
     texts = (f"{column.column} {column.unit}", column.description, column.name)
     return [words_of(text) for text in texts]
 

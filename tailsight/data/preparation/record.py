@@ -80,14 +80,14 @@ class Record:
         return None if given is None else given[self.positions]
 
     def first(self, faulty: Booleans) -> tuple[int, str]:
-        """The faulty value that comes first in the source: its index here, and where it is."""
+        """Return the index of the faulty value that is first in the source, and its place."""
         candidates = np.flatnonzero(faulty)
         at = int(candidates[self.positions[candidates].argmin()])
         others = f" (and {len(candidates) - 1:,} more)" if len(candidates) > 1 else ""
         return at, self.companions.at(self.positions[at]) + others
 
     def analysed(self, levels: Floats) -> Floats:
-        """Levels on the scale of `values`, one for each: gross, adjusted and turned."""
+        """Return levels, one for each value, made gross, adjusted and turned as the values are."""
         if self.deductible is not None:
             levels = levels + self.deductible
         if self.factor is not None:

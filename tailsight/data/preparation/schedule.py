@@ -48,7 +48,7 @@ class Schedule:
 
 
 def month_count(dates: Dates) -> Integers:
-    """Months since January 1970."""
+    """Return the months since January 1970."""
     return dates.astype("datetime64[M]").view(np.int64)
 
 
@@ -60,7 +60,7 @@ def find_schedule(
     present: Booleans | None = None,
     coverage: Coverage | None = None,
 ) -> Schedule:
-    """`dates` ascend, and `present` marks those with a value.
+    """Return the schedule of ascending dates, of which `present` marks those with a value.
 
     Stacked stations are judged each against its own dates.
     """
@@ -78,7 +78,7 @@ def find_schedule(
 def _of_values(
     rows: Schedule, dates: Dates, stations: Integers | None, present: Booleans
 ) -> Schedule:
-    """A column may keep a schedule of its own, such as hourly waves in ten-minute rows."""
+    """Return a column's own schedule, such as that of hourly waves in ten-minute rows."""
     own_stations = None if stations is None else stations[present]
     own = _of_dates(dates[present], own_stations, None, _ON_OWN_SCHEDULE)
     coarser = own.kind != rows.kind or own.description != rows.description
@@ -95,7 +95,7 @@ def _of_values(
 def _of_dates(
     dates: Dates, stations: Integers | None, sampling: str | None, needed: float
 ) -> Schedule:
-    """Regular if this share of the rows is one step after the row before."""
+    """Return a regular schedule if the `needed` share of the rows are one step apart."""
     in_model = has_thirty_day_months(dates)
     seconds = model_seconds(dates) if in_model else without_leap_days(dates)
     if stations is not None:
@@ -172,7 +172,7 @@ def _spans_two_weeks(dates: Dates) -> bool:
 
 
 def _some(dates: Dates) -> Dates:
-    """Enough of a long record to show its weekdays and hours. A stride could match their cycle."""
+    """Return enough of a long record's dates to show its weekdays and hours."""
     return dates[spread_positions(len(dates), 100_000)]
 
 
@@ -191,7 +191,7 @@ def _trading(dates: Dates) -> Schedule:
 
 
 def _stretch(dates: Dates, step: float) -> float:
-    """Calendar time over recorded time, where only working days or hours are recorded."""
+    """Return calendar time over recorded time, where only working days or hours are recorded."""
     stretch = 7 / 5 if step < DAY and _keeps_weekdays(dates) else 1.0
     if step < DAY / 4 and _spans_two_weeks(dates):
         slot = max(step, 1800)
@@ -201,7 +201,7 @@ def _stretch(dates: Dates, step: float) -> float:
 
 
 def _changing_steps(waits: Integers) -> Floats | None:
-    """The step in force at each wait, if it changes, as when a gauge is renewed."""
+    """Return the step in force at each wait, if it changes, as when a gauge is renewed."""
     starts = np.flatnonzero(np.append(True, waits[1:] != waits[:-1]))
     steady = starts[(np.diff(starts, append=len(waits)) >= _STEADY_RUN) & (waits[starts] > 0)]
     steps = waits[steady]

@@ -89,7 +89,7 @@ class Timeline:
         record.keep(in_period(record.dates, recipe), f"Keep {', '.join(parts)}")
 
     def count_years(self) -> None:
-        """Before any step that drops values which were observed, such as dry days."""
+        """Count the years observed. Call it before any observed value is dropped."""
         record, given = self.record, self.recipe.years
         notes: list[str] = []
         if self.dates is not None and record.schedule is not None:
@@ -113,7 +113,7 @@ class Timeline:
         record.years = given
 
     def _has_extremes_in(self, closed: Booleans) -> bool:
-        """Whether years that cover these days show them to have extremes. If so, say so."""
+        """Tell whether years that cover these days show them to have extremes. If so, say so."""
         record = self.record
         assert record.dates is not None
         days, values = day_of_year(record.dates), record.turned(record.values)
@@ -149,7 +149,7 @@ def thin(record: Record) -> None:
 
 
 def _ascending_runs(dates: Dates, repeats: int) -> Integers | None:
-    """Series pasted one below another show as dates that start again."""
+    """Return each row's series, if the dates start again as where series are pasted together."""
     restarts = dates[1:] < dates[:-1]
     if not 0 < restarts.sum() <= len(dates) / 10 or repeats <= len(dates) / 10:
         return None
@@ -188,7 +188,7 @@ def _is_wet_only(record: Record) -> bool:
 
 
 def _events_without_values(blank: Booleans) -> Caution | None:
-    """A gap shortens a series' time, but an event without a value leaves the rate too low."""
+    """Return a caution if many events have no value, which leaves their rate too low."""
     if blank.mean() <= FEW or blank.sum() <= 2:
         return None
     return Caution(
@@ -199,12 +199,12 @@ def _events_without_values(blank: Booleans) -> Caution | None:
 
 
 def _is_sparse_series(schedule: Schedule) -> bool:
-    """Whether the events look like a series with its quiet rows left out, such as wet days."""
+    """Tell whether the events look like a series with its quiet rows left out, such as wet days."""
     return not schedule.is_regular and schedule.on_schedule >= _MOSTLY and not schedule.repeats
 
 
 def _caution(schedule: Schedule, series: int, station_fix: dict[str, str] | None) -> Caution | None:
-    """`series` regular series are stacked."""
+    """Return the caution that a schedule calls for, where so many `series` are stacked."""
     if series > 1:
         message = (
             f"{series:,} series, such as stations, are stacked in these rows. They are taken as "

@@ -18,11 +18,10 @@ from tailsight.data.errors import AmbiguityError, listed, shown
 from tailsight.data.formats.archives import unpack
 from tailsight.data.formats.frames import as_cells
 from tailsight.data.formats.netcdf import coordinate_names, read_grid
-from tailsight.data.in_memory import as_series, column_of, own_dates
 from tailsight.data.loading import read_file_or_stdin, read_source
 from tailsight.data.opening import case_study_named, open_content, open_source
 from tailsight.data.preparation.preparing import prepare_column
-from tailsight.data.reading import as_data, refuse_for_values
+from tailsight.data.reading import as_data, as_series, column_of, own_dates, refuse_for_values
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data
 from tailsight.data.several import tables

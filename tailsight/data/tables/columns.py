@@ -13,10 +13,14 @@ from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
 from tailsight.data.names import is_numeric, names_a_temperature, names_an_amount, unit_of_heading
 from tailsight.data.parsing.grid import STORED, Cells, as_cell, as_text, find_name
-from tailsight.data.parsing.number_spellings import evident_marks
-from tailsight.data.parsing.numbers import Context, Numbers, parse_numbers, stored_numbers
-from tailsight.data.parsing.shapes import as_categories
-from tailsight.data.parsing.texts import Texts, spread_positions
+from tailsight.data.parsing.numbers import (
+    Context,
+    Numbers,
+    evident_marks,
+    parse_numbers,
+    stored_numbers,
+)
+from tailsight.data.parsing.texts import Texts, as_categories, spread_positions
 from tailsight.data.tables.legends import Legend
 from tailsight.data.tables.structure import Body
 from tailsight.data.units import Unit
@@ -74,14 +78,14 @@ class Columns:
         return len(changes) <= len(first) / 5 and 1 < runs <= 1.2 * len(set(cells))
 
     def preview(self, rows: int = 10) -> list[list[str]]:
-        """The first rows as the file spells them, one cell for each of `columns`."""
+        """Return the first rows as the file spells them, one cell for each of `columns`."""
         if self._preview[0] < rows:  # it is kept, since each of a network's series asks for it
             first = map(self._body.row, range(min(rows, len(self))))
             self._preview = rows, [[as_text(cell)[:200] for cell in cells] for cells in first]
         return self._preview[1][:rows]
 
     def distinct(self, column: str, limit: int = 200) -> list[str]:
-        """The column's first `limit` different entries, in the order of the file."""
+        """Return the column's first `limit` different entries, in the order of the file."""
         return [label for label in self.labels(column).categories[: limit + 1] if label][:limit]
 
     def place(self, row: int) -> str:
@@ -98,7 +102,7 @@ class Columns:
         return cells if isinstance(cells, Texts) else Texts.of(map(as_cell, cells))
 
     def find(self, wanted: str, others: tuple[str, ...] = (), noun: str = "column") -> str:
-        """The column meant, also by its position or by another row of the header."""
+        """Return the column meant, also by its position or by another row of the header."""
         names = (*others, *(c for c in self.columns if c not in others))
         numbered = re.fullmatch(r"column ([1-9][0-9]{0,3})", wanted)
         at = int(numbered[1]) - 1 if numbered else self._body.aliases.get(wanted)
@@ -135,7 +139,7 @@ class Columns:
         return labels.categories[codes[0]] if len(codes) == 1 else ""
 
     def may_repeat(self, column: str) -> bool:
-        """Whether two rows may have the same entry. This is much quicker than `labels`."""
+        """Tell whether two rows may have the same entry. This is much quicker than `labels`."""
         if column not in self._may_repeat:
             cells = self.cells(column)
             keys = np.sort(cells.hashes() if isinstance(cells, Texts) else cells)
@@ -143,7 +147,7 @@ class Columns:
         return self._may_repeat[column]
 
     def matching(self, column: str, value: str) -> Booleans:
-        """Rows with this entry, whatever its letter case or leading zeros."""
+        """Mark the rows with this entry, whatever its letter case or leading zeros."""
         labels, wanted = self.labels(column), _comparable(value)
         matches = np.array([_comparable(label) == wanted for label in labels.categories])
         if not matches.any():
@@ -162,13 +166,13 @@ class Columns:
         return dict(zip(labels.categories[np.unique(same, True)[1]], parts, strict=True))
 
     def numbers(self, column: str, decimal: str | None = None) -> Numbers:
-        """The codes that the file or its agency declares to be missing are NaN."""
+        """Return a column's numbers, with NaN for the codes that its file declares missing."""
         if (column, decimal) not in self._numbers:
             self._numbers[column, decimal] = self.declared(column, self.parse(column, decimal))
         return self._numbers[column, decimal]
 
     def parse(self, column: str, decimal: str | None = None) -> Numbers:
-        """The numbers as written. They are not kept."""
+        """Return the numbers as written. They are not kept."""
         cells = self.cells(column)
         if not isinstance(cells, Texts) and cells.dtype.kind != "M":
             return stored_numbers(cells.astype(float))
@@ -186,7 +190,7 @@ class Columns:
         )
 
     def declared(self, column: str, numbers: Numbers) -> Numbers:
-        """Without the missing codes."""
+        """Return the numbers with NaN for the declared missing codes."""
         codes = [c for c in self.legend.missing_codes(column) if (numbers.values == c).any()]
         if not codes:
             return numbers

@@ -39,7 +39,7 @@ from tailsight.data.parsing.dates import (
     parse_dates,
 )
 from tailsight.data.parsing.grid import as_text
-from tailsight.data.parsing.number_spellings import is_missing
+from tailsight.data.parsing.numbers import is_missing
 from tailsight.data.parsing.texts import Texts
 from tailsight.data.tables.columns import Columns
 
@@ -83,7 +83,7 @@ class DateSource:
 
 
 def find_date_sources(table: Columns) -> list[DateSource]:
-    """The likeliest first, and bare years last."""
+    """Return the sources of dates, the likeliest first and bare years last."""
     singles = [source for column in table.columns if (source := single_source(table, column))]
     singles.sort(key=lambda source: unlikeliness(table, source))
     sources = [source for source in singles if source.form != "year"]
@@ -173,12 +173,12 @@ def dates_the_event(name: str) -> bool:
 
 
 def is_model_year(name: str) -> bool:
-    """Whether the name can be that of years counted from 1, unlike "policy year"."""
+    """Tell whether the name can be that of years counted from 1, unlike "policy year"."""
     return _part_words(name, "year") in ((), ("model",), ("sim",), ("simulation",), ("simulated",))
 
 
 def are_year_spans(cells: list[str]) -> bool:
-    """Such as 1950/51, for a water year or a winter."""
+    """Tell whether the cells are like 1950/51, for a water year or a winter."""
     spans = [_YEAR_SPAN.fullmatch(cell) for cell in cells]
     return len(set(cells)) > 1 and all(s and (int(s[2]) - int(s[1])) % 100 == 1 for s in spans)
 
@@ -197,7 +197,7 @@ def _are_decimal_years(cells: list[str]) -> bool:
 
 
 def _part_words(name: str, part: str) -> tuple[str, ...] | None:
-    """If the column holds this part of a date, its other words: "start" in "Start Year"."""
+    """Return a date part's other words, as "start" in "Start Year", or None if it is no part."""
     own = words(without_unit(name))
     if ("".join(own) or name.lower()) in DATE_PARTS[part]:
         return ()
@@ -214,7 +214,7 @@ def holds_part(table: Columns, column: str, part: str) -> bool:
 
 
 def part_column(table: Columns, part: str, beside: tuple[str, ...] = ()) -> str | None:
-    """The column of this part, with the same other words in its name."""
+    """Return the column of this part, with the same other words in its name."""
     named = (c for c in table.columns if _part_words(c, part) in (beside, ("name",)))
     return next((c for c in named if holds_part(table, c, part)), None)
 
@@ -304,7 +304,7 @@ def _counting_parts(table: Columns, columns: list[str]) -> dict[str, str]:
 
 
 def _time_of_day(table: Columns, date_column: str) -> dict[str, str]:
-    """The columns that give the time beside this one of days."""
+    """Return the columns that give the time beside this one of days."""
     if ":" in "".join(table.samples[date_column]):
         return {}
     for column in table.columns:
@@ -329,7 +329,7 @@ def _time_of_day(table: Columns, date_column: str) -> dict[str, str]:
 
 
 def _is_hhmm(numbers: list[int], first_cells: list[str]) -> bool:
-    """Times such as 1330, on a schedule, which durations are not."""
+    """Tell whether these are times such as 1330, on a schedule, which durations are not."""
     first = np.array(whole_numbers(first_cells) or [0])
     steps = np.diff(first // 100 * 60 + first % 100) % 1440
     steps = steps[steps > 0]
@@ -345,7 +345,7 @@ _EXCEL_EPOCH_DAYS = 25569  # Excel's serial number of 1970-01-01
 
 
 def read_dates(table: Columns, source: DateSource, order: str | None) -> tuple[Dates, list[str]]:
-    """NaT where a row has no readable date, and notes on what was assumed."""
+    """Return the dates, with NaT where a row has none, and notes on what was assumed."""
     if source.form in ("year", "parts"):
         return _from_parts(table, source.columns)
     column = source.columns["date"]
@@ -364,7 +364,7 @@ def read_dates(table: Columns, source: DateSource, order: str | None) -> tuple[D
 
 
 def years_in(table: Columns, column: str) -> tuple[Floats, list[str]]:
-    """The first of a span such as 1950/51. Two digits are a model's year only if they must be."""
+    """Return the years, and notes. Two digits are a model's year only if they must be."""
     if are_year_spans(present(table.samples[column])):
         return _by_label(table, column, _first_year), []
     years = _small_numbers(table, column)
@@ -382,12 +382,12 @@ def years_in(table: Columns, column: str) -> tuple[Floats, list[str]]:
 
 
 def months_in(table: Columns, column: str) -> Floats:
-    """0 where the cell is empty."""
+    """Return the months, with 0 where the cell is empty."""
     return _by_label(table, column, lambda cell: month_number(cell.rstrip(".")) or _whole(cell))
 
 
 def days_in(table: Columns, column: str) -> Floats:
-    """0 where the cell is empty."""
+    """Return the days, with 0 where the cell is empty."""
     return _by_label(table, column, _whole)
 
 
@@ -430,7 +430,7 @@ def _from_parts(table: Columns, columns: dict[str, str]) -> tuple[Dates, list[st
 
 
 def _seconds(table: Columns, columns: dict[str, str]) -> Floats:
-    """Since midnight; 0 where a row has no time."""
+    """Return the seconds since midnight, with 0 where a row has no time."""
     if "clock" in columns:
         return np.nan_to_num(parse_clock(table.texts(columns["clock"])))
     seconds = np.zeros(len(table))
@@ -442,7 +442,7 @@ def _seconds(table: Columns, columns: dict[str, str]) -> Floats:
 
 
 def _order_in_name(name: str) -> str | None:
-    """The date order that a name such as "Date (dd/mm/yyyy)" declares."""
+    """Return the date order that a name such as "Date (dd/mm/yyyy)" declares."""
     for order, form in (("ymd", "yy.mm.dd"), ("dmy", r"(dd|jj|tt).mm\b"), ("mdy", "mm.dd.yy")):
         if re.search(form, name.lower()):
             return order

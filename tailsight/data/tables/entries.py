@@ -13,8 +13,7 @@ from tailsight.data.errors import AmbiguityError, counted, shown
 from tailsight.data.limits import check_value_count
 from tailsight.data.names import plain, whole_numbers, without_unit
 from tailsight.data.parsing.grid import UNCALCULATED
-from tailsight.data.parsing.number_spellings import currency_of
-from tailsight.data.parsing.numbers import Numbers
+from tailsight.data.parsing.numbers import Numbers, currency_of
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.columns import Columns
 from tailsight.data.tables.legends import Verdict, look_up
@@ -52,7 +51,7 @@ _GHCN_ATTRIBUTES = re.compile(r"\w?,\w,\w?(,\d*)?")
 
 
 def flag_columns(table: Columns, column: str, *, is_wide: bool) -> list[str]:
-    """Those about this column. In a wide table they bear its day or month too."""
+    """Return the columns of flags for this one. In a wide table they bear its day or month."""
     own, position = _squashed(column, is_wide).removesuffix("va"), table.columns.index(column)
     attached = [name for name in table.declared_flags.get(column, ()) if name in table.columns]
     general: dict[str, int] = {}
@@ -71,7 +70,7 @@ def flag_columns(table: Columns, column: str, *, is_wide: bool) -> list[str]:
 
 
 def verdicts(table: Columns, flags: str) -> dict[Verdict, Booleans]:
-    """The rows under each verdict that occurs in this column of flags."""
+    """Return the rows under each verdict that occurs in this column of flags."""
     labels = table.labels(flags)
     known = _known_codes(table, flags)
     by_label = [_verdicts_of(label, flags, known) for label in labels.categories]
@@ -90,7 +89,7 @@ def _squashed(name: str, without_digits: bool = False) -> str:
 
 
 def _known_codes(table: Columns, flags: str) -> dict[str, Verdict | None]:
-    """By the file's legend, or else by its agency's convention."""
+    """Return what each flag means, by the file's legend or else by its agency's convention."""
     last_word = re.findall(r"[A-Z]?[a-z]{3,}|$", flags)[-2:][0]
     titles = (flags, last_word if _AFFIX.fullmatch(last_word.lower()) else "")
     explained = table.legend.code_meanings(*titles)
@@ -137,7 +136,7 @@ class Entries:
         return len(self.columns) * len(self.table)
 
     def spread(self, by_row: Any) -> Any:
-        """For each entry, what holds for its row."""
+        """Return for each entry what holds for its row."""
         return np.tile(by_row, len(self.columns)) if self.wide else by_row
 
     def place(self, at: int) -> str:
@@ -163,14 +162,14 @@ class Entries:
         return replace(each[0], notes=notes, **arrays)
 
     def spelled(self, *spellings: str) -> Booleans:
-        """The entries that are one of these lower-case texts."""
+        """Mark the entries that are one of these lower-case texts."""
         found = []
         for labels in map(self.table.labels, self.columns):
             found.append(labels.categories.str.lower().isin(spellings)[labels.codes])
         return np.concatenate(found)
 
     def verdicts(self) -> tuple[dict[Verdict, Booleans], dict[Verdict, str]]:
-        """The entries under each verdict of the quality flags, and a column that gives it."""
+        """Return the entries under each verdict of the flags, and a column that gives it."""
         found: dict[Verdict, Booleans] = {}
         given_by: dict[Verdict, str] = {}
         for at, attached in enumerate(self.flags):
@@ -188,7 +187,7 @@ _MOST_GUESSED = 1000
 
 
 def find_sums(table: Table, values: Floats, notes: list[str]) -> Booleans:
-    """Rows that add up others: the last one, or those with a word such as "total"."""
+    """Mark the rows that add up others: the last one, or those with a word such as "total"."""
     sums = np.zeros(len(values), dtype=bool)
     running = np.concatenate([[0], np.cumsum(np.nan_to_num(values))])
     filled = np.concatenate([[0], np.cumsum(np.nan_to_num(values) != 0)])

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal, TypeVar
 
 from tailsight.data.names import plain
-from tailsight.data.parsing.number_spellings import evident_marks
+from tailsight.data.parsing.numbers import evident_marks
 from tailsight.data.units import depth_in
 
 Verdict = Literal[
@@ -189,7 +189,7 @@ _AGENCIES = (
 
 
 def recognise_agency(columns: Sequence[str]) -> Agency:
-    """One that knows nothing, if the columns are no agency's."""
+    """Return the agency that these columns match, or an empty one."""
     for agency in _AGENCIES:
         if all(any(_matches(pattern, c) for c in columns) for pattern in agency.signature):
             return agency
@@ -293,7 +293,7 @@ class Legend:
         return marks | {"."} if any(re.fullmatch(r"-9+\.0+", n) for n in numbers) else marks
 
     def code_meanings(self, *titles: str) -> dict[str, str]:
-        """From the line that bears one of these titles, or from the list below that line."""
+        """Return the codes explained on the line with one of these titles, or below it."""
         for title in filter(None, titles):
             mention = re.compile(rf"(?<![^\W_]){re.escape(title)}s?(?![^\W_])", re.IGNORECASE)
             for at, line in enumerate(self._prose):

@@ -100,7 +100,7 @@ _DIRECTION_UNITS = vocabulary("degt degn degree degrees deg ° degrees_true")
 
 
 def is_contested(best: Rank, others: list[Rank]) -> bool:
-    """Whether a user may well have meant one of the others."""
+    """Tell whether a user may well have meant one of the others."""
     if best >= Rank.SIDE:
         return bool(others)
     # "speed" or "value" does not outweigh "wind", nor "wind" a name that is not known.
@@ -182,7 +182,7 @@ def _is_label_by_name_only(name: str, cells: list[str]) -> bool:
 
 
 def _least_rank_of(numbers: list[int], name: str, by_name: Rank, rows: int) -> Rank:
-    """What whole numbers rule out, whatever they are called."""
+    """Return the best rank that a column of these whole numbers can have."""
     like_days = min(numbers) >= 1 and max(numbers) <= 31
     if like_days and mentions(name, DATE_PARTS["day"] | {"dom"}) and "per" not in words(name):
         return Rank.NEVER
@@ -211,7 +211,7 @@ def _least_rank_of(numbers: list[int], name: str, by_name: Rank, rows: int) -> R
 
 
 def _is_compass(numbers: list[int]) -> bool:
-    """From north round to north, and no further."""
+    """Tell whether the values look like compass bearings."""
     angles = [number for number in numbers if number not in (990, 999)]
     return (
         len(angles) >= 50 and 350 <= max(angles) <= 360 and float(np.quantile(angles, 0.75)) > 180
@@ -248,7 +248,7 @@ def with_totals_first(table: Columns, ranks: dict[str, Rank]) -> dict[str, Rank]
 
 
 def is_whole(name: str) -> bool:
-    """Whether the name is that of a whole loss, which goes first among equals."""
+    """Tell whether the name is that of a whole loss, which goes first among equals."""
     return names_money(name) and mentions(name, _TOTAL | INCURRED)
 
 

@@ -36,7 +36,7 @@ _NOTED: dict[Verdict, str] = {
 
 
 def as_meant(entries: Entries, numbers: Numbers, about: str, recipe: Recipe) -> Numbers:
-    """`about` is the name of the column or element, which the legend may describe."""
+    """Return the numbers with traces as 0. `about` names the column or element."""
     legend = entries.table.legend
     traces = np.zeros(len(entries), dtype=bool)
     if legend.marks_trace_as_minus_one(about) and -1 not in recipe.drop_values:
@@ -107,7 +107,7 @@ class Flagged:
         return f"The {word} is {self._values[at]:.10g}, on {self._entries.place(at)}."
 
     def sound_values(self, column: Column) -> Floats:
-        """NaN where a value is left out. Tells `column` what was done."""
+        """Return the values with NaN for those left out, and tell `column` what was done."""
         values = self._values
         if (missing := self._under("missing")) is not None:
             values = np.where(missing, np.nan, values)
@@ -180,7 +180,7 @@ class Flagged:
                 column.findings.append(Caution("regulated", Hint(sentence, "year_from")))
 
     def offer_history(self, column: Column, dates: Dates | None) -> None:
-        """The historic peaks, as the floods of the years since the first that were not gauged."""
+        """Offer the historic peaks as the floods of the ungauged years since the first."""
         if (peaks := self._under("historic")) is None:
             return
         # What is no flood of the river, or has no known size, is no historical flood either.
@@ -217,10 +217,10 @@ class Flagged:
 
 
 def _is_one_record(dates: Dates) -> bool:
-    """Whether all are known, and the years are not those of several stations."""
+    """Tell whether all are known, and the years are not those of several stations."""
     return not np.isnat(dates).any() and len(np.unique(_water_years(dates))) > 0.8 * len(dates)
 
 
 def _water_years(dates: Dates) -> np.ndarray:
-    """From October, named by the year in which they end."""
+    """Return each date's year from October, named by the year in which it ends."""
     return (dates.astype("datetime64[M]").astype(np.int64) + 3) // 12 + 1970

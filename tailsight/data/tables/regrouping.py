@@ -12,7 +12,7 @@ from tailsight.data.errors import AmbiguityError, shown
 from tailsight.data.hints import Hint
 from tailsight.data.limits import check_value_count
 from tailsight.data.names import mentions, vocabulary
-from tailsight.data.parsing.number_spellings import is_missing
+from tailsight.data.parsing.numbers import is_missing
 from tailsight.data.parsing.texts import Texts
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Step
@@ -89,7 +89,7 @@ def history_order(
 
 
 def _is_small_whole(table: Table, name: str, rows: Integers) -> bool:
-    """Whether it can count years or months, unlike an amount named "valuation"."""
+    """Tell whether it can count years or months, unlike an amount named "valuation"."""
     with contextlib.suppress(InputError):
         numbers = table.numbers(name).values[rows]
         return bool((numbers % 1 == 0).all() and len(np.unique(numbers)) <= 1000)

@@ -26,7 +26,7 @@ from tailsight.data.names import (
 from tailsight.data.parsing.calendars import DAY, assemble, in_standard_time, summarise
 from tailsight.data.parsing.dates import fitting_formats
 from tailsight.data.parsing.grid import as_text
-from tailsight.data.parsing.number_spellings import is_missing
+from tailsight.data.parsing.numbers import is_missing
 from tailsight.data.parsing.texts import positions_of
 from tailsight.data.recipe import Recipe, idle
 from tailsight.data.series import Step
@@ -106,7 +106,7 @@ def select_column(table: Table, recipe: Recipe) -> Column:
 
 
 def _shared(array: Any) -> Any:
-    """It may be a view of what the table keeps for the next recipe."""
+    """Return the array read-only, as it may be a view of what the table keeps."""
     array.flags.writeable = False
     return array
 
@@ -169,7 +169,7 @@ def _is_fuller(table: Table, other: str, name: str) -> bool:
 
 
 def _is_poor_choice(table: Table, name: str) -> bool:
-    """Whether it is named like a period, or like a label while other columns may be meant."""
+    """Tell whether it is named like a period, or like a label while other columns may be meant."""
     has_others = any(c != name and not table.is_dating(c) for c in table.columns)
     return has_others and (rank_name(name) == Rank.NEVER or names_a_period(name))
 
@@ -217,7 +217,7 @@ def _unfold(
     recipe: Recipe,
     column: Column,
 ) -> tuple[Dates | None, Integers]:
-    """The entries' dates, and their order in time. Unselects the days that do not exist."""
+    """Return the entries' dates and their order in time. Unselect days that do not exist."""
     dates, notes = wide_dates(entries.table, wide, recipe.date_order)
     column.notes += [
         Hint(

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from tailsight.data.errors import counted, shown
 from tailsight.data.limits import check_column_count, check_value_count
 from tailsight.data.parsing.dates import is_clock, is_spelled_date
 from tailsight.data.parsing.grid import Cells, Frame, Grid, Provenance, as_cell, as_text, cells_of
-from tailsight.data.parsing.number_spellings import is_missing, is_number
+from tailsight.data.parsing.numbers import is_missing, is_number
 from tailsight.data.parsing.splitting import CHARACTERS, is_datum
 from tailsight.data.parsing.texts import CELL, Texts, spread_sample
 from tailsight.data.tables.duration_columns import bare_durations
@@ -56,7 +57,7 @@ class Body:
         )
 
     def row(self, at: int) -> list[str]:
-        """One trimmed cell for each name."""
+        """Return one trimmed cell for each name."""
         if isinstance(self.data, Texts):
             cells = self.data[at].split(CELL)[: len(self.names)]
         else:
@@ -111,7 +112,7 @@ class Pattern:
         """Short texts that recur among the numbers, such as M for missing."""
 
     def words(self, cells: list[str]) -> int:
-        """How many cells hold text where numbers or dates belong."""
+        """Count the cells that hold text where numbers or dates belong."""
         texts = (cells[c] for c in self.typed if c < len(cells))
         return sum(_is_word(text) and text not in self._marks for text in texts)
 
@@ -142,7 +143,7 @@ class Pattern:
         return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in present) >= len(present)
 
     def is_below_names(self, cells: list[str], above: list[str]) -> bool:
-        """Whether the row holds units, and the one above it the names."""
+        """Tell whether the row holds units, and the one above it the names."""
         if self.holes(above) or self.is_units(above) or any(map(is_spelled_date, cells)):
             return False
         texts = (cells[c] for c in self.typed[1:] if c < len(cells))
@@ -151,7 +152,7 @@ class Pattern:
         return self.is_units(cells) or (some_units and aligned)
 
     def is_covered_by(self, cells: list[str]) -> bool:
-        """A title has fewer cells than the table; prose may have more."""
+        """Tell whether the row fills most of the table's columns, which a title does not."""
         return 2 * self.holes(cells) <= len(self.full)
 
 
@@ -193,7 +194,7 @@ class Header:
 def find_header(
     rows: Texts, lines: Integers, comments: dict[int, str], line: int | None
 ) -> tuple[Header, Pattern]:
-    """`line` is that of the names, 0 if there is none, or None to look for it."""
+    """Return the header. `line` is that of the names, 0 for none, or None to look for it."""
     if line == 0:
         return Header(titles=0, start=0), Pattern(rows)
     if line:
@@ -245,7 +246,7 @@ def _with_row_above(header: Header, above: Row) -> Header:
 
 
 def _is_key_and_value(head: list[Row], at: int, pattern: Pattern) -> bool:
-    """Such as "data,last,2020-09-30" or "Unit:;mm", above a table that has no names."""
+    """Tell whether the row is metadata such as "Unit:;mm", above a table without names."""
     cells = head[at]
     dated = len(cells) == pattern.width + 1 and is_spelled_date(cells[-1])
     keys = [row[0].endswith(":") for row in head[max(0, at - 1) : at + 2]]
@@ -253,7 +254,7 @@ def _is_key_and_value(head: list[Row], at: int, pattern: Pattern) -> bool:
 
 
 def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header:
-    """Below the names may come units, and below those such words as "Avg"."""
+    """Return the header whose names are in this row, with any units and such words as "Avg"."""
     units: Row = []
     names, start = cells_of(rows[at]), at + 1
     while start < min(len(rows) - 1, at + _SEARCHED_ROWS):
@@ -272,7 +273,7 @@ def _from_row(rows: Texts, at: int, first_data: int, pattern: Pattern) -> Header
 
 
 def _from_levels(rows: Texts, head: list[Row], first: int, pattern: Pattern) -> Header | None:
-    """pandas writes a row for each level of names, and then one with only the index's name."""
+    """Return a header as pandas writes it: a row for each level, then the index's name."""
     if first < 3 or len(head[first - 1]) != 1 or pattern.width < 2:
         return None
     levels = head[first - 3 : first - 1]
@@ -292,7 +293,7 @@ def _from_levels(rows: Texts, head: list[Row], first: int, pattern: Pattern) -> 
 
 
 def _from_comments(comments: list[str], start: int, pattern: Pattern) -> Header | None:
-    """Names and units, from the comment lines just above the data."""
+    """Return the names and units in the comment lines just above the data."""
     found: list[Row] = []
     worded = [row for row in comments if re.search(r"\w", row)]
     for cells in map(cells_of, reversed(worded[-2:])):
@@ -309,7 +310,7 @@ def _from_comments(comments: list[str], start: int, pattern: Pattern) -> Header 
 
 
 def _find_names(head: list[Row], pattern: Pattern) -> tuple[int | None, int]:
-    """The row of names, if any, and the first row that is clearly data."""
+    """Return the row of names, if any, and the first row that is clearly data."""
     data = [pattern.is_data(cells) and not pattern.is_names(cells) for cells in head[:300]]
     data += [pattern.is_data(cells) for cells in head[300:]] if True not in data else []
     first = data.index(True) if True in data else len(head)
@@ -337,7 +338,7 @@ def _find_names(head: list[Row], pattern: Pattern) -> tuple[int | None, int]:
 def _names_below_metadata(
     head: list[Row], data: list[bool], earlier: list[int], pattern: Pattern
 ) -> int | None:
-    """Lines such as "Year;2020", or a small table about the station, look like data."""
+    """Return the row of names below lines such as "Year;2020", which look like data."""
     if True not in data:
         return None
     first = data.index(True)
@@ -362,7 +363,7 @@ def _kinds(cells: Row) -> list[tuple[bool, bool]]:
 
 
 def _may_be_data(cells: Row, pattern: Pattern) -> bool:
-    """A first row such as "Ghent, pending" or "about 300" has no number, yet is not the names."""
+    """Tell whether a row without a number, such as "Ghent, pending", may yet be data."""
     words = [word for cell in cells for word in cell.lower().split()]
     numeric = len(words) <= 2 and any(
         word.lstrip("+-") in ("inf", "infinity") or (is_number(word) and not YEAR.fullmatch(word))
@@ -386,7 +387,7 @@ _SUMMARY = re.compile(
 def without_other_rows(
     rows: Texts, lines: Integers, names: str | None, pattern: Pattern, notes: list[str]
 ) -> tuple[Texts, Integers, list[int]]:
-    """The data rows, their lines, and the lines of those that may yet be totals."""
+    """Return the data rows, their lines, and the lines of those that may yet be totals."""
     dropped: dict[int, str] = {}
     end = len(rows)
     while end > max(1, len(rows) - _SEARCHED_ROWS):
@@ -433,7 +434,7 @@ def _is_prose(cells: list[str], pattern: Pattern) -> bool:
 
 
 def _is_category(rows: Texts, at: int) -> bool:
-    """Whether a label such as "Total" is an ordinary entry of its column, like "Partial"."""
+    """Tell whether a label such as "Total" is an ordinary entry of its column, like "Partial"."""
     label = next(cell for cell in cells_of(rows[at]) if _SUMMARY.fullmatch(cell))
     others = spread_sample(
         rows.take(slice(0 if at == len(rows) - 1 else max(0, at - 100), at)), 100
@@ -442,7 +443,7 @@ def _is_category(rows: Texts, at: int) -> bool:
 
 
 def _is_total(cells: list[str], pattern: Pattern) -> bool:
-    """A claim may be a "total loss"; a row of totals lacks what other rows have."""
+    """Tell whether this is a row of totals, which has holes, and no claim's "total loss"."""
     labels = [c for c, cell in enumerate(cells) if _TOTAL.search(cell)]
     if any(c in pattern.typed or cells[c].lower().startswith(("subt", "sub-")) for c in labels):
         return True
@@ -454,15 +455,8 @@ _LONGEST_PROSE = 1000
 
 
 def find_body(cells: Grid | Frame, header: int | None) -> Body:
-    """`header` is the line of the names, 0 if there is none, or None to look for it."""
-    found = Provenance(
-        notes=list(cells.notes),
-        sheets=cells.sheets,
-        sheet=cells.sheet,
-        separator=cells.separator,
-        coverage=cells.coverage,
-        cautions=list(cells.cautions),
-    )
+    """Return the table. `header` is the line of the names, 0 for none, or None to find it."""
+    found = Provenance(**{one.name: copy(getattr(cells, one.name)) for one in fields(Provenance)})
     return _of_frame(cells, found) if isinstance(cells, Frame) else _of_grid(cells, header, found)
 
 
@@ -529,7 +523,7 @@ def _of_grid(grid: Grid, header_line: int | None, found: Provenance) -> Body:
 
 
 def _has_row_names(names: list[str], rows: Texts, separator: str | None) -> bool:
-    """R's write.table leaves the column of row names without a name."""
+    """Tell whether a first column has no name, as R's write.table leaves row names."""
     sample = [row.split(CELL) for row in spread_sample(rows)]
     if separator is None or {len(cells) for cells in sample} != {len(names) + 1}:
         return False
@@ -543,7 +537,7 @@ def _has_row_names(names: list[str], rows: Texts, separator: str | None) -> bool
 def _width(
     rows: Texts, lines: Integers, names: list[str], pattern: Pattern, found: Provenance
 ) -> int:
-    """The number of columns. Refuses rows whose cells may be in the wrong ones."""
+    """Return the number of columns. Refuse rows whose cells may be in the wrong ones."""
     separator, counts = found.separator, rows.cell_counts()
     usual = int(np.bincount(counts).argmax())
     width = max(len(names), 1 if names else usual)
@@ -585,7 +579,7 @@ def _width(
 
 
 def _ends_in_remark(cells: list[str], width: int, pattern: Pattern, separator: str | None) -> bool:
-    """Whether the cells beyond the table cannot have been pushed there from inside it."""
+    """Tell whether the cells beyond the table cannot have been pushed there from inside it."""
     if len(cells) <= width or pattern.words(cells):
         return False
     if not cells[width] or separator is None:

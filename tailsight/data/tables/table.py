@@ -84,17 +84,9 @@ class Table(Columns):
 
     def __init__(self, name: str, body: Body, *, may_be_wide: bool = True) -> None:
         super().__init__(body)
-        self.name, self.notes, self.possible_totals = (
-            name,
-            tuple(body.found.notes),
-            body.possible_totals,
-        )
-        self.sheets, self.sheet, self.coverage = (
-            body.found.sheets,
-            body.found.sheet,
-            body.found.coverage,
-        )
-        self.cautions = tuple(body.found.cautions)
+        self.name, self.possible_totals, found = name, body.possible_totals, body.found
+        self.sheets, self.sheet, self.coverage = found.sheets, found.sheet, found.coverage
+        self.notes, self.cautions = tuple(found.notes), tuple(found.cautions)
         self.selected: Booleans | None = None
         sources = find_date_sources(self)
         self._sources = {source.name: source for source in sources}
@@ -106,7 +98,7 @@ class Table(Columns):
         self._dating |= {column for wide in self.wide.values() for column in wide.dating}
 
     def within(self, rows: Booleans) -> "Table":
-        """The same table, of which only these rows are prepared. Parsed columns are shared."""
+        """Return the same table, of which only these rows are prepared."""
         part = copy.copy(self)
         part.selected = rows if self.selected is None else rows & self.selected
         return part
@@ -236,7 +228,7 @@ class Table(Columns):
         return duration_columns(names, len(self), self.sampled)
 
     def candidates(self) -> tuple[Candidate, ...]:
-        """The plausible measurements with their ranges, the likeliest first.
+        """Return the plausible measurements with their ranges, the likeliest first.
 
         A range takes reading the whole column, so a very large table gives only the first few.
         """
@@ -261,7 +253,7 @@ class Table(Columns):
         return self._candidates[name]
 
     def value_column(self, wanted: str | None, *, other_than: Collection[str] = ()) -> str:
-        """The column named, or else the one most like a measurement. Asks if none is."""
+        """Return the column named, or else the one most like a measurement. Ask if none is."""
         if wanted:
             return self.find(wanted, tuple(self.wide))
         taken = {name.casefold() for name in other_than}
@@ -334,7 +326,7 @@ class Table(Columns):
     def dates(
         self, column: str, order: str | None = None, spelling: str | None = None
     ) -> tuple[Dates, list[str]]:
-        """NaT where a row has no readable date, and notes on what was assumed."""
+        """Return the dates, with NaT where a row has none, and notes on what was assumed."""
         key = column, order, spelling
         if key not in self._dates:
             if spelling and column in self.columns:
@@ -348,7 +340,7 @@ class Table(Columns):
         return self._source(date_column).columns
 
     def is_dating(self, column: str) -> bool:
-        """Whether the column holds dates, or a part of them."""
+        """Tell whether the column holds dates, or a part of them."""
         return column in self._dating
 
     def has_years_only(self, date_column: str) -> bool:
@@ -430,7 +422,7 @@ class Table(Columns):
         )
 
     def _combined(self, name: str) -> DateSource | None:
-        """A source by its name, which may leave out its finest parts."""
+        """Return a source by its name, which may leave out its finest parts."""
         for source in self._sources.values():
             while len(source.columns) > 2 and source.name != name:
                 source = source.without_last()

@@ -268,7 +268,7 @@ def _pooled_thing(rows: SelectedRows, name: str) -> str | None:
 
 
 def _are_unlike(rows: SelectedRows, name: str, codes: Integers, used: list[int]) -> bool:
-    """Whether the types are kinds of amount, such as payments and reserves, or far apart."""
+    """Tell whether the types are kinds of amount, such as payments and reserves, or far apart."""
     if mentions(name, _OF_THE_AMOUNT):
         return True
     values = rows.values
@@ -327,14 +327,14 @@ def _repeats_at_top(rows: SelectedRows, name: str) -> bool:
     """Tell whether a column of nearly unique labels has one twice among equal large values."""
     table, cells = rows.table, rows.table.samples[name]
     is_label = name not in table.numeric_columns or mentions(name, IDENTIFIER)
-    if not is_label or len(set(cells)) < 0.7 * len(cells):
+    if not is_label or name in table.series_columns or len(set(cells)) < 0.7 * len(cells):
         return False
     entries = ([table.cell(name, row) for row in tied.tolist()] for tied in rows.tied_at_top)
     return any(all(tied) and len(set(tied)) < len(tied) for tied in entries)
 
 
 def _is_measure(rows: SelectedRows, name: str) -> bool:
-    """Whether a column called "loss" or "claim" holds amounts."""
+    """Tell whether a column called "loss" or "claim" holds amounts."""
     return name in rows.table.numeric_columns and (
         names_money(name) or not whole_numbers(rows.table.samples[name])
     )
@@ -349,7 +349,7 @@ def _lasting(rows: SelectedRows, groups: Integers) -> Booleans:
 
 
 def _starts_again(rows: SelectedRows, name: str, groups: Integers) -> bool:
-    """Whether rows that share a number are on different dates of loss, and so other events."""
+    """Tell whether rows that share a number are on different dates of loss, and so other events."""
     dates, dated_by = rows.column.dates, rows.column.date_column or ""
     simulated = mentions(name, vocabulary("event")) and "year" in words(dated_by)
     if dates is None or not (dates_the_event(dated_by) or simulated):
@@ -450,7 +450,7 @@ def unused_counts(rows: SelectedRows, name: str) -> Caution | None:
 
 
 def _grows_with(values: Floats, counts: Floats) -> bool:
-    """Whether the largest values have the largest counts, as totals of several claims do."""
+    """Tell whether the largest values have the largest counts, as totals of several claims do."""
     top = values >= np.quantile(values, 0.9)
     return bool(np.mean(counts[top]) > np.mean(counts))
 

@@ -68,7 +68,7 @@ def find_wide(table: Columns, sources: list[DateSource]) -> list[Wide]:
 
 
 def _families(table: Columns) -> dict[tuple[str, bool], dict[str, int]]:
-    """Columns whose names differ only in a number or a month's name, by stem and by which."""
+    """Return the columns whose names differ only in a number or a month's name, by stem."""
     families: dict[tuple[str, bool], dict[str, int]] = defaultdict(dict)
     for column in table.columns:
         words = re.finditer(r"[A-ZÀ-Ý]?[a-zà-ÿ]+|[A-ZÀ-Ý]+(?![a-z])", without_unit(column))
@@ -112,7 +112,7 @@ def _is_symbol(table: Columns, stem: str, columns: dict[str, int]) -> bool:
 
 
 def _with_rows(table: Columns, wide: Wide, sources: list[DateSource], by_name: bool) -> Wide | None:
-    """With the columns that say which period each row is for, or None if they are no series."""
+    """Return `wide` with the columns that date its rows, or None if it is no series."""
     own = [s for s in sources if not set(s.columns.values()) & set(wide.columns)]
     singles = (
         single_source(table, column) for column in table.columns if column not in wide.columns
@@ -152,7 +152,7 @@ def _rows_part(table: Columns, part: str, wide: Wide) -> str | None:
 
 
 def _unnamed(table: Columns) -> list[Wide]:
-    """A year, perhaps a day or a month, and then twelve or thirty-one columns."""
+    """Return the series in a year, perhaps a day or a month, and 12 or 31 further columns."""
     year, *rest = table.columns
     years = whole_numbers(table.first_cells[year]) or []
     if len(years) < 5 or len(rest) < 12 or not 1600 <= min(years) <= max(years) <= 2600:
@@ -172,7 +172,7 @@ def _unnamed(table: Columns) -> list[Wide]:
 
 
 def _are_alike(table: Columns, columns: list[str]) -> bool:
-    """Months are written with as many decimals as each other; different quantities are not."""
+    """Tell whether the columns have equally many decimals, as months of one quantity do."""
     decimals = {
         max((len(cell.partition(".")[2]) for cell in table.samples[column]), default=0)
         for column in columns
@@ -181,7 +181,7 @@ def _are_alike(table: Columns, columns: list[str]) -> bool:
 
 
 def wide_dates(table: Columns, wide: Wide, order: str | None) -> tuple[Dates | None, list[str]]:
-    """Column after column. NaT for a day that does not exist, and None without a year."""
+    """Return the dates column by column, with NaT for an unreal day, or None without a year."""
     numbers = np.array(list(wide.columns.values()))
     if wide.source:
         dates, notes = read_dates(table, wide.source, order)
@@ -197,7 +197,7 @@ def wide_dates(table: Columns, wide: Wide, order: str | None) -> tuple[Dates | N
 
 
 def wide_parts(table: Columns, wide: Wide) -> tuple[Parts, list[str]]:
-    """A leap year stands in if the table has none."""
+    """Return the parts of each entry's date. A leap year stands in if the table has none."""
     numbers = np.array(list(wide.columns.values()), dtype=float)[:, None]
     known: dict[str, Floats] = {wide.step: numbers}
     notes: list[str] = []
