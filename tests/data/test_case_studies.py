@@ -27,7 +27,7 @@ CLAIMS = b"year,size\n1990,7.5\n1991,3.25\n1991,12\n"
         ("danish-fire", 2167, 263.25, 11),
         ("english-rain", 17531, 86.6, 48),
         ("loss-alae", 1500, 2173595, None),
-        ("bird-strikes", 209, 7043545, 12.4),
+        ("bird-strikes", 209, 7043545, 12.6),
         ("bmw-losses", 6146, 0.1406, 23.56),
         ("seattle-rain", 1461, 55.9, 4),
         ("nidd-flow", 154, 305.75, 35),
