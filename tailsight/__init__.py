@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from estimators.related.durations import DurationCurves
     from estimators.sample import Sample
     from estimators.totals.total import AnnualTotal
-    from estimators.totals.tower import Tower
-    from estimators.totals.treaty import Treaty
+    from estimators.totals.treaty import Tower, Treaty
     from estimators.working_sample import k_grid
     from simulation.laws import Law, law
     from simulation.summary import Studies, Study
@@ -49,8 +48,7 @@ _HOMES = {
     "estimators.pp_plot": ("PPPlot",),
     "estimators.sample": ("Sample",),
     "estimators.totals.total": ("AnnualTotal",),
-    "estimators.totals.tower": ("Tower",),
-    "estimators.totals.treaty": ("Treaty",),
+    "estimators.totals.treaty": ("Tower", "Treaty"),
     "estimators.working_sample": ("k_grid",),
     "simulation.laws": ("Law", "law"),
     "simulation.summary": ("Studies", "Study"),

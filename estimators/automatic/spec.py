@@ -17,6 +17,8 @@ from estimators.automatic.quantities import QUANTITIES, UNKNOWN
 from estimators.errors import InputError
 from estimators.sample import Sample
 from estimators.sides import Side, side_of
+from estimators.timing.calendar import months_of
+from estimators.totals.terms import limits_in_words, limits_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,6 +62,8 @@ class Spec:
     """What return periods count: "events" or "observations"."""
     dispersion: float | None = None
     """The yearly number's variance over its mean. None if it is left to the data."""
+    policy_limits: str = "none"
+    """What caps losses in totals and treaties: "own", "none", or limits with their shares."""
     trend: str | None = None
     """The kind of adjustment, if any."""
     as_of: int | None = None
@@ -81,6 +85,7 @@ class Spec:
         kind = _kind_of(given.get("quantity", quantity), kind)
         form, form_reason = form_of(sample, kind)
         thresholds, has_floor = sample.reporting_threshold, sample.negated and sample.never_negative
+        has_limits = kind != "nature" and sample.listing and sample.listing.limits is not None
         guessed = cls(
             form=form,
             quantity=quantity,
@@ -89,7 +94,9 @@ class Spec:
             never_negative=sample.never_negative,
             reporting_threshold=None if thresholds is None else sample.side.own(thresholds.min()),
             upper_limit=0.0 if has_floor else math.inf,
+            policy_limits="own" if has_limits else "none",
             reasons={
+                **({"policy_limits": "the claims have their limits"} if has_limits else {}),
                 "form": form_reason,
                 "quantity": quantity_reason or "no name or unit tells it",
                 "lower_tail": AS_SET if sample.negated else _BY_DEFAULT,
@@ -109,6 +116,7 @@ class Spec:
         checks.one_of("quantity", self.quantity, [*QUANTITIES, UNKNOWN])
         checks.one_of("count", self.count, ("events", "observations"))
         checks.whole("year_start", self.year_start, 1, 12)
+        object.__setattr__(self, "policy_limits", limits_text(self.policy_limits))
         if self.trend is None and (self.as_of is not None or self.at is not None):
             raise InputError(
                 f"{'at' if self.as_of is None else 'as_of'} needs a trend to follow. Give "
@@ -140,6 +148,8 @@ class Spec:
                 f"and the other is asked for. Read them again with lower_tail={self.lower_tail}."
             )
         sample = in_form(_with_threshold(sample, self.reporting_threshold), self.form)
+        if self.kind == "claims":
+            sample = _in_whole_years(sample, self.year_start)
         largest = max([sample.descending[0], *(sample.history.values if sample.history else ())])
         self.check_limit(largest, "the data reach {}")
         if sample.never_negative == self.never_negative:
@@ -184,6 +194,8 @@ class Spec:
             "count": ("Return periods count", self.count),
             "trend": ("Trend", trend),
         }
+        if self.policy_limits != "none" or self.reasons.get("policy_limits") == AS_SET:
+            rows["policy_limits"] = ("Policy limits in totals", limits_in_words(self.policy_limits))
         if self.dispersion is not None:
             rows["dispersion"] = ("Yearly number's variance over mean", f"{self.dispersion:g}")
         return tuple(
@@ -252,6 +264,19 @@ def in_form(sample: Sample, form: str) -> Sample:
         # Without a threshold, a year that has no maximum was not observed.
         ticks, years = None, years if years and sample.reporting_threshold is not None else sample.n
     return replace(sample, form=form, ticks=ticks, years=years)
+
+
+def _in_whole_years(sample: Sample, year_start: int) -> Sample:
+    """Count a list's time in years that start in this month, if its dates gave that time."""
+    listing, months = sample.listing, months_of(sample) if sample.listing else None
+    if not (listing and listing.period and sample.years) or months is None or sample.is_yearly:
+        return sample
+    if listing.period.year_start == year_start:
+        return sample
+    whole = replace(listing.period, year_start=year_start)
+    before, after = (one.length(months / 12, sample.exposure) for one in (listing.period, whole))
+    years = after if abs(sample.years - before) < 0.02 else sample.years + after - before
+    return replace(sample, years=years, listing=replace(listing, period=whole))
 
 
 def _check_one_a_year(sample: Sample) -> None:

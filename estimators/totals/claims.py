@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Floats, Integers, count_at_most
 from estimators.automatic.draws import Draws, known_rate
 
 Complexes = NDArray[np.complex128]
@@ -18,28 +18,32 @@ _NEAR, _FAR = 9.0, 21.0
 _SURELY_ABOVE = 9.0  # standard deviations: the chance of a total so far below its mean is 3e-18
 
 
-def _hazard(draws: Draws, level: float) -> Floats:
-    """Return each law's −log P(X > level), as a column."""
-    return -np.log(np.maximum(draws.row_probabilities(np.full((1, 1), level)), 1e-300))
+def hazards(draws: Draws, levels: Floats | float) -> Floats:
+    """Return −log P(X > level), with a row for each law and a column for each level."""
+    if not np.size(levels):
+        return np.empty((len(draws), 0))
+    return -np.log(np.maximum(draws.row_probabilities(np.reshape(levels, (1, -1))), 1e-300))
 
 
 def cells(draws: Draws, count: int, low: float = 0.0, high: float = math.inf) -> Floats:
     """Return the edges, in s, of about `count` cells that cover the claims between two levels."""
-    start = _hazard(draws, low)
+    start = hazards(draws, low)
     yearly = np.maximum(np.log(known_rate(draws.rate))[:, None], start)
-    end = np.minimum(yearly + _FAR, _hazard(draws, high) if high < math.inf else np.inf)
+    end = np.minimum(yearly + _FAR, hazards(draws, high) if high < math.inf else np.inf)
     near = np.minimum(yearly + _NEAR, end)
-    fine, coarse = np.linspace(0, 1, count), np.linspace(0, 1, count // 8)[1:]
+    fine, coarse = np.linspace(0, 1, count), np.linspace(0, 1, max(count // 8, 2))[1:]
     return np.hstack([start + (near - start) * fine, near + (end - near) * coarse])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Claims:
-    """Claims of a few sizes. Each table has a row for each law, with rising amounts."""
+    """Claims of a few sizes. Each table has a row for each law, and the largest claims last."""
 
     amounts: Floats
     numbers: Floats
     """How many claims of each amount a year has, on average."""
+    expenses: Floats
+    """Those of each amount, or one column of zeros."""
     contagion: Floats
     last_variance: Floats
     """The variance among the claims that the last amount stands for."""
@@ -57,16 +61,25 @@ class Claims:
         return cls(
             amounts=np.clip(np.hstack([amounts, level + excess]), 0, top),
             numbers=rate[:, None] * -np.diff(passing, append=0),
+            expenses=np.zeros((len(draws), 1)),
             contagion=draws.contagion,
             last_variance=np.nan_to_num(variance, posinf=np.inf) if top == math.inf else 0 * rate,
         )
 
     def take(self, rows: Integers) -> "Claims":
+        """Return the claims under only these laws."""
         return Claims(**{name: getattr(self, name)[rows] for name in self.__dataclass_fields__})
 
     def paying(self, amounts: Floats) -> "Claims":
         """Return the same claims with other amounts."""
-        return replace(self, amounts=amounts)
+        return replace(self, amounts=amounts, expenses=self.expenses[:, :1] * 0)
+
+    def passed(self, number: Floats) -> Floats:
+        """Return the amounts that so many claims a year pass. `number` has a row for each law."""
+        order = np.argsort(-self.amounts, axis=1, kind="stable")
+        reaching = np.cumsum(np.take_along_axis(self.numbers, order, 1), axis=1)
+        amounts = np.pad(np.take_along_axis(self.amounts, order, 1), ((0, 0), (0, 1)))
+        return np.take_along_axis(amounts, count_at_most(reaching, number), 1)
 
     def _sum(self, amounts: Floats) -> Floats:
         return (self.numbers * np.where(self.numbers > 0, amounts, 0.0)).sum(axis=1)
@@ -86,11 +99,15 @@ class Claims:
     @cached_property
     def usual_range(self) -> tuple[Floats, Floats]:
         """A total that is surely passed, and the width above it that holds most years."""
-        positive = self.numbers * (self.amounts > 0)
+        amounts, numbers = self.amounts, self.numbers
+        if (amounts[:, 1:] < amounts[:, :-1]).any():
+            order = np.argsort(amounts, axis=1, kind="stable")
+            amounts, numbers = (np.take_along_axis(one, order, 1) for one in (amounts, numbers))
+        positive = numbers * (amounts > 0)
         above = np.cumsum(positive[:, ::-1], axis=1)[:, ::-1]
         # Capped at the claim that comes every other year, even a heavy tail has moments.
         place = np.count_nonzero(above > np.minimum(above[:, :1] / 2, 0.5), axis=1) - 1
-        cap = np.take_along_axis(self.amounts, np.maximum(place, 0)[:, None], 1)
+        cap = np.take_along_axis(amounts, np.maximum(place, 0)[:, None], 1)
         cap = np.minimum(cap, 1e100)
         capped = np.minimum(self.amounts, cap)
         mean = self._sum(capped)

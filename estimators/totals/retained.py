@@ -20,9 +20,7 @@ from estimators.totals.terms import Terms
 
 # The grid for S reaches so many standard deviations from its mean, and so many full losses more.
 _DEVIATIONS, _FULL_LOSSES = 8, 3
-_SMOOTH_DIVISIONS = (
-    4  # of one full loss, where S has so many losses that its grid is coarser than one
-)
+_SMOOTH_DIVISIONS = 4  # of one full loss, where the grid for S is coarser than that
 
 
 @cache
@@ -46,7 +44,7 @@ class _LayerGrid:
 
     @classmethod
     def of(cls, in_layer: Claims, full: float, points: int) -> "_LayerGrid":
-        """`full` is the most that one claim adds."""
+        """Return a grid for the sum of these claims, of which each adds at most `full`."""
         capped = in_layer.paying(np.minimum(in_layer.amounts, full))
         spread = _DEVIATIONS * np.sqrt(replace(capped, last_variance=0 * capped.mean).variance)
         least = np.maximum(capped.mean - spread, 0)
@@ -76,52 +74,45 @@ class _LayerGrid:
 class RetainedSum:
     """The sum that is retained, under each law."""
 
-    claims: Claims
+    outside: Claims
+    inside: Claims
+    """The same claims, with what each adds to U and to S."""
     terms: Terms
     layer_points: int
 
     def take(self, rows: Integers) -> "RetainedSum":
-        return replace(self, claims=self.claims.take(rows))
-
-    @cached_property
-    def _outside(self) -> Claims:
-        return self.claims.paying(self.terms.outside_layer(self.claims.amounts))
-
-    @cached_property
-    def _inside(self) -> Claims:
-        return self.claims.paying(self.terms.in_layer(self.claims.amounts))
+        return replace(self, outside=self.outside.take(rows), inside=self.inside.take(rows))
 
     @cached_property
     def _parts(self) -> list[tuple[_LayerGrid, Floats]]:
         """Each part's grid for S, and what is retained of the sum at each node."""
         terms, deductible, parts = self.terms, self.terms.aggregate_deductible, []
         if deductible:
-            grid = _LayerGrid.of(self._inside, min(terms.limit, deductible), self.layer_points)
+            grid = _LayerGrid.of(self.inside, min(terms.limit, deductible), self.layer_points)
             parts.append((grid, np.minimum(grid.sums, deductible)))
         if terms.cover < math.inf:
-            grid = _LayerGrid.of(self._inside, terms.limit, self.layer_points)
+            grid = _LayerGrid.of(self.inside, terms.limit, self.layer_points)
             parts.append((grid, np.maximum(grid.sums - terms.cover, deductible)))
         return parts
 
     @cached_property
     def mean(self) -> Floats:
         """The mean on the grids, which the shortfall must share."""
-        mean = self._outside.mean - (len(self._parts) - 1) * self.terms.aggregate_deductible
+        mean = self.outside.mean - (len(self._parts) - 1) * self.terms.aggregate_deductible
         for grid, kept in self._parts:
             nothing = np.zeros((*grid.phases.shape[:2], 1), complex)
-            mean = mean + (grid.masses(self.claims, nothing, nothing[:, 0])[:, 0].real * kept).sum(
-                1
-            )
+            masses = grid.masses(self.inside, nothing, nothing[:, 0])[:, 0].real
+            mean = mean + (masses * kept).sum(axis=1)
         return mean
 
     @cached_property
     def _least_kept(self) -> Floats:
-        least = self._inside.usual_range[0]
+        least = self.inside.usual_range[0]
         return least - self.terms.ceded(least)
 
     @property
     def usual_range(self) -> tuple[Floats, Floats]:
-        (least, width), (least_inside, inside) = self._outside.usual_range, self._inside.usual_range
+        (least, width), (least_inside, inside) = self.outside.usual_range, self.inside.usual_range
         usual = least_inside + inside
         more = usual - self.terms.ceded(usual) - self._least_kept
         return least + self._least_kept, np.maximum(width + more, inside / 100)
@@ -140,8 +131,8 @@ class RetainedSum:
 
         total: Complexes = np.full((1, 1), -1, complex)
         for grid, kept in self._parts:
-            outside = OnGrid.of(self._outside, grid.numbers, step, points)
-            masses = grid.masses(self.claims, outside.psi, outside.log_factor)
+            outside = OnGrid.of(self.outside, grid.numbers, step, points)
+            masses = grid.masses(self.inside, outside.psi, outside.log_factor)
             total = total + moved(masses, kept)
         if len(self._parts) == 2:
             deductible = np.full((step.size, 1), self.terms.aggregate_deductible)

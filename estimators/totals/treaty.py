@@ -1,46 +1,162 @@
-"""The price of an excess-of-loss treaty."""
+"""Excess-of-loss treaties: one layer or a tower, its price, and what it cedes and leaves."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers, PicklesFieldsOnly, central, ranks
+from estimators.arrays import Floats, PicklesFieldsOnly, central
 from estimators.automatic.draws import Draws
 from estimators.automatic.results.estimate import Estimate, frame_of, json_number
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.tail import EstimatedTail
 from estimators.display import Displayable
 from estimators.errors import InputError
-from estimators.totals import experience
-from estimators.totals.compound import TotalLaws
-from estimators.totals.pricing import Pricing, ceded_laws, retained_laws
+from estimators.totals import pricing
+from estimators.totals.compound import SumOfClaims, TotalLaws
+from estimators.totals.experience import Experience
+from estimators.totals.retained import RetainedSum
 from estimators.totals.scope import least_loss
-from estimators.totals.terms import Terms
-from estimators.totals.total import AnnualTotal, spread_rows
+from estimators.totals.simulated import simulated_laws
+from estimators.totals.terms import Terms, gaps_between, outside_layers
+from estimators.totals.total import AnnualTotal
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# As for a year's total, these only trade time for digits.
-_POINTS, _POINTS_OF_DRAWS, _DRAWS = 2**13, 2**8, 399
+FIGURES = {
+    "expected_loss": "Expected loss",
+    "burning_cost": "Burning cost",
+    "undeveloped_burning_cost": "Burning cost, undeveloped",
+    "premium": "Premium",
+    "rate_on_line": "Rate on line",
+    "standard_deviation": "Standard deviation",
+    "attachment_probability": "Chance of attaching",
+    "exhaustion_probability": "Chance of running out",
+}
+_SIMULATED_DEPTH = 1e-4  # by trial: among bounded claims, rarer totals err by 2% and more
 
 
-def _share(part: Floats, whole: Floats) -> Floats:
-    """Divide, with 0 for 0/0 and 1 for ∞/∞."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.where(whole > 0, np.clip(np.nan_to_num(part / whole, nan=1.0), 0, 1), 0.0)
+class Contract(PicklesFieldsOnly, Displayable):
+    """The figures that a treaty and a tower share. Prices have no loadings."""
+
+    @property
+    def layers(self) -> tuple["Treaty", ...]:
+        """The layers, from the lowest up."""
+        raise NotImplementedError
+
+    @property
+    def answer(self) -> EstimatedTail:
+        """The answer that it comes from."""
+        return self.layers[0].gross.answer
+
+    @property
+    def name(self) -> str:
+        """Such as "100 xs 40", or "the tower"."""
+        return str(self.layers[0].terms) if len(self.layers) == 1 else "the tower"
+
+    @property
+    def _terms(self) -> list[Terms]:
+        return [layer.terms for layer in self.layers]
+
+    def _note(self, found: Estimate) -> str:
+        answer, terms, highest = self.answer, self._terms, self.ceded._portfolio.highest_limit
+        if terms[0].retention >= highest and terms[0].expenses != "included":
+            return (
+                f"No policy pays more than {highest:,.10g}, so no loss reaches {self.name}. If "
+                "next year's limits are higher, give them as policy_limits."
+            )
+        least, p = least_loss(answer.fit.sample), answer.tail_probability(terms[-1].retention).value
+        below = f"The layer starts below {least:,.4g}, and smaller losses are not in the record."
+        far_xi = float(answer.fit.estimate.far_xi[0])
+        return joined(
+            below if terms[0].retention < 0.99 * least else "",
+            answer.reach.about_mean(p, min(terms[-1].top, highest), far_xi, found),
+        )
+
+    def _figure(self, value: float, draws: Callable[[], Any]) -> Estimate:
+        level = self.answer.level
+        return Estimate(np.array(value), lambda: tuple(central(draws(), level)), self._note)
+
+    @cached_property
+    def loss_draws(self) -> Floats:
+        """The expected loss under each of the answer's draws, in their order."""
+        return np.sum([layer._price.loss_draws for layer in self.layers], axis=0)
+
+    @cached_property
+    def expected_loss(self) -> Estimate:
+        """The mean of what a year cedes. The automatic method gives its posterior mean."""
+        value = sum(layer._price.expected_loss for layer in self.layers)
+        return self._figure(value, lambda: self.loss_draws)
+
+    @cached_property
+    def premium(self) -> Estimate:
+        """The advance premium that, with those for reinstatements, meets the expected loss."""
+        prices = [layer._price for layer in self.layers]
+        value = sum(price.premium for price in prices)
+        return self._figure(value, lambda: sum(price.premium_draws for price in prices))
+
+    @cached_property
+    def burning_cost(self) -> Estimate:
+        """The mean of what the record's whole years would have ceded, on the adjusted data."""
+        return self.ceded._experience.burning_cost(self._terms, self.answer.level)
+
+    @cached_property
+    def undeveloped_burning_cost(self) -> Estimate:
+        """The burning cost of the claims as they stand, before development and late reports."""
+        portfolio = self.ceded._portfolio
+        if portfolio.listing.development is None and portfolio.listing.reported is None:
+            raise InputError("The claims were not developed. Read them with development_table.")
+        as_they_stand = Experience(portfolio, is_developed=False)
+        return as_they_stand.burning_cost(self._terms, self.answer.level)
+
+    @cached_property
+    def ceded(self) -> AnnualTotal:
+        """The year's total that the layers pay."""
+        return CededTotal(answer=self.answer, expenses=self._terms[0].expenses, treaty=self)
+
+    @cached_property
+    def retained(self) -> AnnualTotal:
+        """The year's total that all the layers leave, before any premium."""
+        gross = self.layers[0].gross
+        return RetainedTotal(answer=self.answer, expenses=gross.expenses, whole=gross, treaty=self)
+
+    def retained_mean(self) -> Estimate:
+        """Return the mean of `retained`. With the expected loss, it adds up to the gross mean."""
+        gross, kept = self.layers[0].gross, attrgetter("kept")
+        gaps = [gross._price(terms) for terms in gaps_between(self._terms)]
+        inside = [layer._price for layer in self.layers if not layer.terms.is_plain]
+        value = max(gross.mean.value - self.expected_loss.value, 0.0)
+        if self.expected_loss.value == math.inf:
+            value = sum(one.expected_loss for one in gaps) + sum(one.mean(kept) for one in inside)
+
+        def draws() -> Floats:
+            parts = [*(one.loss_draws for one in gaps), *(one.draws(kept) for one in inside)]
+            return np.sum([np.zeros(self.loss_draws.size), *parts], axis=0)
+
+        return self._figure(value, draws)
+
+    def figures(self) -> dict[str, Estimate]:
+        """Return the figures that it has, by their names in `FIGURES`."""
+        found = {}
+        for name in (name for name in FIGURES if hasattr(type(self), name)):
+            try:
+                found[name] = getattr(self, name)
+            except InputError:
+                continue
+        return found
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Treaty(PicklesFieldsOnly, Displayable):
+class Treaty(Contract):
     """A treaty's figures for one year. Each is an `Estimate`. Prices have no loadings."""
 
     gross: AnnualTotal
-    """The year's total before the treaty."""
+    """The year's total before the treaty, with the expenses if the treaty covers them."""
     terms: Terms
     """The arguments of `treaty`, as attributes."""
 
@@ -48,108 +164,27 @@ class Treaty(PicklesFieldsOnly, Displayable):
         return f"<Treaty {self.terms}: expected loss {self.expected_loss.value:,.4g}>"
 
     @property
-    def answer(self) -> EstimatedTail:
-        """The answer that it comes from."""
-        return self.gross.answer
+    def layers(self) -> tuple["Treaty", ...]:
+        return (self,)
 
     @cached_property
-    def _layer(self) -> Estimate:
-        return self.answer.layer_premium(self.terms.retention, self.terms.limit, per_year=True)
+    def _price(self) -> pricing.Price:
+        return self.gross._price(self.terms)
 
-    @cached_property
-    def _layer_draws(self) -> Floats:
-        draws = self.answer.draws
-        return draws.per_year(draws.layer_premium(self.terms.retention, self.terms.limit))
-
-    @cached_property
-    def _rows(self) -> Integers:
-        return spread_rows(self._layer_draws, _DRAWS)
-
-    @property
-    def _nearest(self) -> Integers:
-        """For each draw, the one among `_rows` that is nearest in rank, and stands for it."""
-        return ranks(self._layer_draws) * self._rows.size // self._layer_draws.size
-
-    @cached_property
-    def _estimated(self) -> Pricing:
-        return Pricing.of(self.answer.fit.estimate, self.terms, _POINTS)
-
-    @cached_property
-    def _drawn(self) -> Pricing:
-        return Pricing.of(self.answer.draws.take(self._rows), self.terms, _POINTS_OF_DRAWS)
-
-    @cached_property
-    def _means(self) -> Pricing:
-        """Each figure's posterior mean, or else its estimate."""
-        figures = self._drawn if self.answer.fit.is_posterior else self._estimated
-        return Pricing._make(np.mean(figure, keepdims=True) for figure in figures)
-
-    def _part_of_layer(self, field: str) -> float:
-        """Estimate a part of the layer's premium, so that all the parts add up to it."""
-        return float(
-            self._layer.value * _share(getattr(self._means, field), self._means.in_layer)[0]
-        )
-
-    def _note(self, found: Estimate) -> str:
-        least, reach = least_loss(self.answer.fit.sample), self.answer.reach
-        below = f"The layer starts below {least:,.4g}, and smaller losses are not in the record."
-        p = self.answer.tail_probability(self.terms.retention).value
-        return joined(
-            below if self.terms.retention < 0.99 * least else "",
-            reach.about_mean(p, self.terms.top, float(self.answer.fit.estimate.far_xi[0]), found),
-        )
-
-    def _figure(self, value: float, rows: Callable[[], Floats]) -> Estimate:
-        level = self.answer.level
-        return Estimate(np.array(value), lambda: tuple(central(rows(), level)), self._note)
-
-    def _of_laws(self, function: Callable[[Pricing], Floats]) -> Estimate:
-        return self._figure(function(self._estimated)[0], lambda: function(self._drawn))
-
-    @cached_property
-    def loss_draws(self) -> Floats:
-        """The expected loss under each of the answer's draws, in their order."""
-        if self.terms.is_plain:
-            return self._layer_draws
-        shares = _share(self._drawn.ceded, self._drawn.in_layer)[self._nearest]
-        return self._layer_draws * np.where(self._layer_draws < np.inf, shares, 1.0)
-
-    @cached_property
-    def expected_loss(self) -> Estimate:
-        """The mean of what a year cedes. The automatic method gives its posterior mean."""
-        value = self._layer.value
-        if self.terms.limit < math.inf and not self.terms.is_plain:
-            value = self._part_of_layer("ceded")
-        elif not self.terms.is_plain:
-            value = max(value - self._means.deducted[0], self._estimated.ceded[0])
-        return self._figure(value, lambda: self.loss_draws)
-
-    def _premium(self, per: float) -> Estimate:
-        terms = self.terms
-        if not (terms.reinstatements and terms.reinstatement_rate):
-            return self._figure(self.expected_loss.value / per, lambda: self.loss_draws / per)
-        price = terms.reinstatement_rate / terms.limit
-        return self._figure(
-            self.expected_loss.value / (1 + price * self._part_of_layer("reinstated")) / per,
-            lambda: self._drawn.ceded / (1 + price * self._drawn.reinstated) / per,
-        )
-
-    @property
-    def premium(self) -> Estimate:
-        """The advance premium that, with those for reinstatements, meets the expected loss."""
-        return self._premium(1.0)
+    def _of_laws(self, figure: pricing.Figure) -> Estimate:
+        return self._figure(figure(self._price.estimated)[0], lambda: self._price.draws(figure))
 
     @property
     def rate_on_line(self) -> Estimate:
         """The premium as a share of the limit."""
-        if self.terms.limit == math.inf:
+        if (limit := self.terms.limit) == math.inf:
             raise InputError("An unlimited layer has no rate on line. Give a limit.")
-        return self._premium(self.terms.limit)
+        return self._figure(self.premium.value / limit, lambda: self._price.premium_draws / limit)
 
-    @property
+    @cached_property
     def standard_deviation(self) -> Estimate:
         """The standard deviation of what a year cedes."""
-        found = self._of_laws(lambda pricing: np.sqrt(pricing.variance))
+        found = self._of_laws(attrgetter("standard_deviation"))
         if found.upper < math.inf:
             return found
         note = "An unlimited layer has no finite variance where the far tail has ξ ≥ ½."
@@ -158,117 +193,203 @@ class Treaty(PicklesFieldsOnly, Displayable):
     @property
     def attachment_probability(self) -> Estimate:
         """The chance that a year cedes anything."""
-        return self._of_laws(lambda pricing: pricing.attaching)
+        return self._of_laws(attrgetter("attaching"))
 
     @property
     def exhaustion_probability(self) -> Estimate:
         """The chance that a year uses up all of the cover. It is 0 if that has no end."""
-        return self._of_laws(lambda pricing: pricing.exhausting)
-
-    @property
-    def burning_cost(self) -> Estimate:
-        """What the treaty would have ceded a year over the record, on the adjusted data."""
-        return experience.burning_cost(self.answer.fit, self.terms, self.answer.level)
-
-    @cached_property
-    def ceded(self) -> AnnualTotal:
-        """The year's total that the treaty pays."""
-        return CededTotal(answer=self.answer, treaty=self)
-
-    @cached_property
-    def retained(self) -> AnnualTotal:
-        """The year's total that is left, before any premium."""
-        return RetainedTotal(answer=self.answer, whole=self.gross, treaty=self)
-
-    def retained_mean(self) -> Estimate:
-        """The mean of `retained`. With the expected loss, it adds up to the year's mean total."""
-        terms, draws = self.terms, self.answer.draws
-        outside = [(0.0, terms.retention), (terms.top, math.inf)]
-        outside = [(low, width) for low, width in outside if width > 0 and low < math.inf]
-        value = sum(self.answer.layer_premium(*one, per_year=True).value for one in outside)
-        rows = sum(draws.per_year(draws.layer_premium(*one)) for one in outside)
-        if terms.limit < math.inf:
-            value += self._layer.value - self.expected_loss.value
-            rows += self._layer_draws - self.loss_draws
-        else:
-            value += self._means.deducted[0]
-            rows += self._drawn.deducted[self._nearest]
-        return self._figure(value, lambda: rows)
-
-    def figures(self) -> dict[str, Estimate]:
-        """The figures that this treaty has, by their names in `FIGURES`."""
-        found = {}
-        for name in FIGURES:
-            try:
-                found[name] = getattr(self, name)
-            except InputError:
-                continue
-        return found
+        return self._of_laws(attrgetter("exhausting"))
 
     def to_dict(self) -> dict[str, Any]:
-        """The terms and the figures, for strict JSON."""
-        terms = asdict(self.terms) | {"limit": json_number(self.terms.limit)}
+        """Return the terms and the figures, for strict JSON."""
+        terms = {k: json_number(x) if x == math.inf else x for k, x in asdict(self.terms).items()}
         return terms | {name: found.to_dict() for name, found in self.figures().items()}
 
     def to_frame(self) -> "pd.DataFrame":
-        """The main figures: a row for each, with its value, lower, upper and note."""
+        """Return a row for each figure, with its value, lower, upper and note."""
         return frame_of({FIGURES[name]: found for name, found in self.figures().items()})
 
 
-FIGURES = {
-    "expected_loss": "Expected loss",
-    "burning_cost": "Burning cost",
-    "premium": "Premium",
-    "rate_on_line": "Rate on line",
-    "standard_deviation": "Standard deviation",
-    "attachment_probability": "Chance of attaching",
-    "exhaustion_probability": "Chance of running out",
-}
+@dataclass(frozen=True, eq=False, repr=False)
+class Tower(Contract):
+    """Treaties on layers that do not overlap, from the lowest up. It is a sequence of them.
+
+    Its own figures are those of all the layers together.
+    """
+
+    treaties: tuple[Treaty, ...]
+
+    def __repr__(self) -> str:
+        return f"<Tower of {'; '.join(map(str, self._terms))}>"
+
+    def __iter__(self) -> Iterator[Treaty]:
+        return iter(self.treaties)
+
+    def __len__(self) -> int:
+        return len(self.treaties)
+
+    def __getitem__(self, index: int) -> Treaty:
+        return self.treaties[index]
+
+    @property
+    def layers(self) -> tuple[Treaty, ...]:
+        return self.treaties
+
+    @property
+    def gross(self) -> AnnualTotal:
+        """The year's total before the tower, with the expenses if the tower covers them."""
+        return self[0].gross
+
+    def to_frame(self, together: bool = False) -> "pd.DataFrame":
+        """Return a row for each layer: its terms, and each figure with its `_lower` and `_upper`.
+
+        Args:
+            together: whether to add a row, "Together", for the whole tower.
+        """
+        import pandas as pd  # which is slow to import, and otherwise not needed here
+
+        parts: dict[str, Contract] = {treaty.name: treaty for treaty in self}
+        rows = {treaty.name: asdict(treaty.terms) for treaty in self}
+        for label, part in (parts | ({"Together": self} if together else {})).items():
+            for name, one in part.figures().items():
+                ends = {name: one.value, f"{name}_lower": one.lower, f"{name}_upper": one.upper}
+                rows.setdefault(label, {}).update(ends)
+        frame = pd.DataFrame([*rows.values()], pd.Index([*rows], name="layer"))
+        # Released columns keep their places.
+        return frame[
+            sorted(frame, key=lambda name: str(name).startswith(("expenses", "undeveloped")))
+        ]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CededTotal(AnnualTotal):
-    """The part of a year's total that a treaty pays."""
+class PartOfTotal(AnnualTotal):
+    """The part of a year's total on one side of a treaty or a tower."""
 
-    treaty: Treaty
+    treaty: Contract
+
+    @cached_property
+    def _experience(self) -> Experience:
+        return self.treaty.layers[0].gross._experience
 
     @property
-    def mean(self) -> Estimate:
+    def _annual(self) -> list[Terms]:
+        """The layers that have terms for the year."""
+        return [terms for terms in self.treaty._terms if not terms.is_plain]
+
+    @property
+    def _is_simulated(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def _sizes(self) -> tuple[int, int, int]:
+        return (2**16, 2**12, 119) if self._is_simulated else super()._sizes
+
+    def _of_sums(self, sums: Floats) -> Floats:
+        """Return each year's total, from a row of the sums of `_each_sum`."""
+        raise NotImplementedError
+
+    def _each_sum(self) -> list[Callable[[Floats, Floats], Floats]]:
+        """Return what a claim adds to the sum that no terms for the year touch, and to the rest."""
+        raise NotImplementedError
+
+    def _simulate(self, draws: Draws, years: int) -> TotalLaws:
+        claims = self._claims(draws, 2**11 if len(draws) == 1 else 2**8, self.treaty._terms)
+        amounts = np.stack([one(claims.amounts, claims.expenses) for one in self._each_sum()], 2)
+        return simulated_laws(claims, amounts, self._of_sums, years)
+
+    def _about_method(self, shares: Floats) -> str:
+        if self._is_simulated and np.min(shares, initial=1.0) < 0.99 * _SIMULATED_DEPTH:
+            return f"This total is simulated, and is rough beyond 1 in {1 / _SIMULATED_DEPTH:,.0f}."
+        return super()._about_method(shares)
+
+    def _observed_totals(self) -> Floats:
+        record = self._experience
+        sums = [record.by_year(record.each(one, bool(self.expenses))) for one in self._each_sum()]
+        return self._of_sums(np.column_stack(sums))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CededTotal(PartOfTotal):
+    """The part of a year's total that a treaty or a tower pays."""
+
+    @cached_property
+    def _mean(self) -> Estimate:
         return self.treaty.expected_loss
+
+    @property
+    def _is_simulated(self) -> bool:
+        return len(self.treaty.layers) > 1 and bool(self._annual)
 
     @cached_property
     def _some_draws(self) -> Draws:
-        return self.answer.draws.take(spread_rows(self.treaty.loss_draws, self._DRAWS))
+        return self.answer.draws.take(pricing.spread_rows(self.treaty.loss_draws, self._sizes[2]))
+
+    def _amounts(self, paid: Floats, expenses: Floats) -> Floats:
+        return np.sum([terms.in_layer(paid, expenses) for terms in self.treaty._terms], axis=0)
+
+    def _each_sum(self) -> list[Callable[[Floats, Floats], Floats]]:
+        plain = [terms for terms in self.treaty._terms if terms.is_plain]
+
+        def in_plain_layers(paid: Floats, expenses: Floats) -> Floats:
+            return sum((terms.in_layer(paid, expenses) for terms in plain), np.zeros(paid.shape))
+
+        return [in_plain_layers, *(terms.in_layer for terms in self._annual)]
+
+    def _of_sums(self, sums: Floats) -> Floats:
+        ceded = (terms.ceded(sums[:, at]) for at, terms in enumerate(self._annual, 1))
+        return sum(ceded, sums[:, 0])
 
     def _tabulate(self, draws: Draws, points: int, rarest: float) -> TotalLaws:
-        return ceded_laws(draws, self.treaty.terms, points, rarest)
-
-    def _amounts(self, losses: Floats) -> Floats:
-        return self.treaty.terms.in_layer(losses)
-
-    def _observed_totals(self) -> Floats:
-        return self.treaty.terms.ceded(super()._observed_totals())
+        portfolio, (terms, *higher) = self._portfolio, self.treaty._terms
+        if self._is_simulated:
+            return self._simulate(draws, points)
+        if higher:
+            claims = self._claims(draws, 2 * points, self.treaty._terms)
+            total = SumOfClaims(claims.paying(self._amounts(claims.amounts, claims.expenses)))
+            return TotalLaws.of(total, points, rarest / 100)
+        claims = pricing.in_layer(portfolio, draws, terms, 2 * points, varied=len(draws) > 1)
+        end, unit = terms.aggregate_deductible + terms.cover, pricing.atom_unit(portfolio, terms)
+        laws = TotalLaws.of(SumOfClaims(claims), points, rarest / 100, up_to=end, unit=unit)
+        return laws.layer(terms.aggregate_deductible, terms.cover)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RetainedTotal(AnnualTotal):
-    """The part of a year's total that a treaty leaves."""
+class RetainedTotal(PartOfTotal):
+    """The part of a year's total that a treaty or a tower leaves."""
 
-    treaty: Treaty
-    _POINTS: ClassVar = 2**9, 2**8  # a joint transform costs the square of these
-    _DRAWS: ClassVar = 119
-
-    @property
-    def mean(self) -> Estimate:
+    @cached_property
+    def _mean(self) -> Estimate:
         return self.treaty.retained_mean()
 
+    @property
+    def _is_simulated(self) -> bool:
+        return len(self._annual) > (0 if self.expenses else 1)
+
+    @property
+    def _sizes(self) -> tuple[int, int, int]:
+        # A joint transform costs the square of its points.
+        return (
+            super()._sizes if self._is_simulated else (2**9 if self._annual else 2**13, 2**8, 119)
+        )
+
+    def _amounts(self, paid: Floats, expenses: Floats) -> Floats:
+        return outside_layers(self.treaty._terms, paid, expenses)
+
+    def _each_sum(self) -> list[Callable[[Floats, Floats], Floats]]:
+        return [self._amounts, *(terms.in_layer for terms in self._annual)]
+
+    def _of_sums(self, sums: Floats) -> Floats:
+        kept = (terms.kept(sums[:, at]) for at, terms in enumerate(self._annual, 1))
+        return sum(kept, sums[:, 0])
+
     def _tabulate(self, draws: Draws, points: int, rarest: float) -> TotalLaws:
-        return retained_laws(draws, self.treaty.terms, points, rarest)
-
-    def _amounts(self, losses: Floats) -> Floats:
-        return self.treaty.terms.outside_layer(np.maximum(losses, 0))
-
-    def _observed_totals(self) -> Floats:
-        fit, terms = self.answer.fit, self.treaty.terms
-        in_layer = experience.as_if(fit, terms.in_layer(fit.sample.values))
-        return super()._observed_totals() + in_layer - terms.ceded(in_layer)
+        if self._is_simulated:
+            return self._simulate(draws, points)
+        claims = self._claims(draws, 2 * points, self.treaty._terms)
+        outside = claims.paying(self._amounts(claims.amounts, claims.expenses))
+        if not self._annual:
+            return TotalLaws.of(SumOfClaims(outside), points, rarest)
+        (terms,) = self._annual
+        inside = claims.paying(terms.in_layer(claims.amounts, claims.expenses))
+        layer_points = points // (2 if len(draws) == 1 else 8)  # which only trades time for digits
+        return TotalLaws.of(RetainedSum(outside, inside, terms, layer_points), points, rarest)

@@ -73,6 +73,14 @@ class AnswerSettings(BaseModel):
         hint="1 is Poisson, and more is negative binomial.",
         empty="automatic",
     )
+    policy_limits: str | None = setting(
+        "Policy limits",
+        "What caps losses in totals and treaties: next year's limits with their shares of the "
+        "claims, such as '1m:0.9 5m:0.1', or 'none'. By default, the record's own.",
+        max_length=5000,
+        hint="Next year’s, with their shares: 1m:0.9 5m:0.1. Or “none”.",
+        empty="the record’s own",
+    )
     trend: Literal["scale", "shift"] | None = setting(
         "Trend",
         "Let values drift by a factor (money, rain) or by an amount (heat, sea level).",
@@ -215,7 +223,9 @@ def _settled(
     sample = Sample.of(data)
     if "years" in given or sample.years is not None:
         years = checked_keyword("years", _KEYWORDS["years"], given.get("years", sample.years))
-        sample = sample if years == sample.years else replace(sample, years=years)
+        if years != sample.years:  # which then no longer come from the dates
+            listing = sample.listing and replace(sample.listing, period=None)
+            sample = replace(sample, years=years, listing=listing)
     if spec is None:
         spec = Spec.of(
             sample,

@@ -75,5 +75,7 @@ class AnalyseOptions:
         if "treaty" in asked:
             tower = answer.tower(self.questions.layers(data.values))
             document["treaties"] = [treaty.to_dict() for treaty in tower]
-            document["total_assumptions"] = list(answer.annual_total().assumptions)
+            document["total_assumptions"] = list(tower.gross.assumptions)
+            if len(tower) > 1:
+                document["tower"] = {name: one.to_dict() for name, one in tower.figures().items()}
         return document

@@ -10,7 +10,7 @@ import numpy as np
 from estimators import checks
 from estimators.arrays import Floats
 from estimators.errors import InputError
-from estimators.totals.terms import tower_terms
+from estimators.totals.terms import tower_terms, with_stated_rate
 from tailsight.figures.wording import bearable, number
 
 _LOSSES_IN_A_LAYER = 10  # by judgement: about so many reach a treaty's layer, unless it is given
@@ -120,15 +120,16 @@ class Questions:
     )
     aggregate_deductible: float = _question(
         0,
-        description="What is kept of a year's sum in the treaty's layer.",
+        description="What is kept of a year's sum in each of the treaty's layers.",
         label="Aggregate deductible",
-        hint="Kept of the year’s sum in the layer.",
+        hint="Kept of the year’s sum in each layer.",
         in_data_unit=True,
         of_treaty=True,
     )
     reinstatements: float | None = _question(
         None,
-        description="How often the treaty's limit is restored. Default: as needed, for free.",
+        description="How often the treaty's limit is restored. Default: as needed, and for free "
+        "unless a rate is given.",
         label="Reinstatements",
         hint="Of the limit.",
         placeholder="unlimited",
@@ -141,11 +142,20 @@ class Questions:
         hint="1 is 100%; 0 is free.",
         of_treaty=True,
     )
+    expenses: str | None = _question(
+        None,
+        description="How the treaty covers expenses: 'included' or 'pro-rata'. Default: left out.",
+        label="Expenses",
+        hint="How the treaty covers them.",
+        placeholder="left out",
+        of_treaty=True,
+        is_text=True,
+    )
     tower: str | None = _question(
         None,
         description="Layers in place of the treaty's one, such as '20 xs 10; 50 xs 30'.",
         label="Layers",
-        hint="Limit xs retention, in place of the one above. Plots show the lowest.",
+        hint="Limit xs retention, in place of the one above. Each has the terms above.",
         placeholder="20 xs 10; unlimited xs 30",
         in_data_unit=True,
         of_treaty=True,
@@ -167,7 +177,7 @@ class Questions:
             if not periods:
                 raise InputError("period is empty. Give a number of years, or several.")
             asked |= {"period": asked["period"][-1], "periods": periods if periods[1:] else ()}
-        return cls(**asked)
+        return cls(**with_stated_rate(asked))
 
     def mirrored(self) -> "Questions":
         """Return the questions with the signs of their levels reversed."""

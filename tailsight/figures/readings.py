@@ -7,6 +7,7 @@ from functools import partial
 
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.figures import (
+    DATED_CLAIMS,
     AnswerFigure,
     figures_for,
     kind_of_figures,
@@ -77,7 +78,7 @@ def _asked(title: str, unit: str, find: Callable[[], Estimate]) -> Asked:
         return Asked(title, unit, str(error))
 
 
-def _words(data: Data, questions: Questions, mirrored: bool) -> dict[str, str]:
+def _words(data: Data, questions: Questions, mirrored: bool, is_limited: bool) -> dict[str, str]:
     """Return the text for each name that a figure's `Wording` may use, but for `chance`."""
     numbers = questions.filled(data.values)
     words = {
@@ -88,11 +89,13 @@ def _words(data: Data, questions: Questions, mirrored: bool) -> dict[str, str]:
         layers = [Terms(**layer) for layer in questions.layers(data.values)]
     except InputError:  # which the figure's own note gives
         layers = []
+    losses = f"all losses from {number(least)} up" if least else "all losses"
     conditions = layers and layers[0].conditions
     return words | {
         "layers": str(layers[0]) if len(layers) == 1 else "the tower" if layers else "the treaty",
-        "conditions": f"with {conditions}" if conditions else "",
-        "losses": f"all losses from {number(least)} up" if least else "all losses",
+        "conditions": f"{'each layer ' * (len(layers) > 1)}with {conditions}" if conditions else "",
+        "losses": losses + (", within the policy limits" if is_limited else ""),
+        "before_limits": "of the loss before policy limits" if is_limited else "",
         "level": f"{number(100 * (1 - p), 12)}%",
         "top": f"{number(100 * p, 7)}%",
         "one_in": number(1 / p, 4),
@@ -112,8 +115,9 @@ def ask(
 ) -> dict[str, Asked]:
     """Return every figure that applies to these data, the leading ones first."""
     mirrored = own_sign and data.negated
-    words = _words(data, questions, mirrored)
     kind = kind_of_figures(data.kind, data.sample)
+    is_limited = kind == DATED_CLAIMS and answer.spec.policy_limits != "none"
+    words = _words(data, questions, mirrored, is_limited)
     when, span = _when(answer, data), "year" if answer.years else "observation"
 
     def ask_for(figure: AnswerFigure) -> Asked:
@@ -130,9 +134,8 @@ def ask(
         period = found.value if figure.unit == "years" else questions.period
         share = answer.yearly_chance(period) if 0 < period < math.inf else 0.0
         rounded = to_same_decimals if figure.is_index else with_interval
-        return Asked(
-            title, unit, found, rounded, wording.aside.format(**words, chance=chance(share))
-        )
+        aside = wording.aside.format(**words, chance=chance(share)).removesuffix("; ")
+        return Asked(title, unit, found, rounded, aside)
 
     figures = figures_of(data)
     return {key: ask_for(figures[key]) for key in dict.fromkeys([*leading(data), *figures])}

@@ -18,8 +18,7 @@ from estimators.errors import InputError
 from estimators.path import TailPath
 from estimators.related.durations import DurationCurves
 from estimators.totals.total import AnnualTotal
-from estimators.totals.tower import Tower
-from estimators.totals.treaty import Treaty
+from estimators.totals.treaty import Tower, Treaty
 from simulation.summary import Studies, Study
 from tailsight.api.answers import USUAL_PERIOD, Answers, Rarity
 from tailsight.data import Recipe
@@ -102,9 +101,7 @@ def _plots_of_answer(answer: Answer, options: dict[str, Any]) -> Makers:
 
 
 def _plots_of_total(result: AnnualTotal | Treaty | Tower, options: dict[str, Any]) -> Makers:
-    if isinstance(result, Tower):
-        result = result[0]
-    treaty = result if isinstance(result, Treaty) else getattr(result, "treaty", None)
+    treaty = result if isinstance(result, Treaty | Tower) else getattr(result, "treaty", None)
     gross: Any = treaty.gross if treaty else result
     period = Questions.of(**options).period
     unit = getattr(result.answer, "unit", "")

@@ -1,5 +1,6 @@
 """What is shown of a year's total and a treaty: two tables and three plots."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,8 +10,7 @@ from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.figures import DATED_CLAIMS, kind_of_figures
 from estimators.errors import InputError
 from estimators.totals.total import AnnualTotal
-from estimators.totals.tower import Tower
-from estimators.totals.treaty import FIGURES, Treaty
+from estimators.totals.treaty import FIGURES, Tower, Treaty
 from tailsight.data import Data
 from tailsight.figures.answer_plots import banded, spans_decades
 from tailsight.figures.description import (
@@ -42,12 +42,33 @@ def _notes(estimates: list[Estimate]) -> str:
     return sentences(*(f"{part}." for part in dict.fromkeys(filter(None, parts))))
 
 
+def _conditions(tower: Tower) -> str:
+    """Say which terms each layer has, beside its retention and limit."""
+    layers: dict[str, list[str]] = {}
+    for treaty in tower:
+        layers.setdefault(treaty.terms.conditions, []).append(treaty.name)
+    found = []
+    for conditions, names in layers.items():
+        if conditions and len(tower) == 1:
+            found.append(f"With {conditions}.")
+        elif conditions:
+            who = f"Each of {' and '.join(names)}" if names[1:] else f"The layer {names[0]}"
+            found.append(f"{'Each layer' if len(layers) == 1 else who} has {conditions}.")
+    if sum(bool(treaty.terms.aggregate_deductible) for treaty in tower) > 1:
+        found.append("The deductible for the year applies to each layer by itself.")
+    if all(one.terms.reinstatements is None for one in tower) and tower[0].terms.limit < math.inf:
+        found.append("Reinstatements are unlimited and free; for paid ones, give their number.")
+    return sentences(*found)
+
+
 def tower_table(tower: Tower, unit: str) -> TextTable:
     """Return a row for each layer, with its price beside its burning cost."""
     found = [treaty.figures() for treaty in tower]
     names = [name for name in FIGURES if any(name in figures for figures in found)]
     if all(treaty.terms.reinstatements is None for treaty in tower):
-        names = [name for name in names if name not in ("premium", "exhaustion_probability")]
+        names.remove("premium")
+    if all(treaty.terms.cover == math.inf for treaty in tower):
+        names.remove("exhaustion_probability")
 
     def text(name: str, figures: dict[str, Estimate]) -> str:
         if (one := figures.get(name)) is None:
@@ -61,21 +82,23 @@ def tower_table(tower: Tower, unit: str) -> TextTable:
         for treaty, figures in zip(tower, found, strict=True)
     ]
     if len(tower) > 1:
-        rows.append(("Together", *(text(name, {names[0]: tower.expected_loss}) for name in names)))
-    conditions = {treaty.terms.conditions for treaty in tower}
-    shared = conditions.pop() if len(conditions) == 1 else ""
-    frame = tower.to_frame().reset_index()
+        rows.append(("Together", *(text(name, tower.figures()) for name in names)))
+    frame = tower.to_frame(together=len(tower) > 1).reset_index()
+    frame = frame.astype(object).where(frame.notna(), None)
     return TextTable(
         key="treaty",
         title=with_unit("The treaty, for one year", unit),
         header=("Layer", *(FIGURES[name] for name in names)),
         rows=tuple(rows),
         note=sentences(
-            shared and f"With {shared}.",
+            _conditions(tower),
             f"In brackets, {100 * tower[0].answer.level:g}% intervals. Prices have no loadings.",
-            "The burning cost is what the record's own years would have cost."
+            "The burning cost is the mean of what the record's whole years would have cost."
             if "burning_cost" in names
             else "A burning cost on these terms needs the losses' dates.",
+            "Undeveloped, it takes the claims as they stand, and none that are yet to be reported."
+            if "undeveloped_burning_cost" in names
+            else "",
             _notes([figures[name] for figures in found for name in names if name in figures]),
         ),
         numbers=(tuple(frame), *frame.itertuples(index=False, name=None)),
@@ -130,7 +153,7 @@ def _observed(name: str, amounts: Floats, is_retained: bool) -> Curve:
 
 
 def period_figure(
-    key: str, gross: AnnualTotal, treaty: Treaty | None, unit: str, period: float = 200
+    key: str, gross: AnnualTotal, treaty: Treaty | Tower | None, unit: str, period: float = 200
 ) -> Figure:
     """Return the year's total, or its largest loss, against the return period."""
     is_total, period = key == "annual_total", _within_reach(period)
@@ -150,7 +173,7 @@ def period_figure(
         if (seen := total.observed) and seen.years.size:
             amounts = seen.totals if is_total else seen.largest
             curves.append(_observed(name, amounts, total is not gross))
-    ignores_terms = treaty and not (is_total or treaty.terms.is_plain)
+    ignores_terms = treaty and not (is_total or all(one.terms.is_plain for one in treaty.layers))
     return Figure(
         key=key,
         title="A year’s total" if is_total else "A year’s largest loss",
@@ -162,14 +185,14 @@ def period_figure(
         y_log=spans_decades(tuple(curves)),
         note=sentences(
             "The amount that one year in so many exceeds.",
-            f"Retained is after {treaty.terms}." if treaty else "",
+            f"Retained is after {treaty.name}." if treaty else "",
             "A single loss is shown without the terms for the year." if ignores_terms else "",
         ),
     )
 
 
-def cost_figure(treaty: Treaty, unit: str) -> Figure | None:
-    """Return what each year of the record would have ceded. None without complete years."""
+def cost_figure(treaty: Treaty | Tower, unit: str) -> Figure | None:
+    """Return what each year of the record would have ceded. None without whole years."""
     seen = treaty.ceded.observed
     if seen is None or not seen.years.size:
         return None
@@ -177,7 +200,7 @@ def cost_figure(treaty: Treaty, unit: str) -> Figure | None:
     model = Estimate.known([loss.value] * 2, [loss.lower] * 2, [loss.upper] * 2)
     return Figure(
         key="yearly_cost",
-        title=f"Each year’s cost to {treaty.terms}",
+        title=f"Each year’s cost to {treaty.name}",
         x_label="Year",
         y_label=with_unit("Ceded", unit),
         curves=(
@@ -186,24 +209,27 @@ def cost_figure(treaty: Treaty, unit: str) -> Figure | None:
             Curve("Burning cost", span, np.full(2, treaty.burning_cost.value), THEN_STYLE),
         ),
         x_is_year=True,
-        note="The record’s complete years, on these terms, with any adjustments of the data.",
+        note=sentences(
+            "The record’s whole years, on these terms, with any adjustments of the data.",
+            _notes([treaty.burning_cost]),
+        ),
     )
 
 
 def totals_in_steps(answer: Answer, data: Data, questions: Questions) -> Iterator[Section]:
     """Yield the treaty's table alone, which is quick, and then the whole section."""
-    gross, tower = answer.annual_total(), answer.tower(questions.layers(data.values))
-    table, treaty, unit = tower_table(tower, data.unit), tower[0], data.unit
+    tower = answer.tower(questions.layers(data.values))
+    table, gross, unit = tower_table(tower, data.unit), tower.gross, data.unit
     yield Section(_TITLE, tables=(table,), sentences=gross.assumptions)
-    totals = {"Gross": gross, f"Ceded to {treaty.terms}": treaty.ceded, "Retained": treaty.retained}
+    totals = {"Gross": gross, f"Ceded to {tower.name}": tower.ceded, "Retained": tower.retained}
     figures = [
-        period_figure(key, gross, treaty, unit, questions.period)
+        period_figure(key, gross, tower, unit, questions.period)
         for key in ("annual_total", "largest_loss")
     ]
     yield Section(
         _TITLE,
         tables=(table, total_table(totals, unit, questions.period, *questions.periods)),
-        figures=tuple(filter(None, [*figures, cost_figure(treaty, unit)])),
+        figures=tuple(filter(None, [*figures, cost_figure(tower, unit)])),
         sentences=gross.assumptions,
     )
 

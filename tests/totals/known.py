@@ -1,5 +1,7 @@
 """Known laws in the form of an answer, and a plain simulation of their years."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import stats
 
@@ -7,21 +9,27 @@ from estimators.automatic.fit import Fit
 from estimators.automatic.quantile_table import STEP, QuantileTable
 from estimators.automatic.results.answer import Answer
 from estimators.automatic.spec import Spec
+from estimators.listing import EventListing
 from estimators.sample import Sample
 
 
-def known(law, rate, dispersion=1.0):
-    """An answer whose estimate is this SciPy law, with so many losses a year."""
+def known(law, rate, dispersion=1.0, policy_limits="none", expenses=None):
+    """An answer whose estimate is this SciPy law, with so many losses a year.
+
+    `expenses` gives those of the record's claims, from their amounts.
+    """
     s = 1e-9 + STEP * np.arange(280)
     table = QuantileTable(s, law.isf(np.exp(-s))[None], np.zeros(1))
     sample = Sample(law.ppf(np.linspace(0, 0.99, 2000)), years=2000 / rate)
+    if expenses:
+        sample = replace(sample, listing=EventListing(expenses=expenses(sample.values)))
     words = dict.fromkeys(("method", "label", "reason", "interval_note"), "")
     fit = Fit(
         sample=sample,
         tail=table,
         tail_draws=Fixed(table),
         seed=0,
-        spec=Spec(dispersion=dispersion),
+        spec=Spec(dispersion=dispersion, policy_limits=policy_limits),
         k=1999,
         k_range=(1999, 1999),
         threshold=table.x[0, 0],

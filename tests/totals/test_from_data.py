@@ -70,7 +70,7 @@ def test_the_parts_add_up_and_the_plain_treaty_is_the_layer(answer):
 def test_the_burning_cost_is_the_plain_mean_of_the_years(steady, answer):
     by_year = (steady - 30).clip(0, 40).groupby(steady.index.year).sum()
     ceded, treaty = (by_year - 10).clip(0, 80), answer.treaty(30, 40, 10, 1)
-    assert treaty.burning_cost.value == pytest.approx(ceded.sum() / answer.years)
+    assert treaty.burning_cost.value == pytest.approx(ceded.mean())
     assert treaty.ceded.observed.totals == pytest.approx(ceded.to_numpy())
     assert answer.annual_total().observed.largest[0] == steady["2011"].max()
     assert "proves little" in answer.treaty(1000, 10).burning_cost.note
@@ -127,10 +127,14 @@ def test_limits_and_deductibles_carry_through(steady):
     data = ts.from_values(
         seen.clip(upper=35), censored_at=35, reporting_threshold=deductibles[steady > deductibles]
     )
-    total = ts.analyse(data).annual_total()
+    in_full, capped = ts.analyse(data, policy_limits="none"), ts.analyse(data)
+    total = in_full.annual_total()
     assert total.mean.value == pytest.approx(steady.sum() / 15, rel=0.1)
     assert "before any policy limit" in " ".join(total.assumptions)
-    assert "too low" in ts.analyse(data).treaty(30, 20).burning_cost.note
+    assert "too low" in in_full.treaty(30, 20).burning_cost.note
+    paid = steady.clip(upper=35).sum() / 15
+    assert capped.annual_total().mean.value == pytest.approx(paid, rel=0.05)
+    assert "too low" not in capped.treaty(30, 20).burning_cost.note
 
 
 def test_a_known_limit_bounds_the_total_and_a_threshold_is_named(steady):

@@ -92,7 +92,8 @@ def test_a_treaty_against_a_plain_simulation(rate, dispersion, terms):
     answer = known(law, rate, dispersion)
     treaty = answer.treaty(*terms, reinstatement_rate=0.5)
 
-    paid = 0.5 * np.minimum(ceded, count * limit).mean() / limit if count else 0
+    reinstated = np.minimum(ceded, math.inf if count is None else count * limit)
+    paid = 0.5 * reinstated.mean() / limit
     assert treaty.expected_loss.value == pytest.approx(ceded.mean(), rel=0.01)
     assert treaty.premium.value == pytest.approx(ceded.mean() / (1 + paid), rel=0.01)
     assert treaty.standard_deviation.value == pytest.approx(ceded.std(), rel=0.015)

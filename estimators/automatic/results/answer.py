@@ -25,14 +25,13 @@ from estimators.flood_laws import RegionalSkew
 from estimators.sample import Sample
 from estimators.timing.clusters import Clusters
 from estimators.totals.scope import why_no_total
-from estimators.totals.terms import Layers, Terms, tower_terms
+from estimators.totals.terms import EXPENSES, USUAL_RATE, Layers, tower_terms
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from estimators.totals.total import AnnualTotal
-    from estimators.totals.tower import Tower
-    from estimators.totals.treaty import Treaty
+    from estimators.totals.treaty import Tower, Treaty
 
 FORMAT = 1
 _COPIED = (
@@ -215,7 +214,8 @@ class Answer(EstimatedTail, Reportable):
         return self.spec.kind
 
     @cached_property
-    def _total(self) -> "AnnualTotal":
+    def _totals(self) -> dict[str | None, "AnnualTotal"]:
+        """A year's total for each way to cover expenses."""
         # Imported here, since totals are built on this package's results.
         from estimators.totals.total import AnnualTotal
 
@@ -226,48 +226,61 @@ class Answer(EstimatedTail, Reportable):
                 "A year's total takes losses as independent, and these come in clusters. Add up "
                 "each cluster's losses first: see combine_column."
             )
-        return AnnualTotal(answer=self)
+        return {how: AnnualTotal(answer=self, expenses=how) for how in (None, *EXPENSES)}
 
     def annual_total(self) -> "AnnualTotal":
-        """The sum of a year's losses: its mean, value at risk, shortfall and tail probabilities."""
-        return self._total
-
-    def _treaty(self, terms: Terms) -> "Treaty":
-        from estimators.totals.treaty import Treaty
-
-        return Treaty(gross=self.annual_total(), terms=terms)
+        """The sum of a year's losses within their policy limits, with its mean and quantiles."""
+        return self._totals[None]
 
     def treaty(
         self,
         retention: float,
         limit: float,
         aggregate_deductible: float = 0,
-        reinstatements: int | None = None,
-        reinstatement_rate: float = 1.0,
+        reinstatements: float | None = None,
+        reinstatement_rate: float = USUAL_RATE,
+        expenses: str | None = None,
     ) -> "Treaty":
         """An excess-of-loss treaty for one year, with its price and its burning cost.
 
         Args:
-            retention: where the layer starts, in each loss.
+            retention: where the layer starts, in what a policy pays for each loss.
             limit: its width, or `math.inf`.
             aggregate_deductible: what is kept of the year's sum in the layer.
-            reinstatements: how often the limit is restored. None is as often as needed, for free.
+            reinstatements: how often the limit is restored. By default as often as needed, and
+                for free unless a rate is given.
             reinstatement_rate: what restoring the whole limit costs, as a share of the premium.
+            expenses: "included" adds them to each loss, and "pro-rata" pays the layer's share of
+                them on top. By default they are left out.
         """
-        terms = Terms(retention, limit, aggregate_deductible, reinstatements, reinstatement_rate)
-        return self._treaty(terms)
+        layer = {"retention": retention, "limit": limit}
+        count = {} if reinstatements is None else {"reinstatements": reinstatements}
+        return self.tower(
+            [layer | count],
+            aggregate_deductible=aggregate_deductible,
+            reinstatement_rate=reinstatement_rate,
+            expenses=expenses,
+        )[0]
 
     def tower(self, layers: Layers, **terms: Any) -> "Tower":
-        """Several treaties on layers that do not overlap.
+        """Several treaties on layers that do not overlap, and what they cede and leave together.
 
         Args:
             layers: text such as "20 xs 10; 50 xs 30", or a list of (retention, limit) or of dicts
                 with the arguments of `treaty`.
-            terms: further arguments of `treaty`, for each layer that lacks its own.
+            terms: further arguments of `treaty`, for each layer that lacks its own. So each has
+                the aggregate deductible by itself.
         """
-        from estimators.totals.tower import Tower
+        from estimators.totals.treaty import Tower, Treaty
 
-        return Tower(tuple(map(self._treaty, tower_terms(layers, **terms))))
+        found = tower_terms(layers, **terms)
+        gross = self._totals[found[0].expenses]
+        if gross.expenses and gross._portfolio.listing.expenses is None:
+            raise InputError(
+                "These terms cover expenses, and the data have none. Give expense_column, or "
+                "leave out expenses."
+            )
+        return Tower(tuple(Treaty(gross=gross, terms=one) for one in found))
 
     def quantile_points(self) -> Points:
         """The values with their plotting positions, to set against `tail_quantile`."""

@@ -25,8 +25,9 @@ class Wording:
 
     They may name any question, and these: `level` is 1 − p as a percentage, `top` is p as one,
     `one_in` is 1/p, and `up_to_limit` is a clause on the limit if there is one. `layers` names the
-    treaty, `conditions` its terms for the year, and `losses` those in a total. The remark may
-    also name `chance`, the yearly chance of the return period that was asked for or found.
+    treaty, `conditions` its terms for the year, `losses` those in a total, and `before_limits`
+    says, where totals take policy limits, that this figure does not. The remark may also name
+    `chance`, the yearly chance of the return period that was asked for or found.
     """
 
     heading: str
@@ -129,7 +130,7 @@ FIGURES = {
         find=lambda answer, period: answer.return_level(period),
         code="answer.return_level(period)",
         wording=Wording("Once in {period} years", _CHANCE),
-        beside_total=Wording("One loss, once in {period} years", _CHANCE),
+        beside_total=Wording("One loss, once in {period} years", _CHANCE + "; {before_limits}"),
         in_lower_tail=Wording("Once in {period} years below", _CHANCE),
         is_level=True,
         listings=(Listing("return_levels", "{:,}-year level", "years", (10, 100, 1000)),),
@@ -189,7 +190,7 @@ FIGURES = {
             retention, limit, per_year=bool(answer.years)
         ),
         code="answer.layer_premium(retention, limit, per_year=bool(answer.years))",
-        wording=Wording("Pure premium, {limit} in excess of {retention}"),
+        wording=Wording("Pure premium, {limit} in excess of {retention}", "{before_limits}"),
         in_nature=Wording("Expected excess over {retention}{up_to_limit}"),
         in_lower_tail=Wording("Expected deficit below {retention}{up_to_limit}"),
         unit="{unit} per {span}",

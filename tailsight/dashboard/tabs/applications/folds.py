@@ -44,7 +44,9 @@ CHANCES = Fold(
     title="Annual chances",
     fields=("annual_chance", "regional_skew", "regional_skew_mse"),
 )
-COUNTS = Fold(key="counts", title="Yearly number of losses", fields=("dispersion",))
+COUNTS = Fold(
+    key="counts", title="Policy limits, number of losses", fields=("policy_limits", "dispersion")
+)
 TOWER = Fold(key="tower", title="Several layers", fields=("tower",))
 _ELSEWHERE = (*IN_SIGHT, *TREND.fields, "quantity", "record_form")
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from estimators.totals.terms import EXPENSES
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, fold, section, side_by_side
 from tailsight.dashboard.jobs import Job, Visit
@@ -12,6 +13,7 @@ from tailsight.dashboard.tabs.applications import answering, folds
 from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.figures.description import Section
+from tailsight.figures.questions import QUESTIONS
 from tailsight.figures.totals import totals_in_steps
 
 PLOTS = ("annual_total", "largest_loss")
@@ -23,6 +25,10 @@ def layout(form: Form) -> list[Any]:
         controls = [question_control(form, name) for name in names]
         return side_by_side(*controls) if len(names) > 1 else controls[0]
 
+    asked = QUESTIONS["expenses"]
+    expenses = form.automatic_select(
+        "expenses", asked.label, asked.hint, EXPENSES, placeholder=asked.placeholder
+    )
     controls = [
         html.Section(asking("period"), className="group"),
         section(
@@ -30,6 +36,7 @@ def layout(form: Form) -> list[Any]:
             asking("retention", "limit"),
             asking("aggregate_deductible"),
             asking("reinstatements", "reinstatement_rate"),
+            html.Div(expenses, id=form.id("expenses-control"), hidden=True),
         ),
         fold(folds.TOWER.title, asking("tower"), id=form.id("fold-tower")),
         folds.COUNTS.build(form),
@@ -75,6 +82,7 @@ def show(scene: Scene, state: PaneState) -> None:
     view, job = state.view, state.work
     if state.loaded.data:
         show_defaults(scene, view, state.loaded.data, {name: f"total-{name}" for name in REPEATS})
+    scene.set("expenses-control", hidden=not (view.expense_column or view.is_set("expenses")))
     folds.follow(scene, view, [folds.COUNTS, folds.TOWER], ())
     found = job.result if job and not job.error else None
     tables = found.tables if found else ()
