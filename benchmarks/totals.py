@@ -10,6 +10,8 @@ from benchmarks.measuring import alone, duration, table
 from benchmarks.ratios import cpu_seconds
 
 _TOTAL = "answer.annual_total().value_at_risk(0.995).upper"
+_TOWER = "20 xs 20; 100 xs 40; unlimited xs 140"
+_TERMS = {"aggregate_deductible": 20, "reinstatements": 1}
 
 
 def danish_rows():
@@ -26,9 +28,32 @@ def danish_rows():
         "and its retained total, with its interval": lambda: (
             answer.treaty(40, 100, 20, 1).retained.value_at_risk(0.995).upper
         ),
+        "a tower of three such layers: its retained total": lambda: (
+            answer.tower(_TOWER, **_TERMS).retained.value_at_risk(0.995).upper
+        ),
     }
     for name, one in work.items():
         yield f"Danish claims: {name}", duration(cpu_seconds(one, 3)), ""
+
+
+def limit_rows():
+    """Each claim has a limit of its own, and expenses that the treaty includes."""
+    for count in 2000, 200_000:
+        rng = np.random.default_rng(0)
+        limits = rng.lognormal(4, 1, count)
+        paid = limits * np.minimum(rng.lognormal(-3, 1.5, count), 1)
+        expenses = paid**0.6 * rng.lognormal(-1, 1, count)
+        years = rng.integers(2012, 2022, count)
+        data = ts.from_values(paid, years, limit=limits, expense=expenses, quantity="claims")
+        answer, terms = ts.analyse(data), _TERMS | {"expenses": "included"}
+        work = {
+            "a change of terms": lambda a=answer, t=terms: a.treaty(40, 100, **t).to_frame(),
+            "a tower's retained total": lambda a=answer, t=terms: (
+                a.tower(_TOWER, **t).retained.value_at_risk(0.995).upper
+            ),
+        }
+        for name, one in work.items():
+            yield f"{count:,} claims and limits: {name}", duration(cpu_seconds(one, 3)), ""
 
 
 def frequency_rows():
@@ -67,6 +92,7 @@ def gemact_rows():
 def main():
     parts = [
         danish_rows,
+        limit_rows,
         frequency_rows,
         *([gemact_rows] * bool(importlib.util.find_spec("gemact"))),
     ]
