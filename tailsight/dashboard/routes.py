@@ -15,12 +15,13 @@ from estimators.errors import InputError
 from tailsight.dashboard import downloads
 from tailsight.dashboard.callbacks import SCENES
 from tailsight.dashboard.scene import Request, Short
-from tailsight.dashboard.tabs.applications.drawing import draw_the_opening_view
+from tailsight.dashboard.tabs.applications.drawing import draw_the_opening_view, labels
 from tailsight.dashboard.warming import start_warming
 from tailsight.data import MAX_UPLOAD_BYTES, recognise, save_upload
 from tailsight.data.uploads import was_key_of
 from tailsight.version import __version__
 from tailsight.views.settings import OWN_DATA, ApplicationsView
+from tailsight.views.typed import with_labels
 
 _FIRST_PAGE_SECONDS = 2
 TOO_LARGE = (
@@ -69,7 +70,7 @@ def _download() -> flask.Response | tuple[dict[str, Any], int]:
     try:
         file = downloads.export(make_scene, asked.request, asked.what, asked.type)
     except InputError as error:
-        return {"error": str(error)}, 200
+        return {"error": with_labels(str(error), labels())}, 200
     if file is None:
         return {}, 202
     content, name = file

@@ -1,10 +1,11 @@
 """What a page asks for, and what it should show in reply."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from dash import html
+from dash.development.base_component import Component
 from pydantic import BaseModel, Field
 
 from estimators.sample import Sample
@@ -104,12 +105,9 @@ class Scene:
 
     def use_labels(self, labels: Labels) -> None:
         """Put the controls' labels in place of the library's keywords, in every message."""
-        for props in self.props.values():
-            children = props.get("children")
-            for child in children if isinstance(children, list) else ():
-                if getattr(child, "className", "").startswith("alert "):
-                    words = child.children[0]
-                    words.children = with_labels(words.children, labels)
+        for part in _within([props.get("children") for props in self.props.values()]):
+            if getattr(part, "className", "") in ("message", "note"):
+                part.children = with_labels(part.children, labels)
         for key, plot in self.plots.items():
             if isinstance(plot, str):
                 self.plots[key] = with_labels(plot, labels)
@@ -122,10 +120,23 @@ class Scene:
         self.set("progress-bar", value=f"{share:.2f}" if share else None)
 
 
+def _within(children: Any) -> Iterator[Component]:
+    """Yield these components, and all that they hold."""
+    for child in children if isinstance(children, list) else [children]:
+        if isinstance(child, Component):
+            yield child
+        if isinstance(child, Component | list):
+            yield from _within(
+                child if isinstance(child, list) else getattr(child, "children", None)
+            )
+
+
 def alert(text: str, *actions: Any, kind: str = "error") -> html.Div:
     """Return a message with its buttons. `kind` is "error", "warning", "info" or "question"."""
     role = "alert" if kind == "error" else None
-    return html.Div([html.Span(text), *actions], className=f"alert {kind}", role=role)
+    return html.Div(
+        [html.Span(text, className="message"), *actions], className=f"alert {kind}", role=role
+    )
 
 
 def doubt_alert(doubt: Doubt, kind: str) -> html.Div:

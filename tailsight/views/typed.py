@@ -216,6 +216,8 @@ def with_labels(message: str, labels: Labels) -> str:
 
     def relabelled(match: re.Match[str]) -> str:
         name, before = match["name"], message[: match.start()]
+        if before.endswith("“") and message[match.end() :].startswith("”"):
+            return labels.get(name, match[0])
         is_subject = not before or before.endswith((". ", ": "))
         is_object = name != "a" and re.search(r"\b([Ss]et|Give|Leave out) $", before)
         if name not in labels or not ("_" in name or match["equals"] or is_subject or is_object):

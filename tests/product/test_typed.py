@@ -95,6 +95,7 @@ def test_errors_name_the_label_and_no_keyword(tab):
 def test_the_librarys_messages_are_put_in_the_pages_words():
     shown = text_of(settled(source="nidd-flow", regional_skew_mse=0.3), "problems")
     assert "needs a “Regional skew”" in shown
+    assert "set “Years of record”" in text_of(settled(source="loss-alae", period=50), "tiles")
     said = with_labels("Column 'index_year' has years. Set years, or as_of.", drawing.labels())
     assert said == "Column 'index_year' has years. Set “Years of record”, or “As of year”."
 

@@ -70,14 +70,23 @@ def layout(form: Form) -> list[Any]:
             html.Header(html.H3("What this rests on")),
             html.Div(id=form.id("spec")),
             folds.SPEC.build(form, last=controls_for(again, "trend")),
-            html.Div(id=form.id("reason"), className="sentences"),
         ],
         id=form.id("basis"),
         className="card",
     )
+    reason = html.Section(
+        [
+            html.Header(html.H3("The fit in words")),
+            html.Div(id=form.id("reason"), className="sentences"),
+        ],
+        className="card",
+    )
+    main = html.Div(
+        [frames.plot_card(form, "return_level", look="main"), reason], className="stack"
+    )
     results = [
         figures,
-        frames.pairs(frames.plot_card(form, "return_level", look="main"), basis, look="uneven"),
+        frames.pairs(main, basis, look="uneven"),
         frames.pairs(*(frames.plot_card(form, key, hidden=True) for key in TREND_PLOTS)),
         frames.pairs(
             html.Div(id=form.id("tables"), className="stack"),

@@ -259,7 +259,7 @@ def scene(request: Request) -> Scene:
         result.sheet = study_sheet(studies, view.axes, view.summary, wanted)
         result.plots = {figure.key: figure for figure in result.sheet.figures}
         chosen = {
-            name: (value, f", chosen in {percent(count / study.replicates)}")
+            name: (value, f", chosen in {percent(count / study.replicates)} of samples")
             for study in studies
             for name, counts in study.chosen.items()
             for value, count in counts.most_common(1)
