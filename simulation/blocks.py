@@ -25,7 +25,10 @@ Estimates = tuple[Floats, Floats, Estimator]
 
 
 def compute_block(design: Design, index: int, version: str | None = None) -> Block:
-    """`version` is the caller's numerics, when this may be running on another machine."""
+    """Return the errors of one block of replicates.
+
+    `version` is the caller's numerics, when this may be running on another machine.
+    """
     if version not in (None, numerics_version()):
         raise InputError("A Dask worker has another version of Tailsight. Install the same one.")
     size, undecided = design.block_size, design.estimator.undecided

@@ -89,7 +89,7 @@ class ClusterPool(Pool):
 
 @contextlib.contextmanager
 def dask_pool(address: str) -> Iterator[ClusterPool]:
-    """A running Dask cluster. It reschedules the blocks of a worker that dies."""
+    """Yield a pool on a running Dask cluster, which reschedules a dead worker's blocks."""
     try:
         from distributed import Client
     except ImportError as error:

@@ -25,7 +25,7 @@ _EVERY_K_UP_TO = 500
 
 @functools.cache
 def numerics_version(whole: bool = False) -> str:
-    """A digest of the code behind a study, so that no change to it can serve an old result.
+    """Return a digest of the code behind a study, so that changed code gets no old result.
 
     If `whole`, it also covers the automatic answer.
     """
@@ -97,11 +97,11 @@ class Design:
         return PAPER_PROBABILITIES if together else (self.p,)
 
     def sample(self, replicate: int) -> Floats:
-        """The values before any censoring. They depend only on the seed and the replicate."""
+        """Return one replicate's values, before any censoring."""
         return self.law.sample(self._generator(replicate), self.n)
 
     def observed(self, replicate: int) -> Sample:
-        """What the estimator is given: those values, each cut off at its own limit.
+        """Return what the estimator is given: those values, each cut off at its own limit.
 
         The limits' survival function is a power of the law's (the Koziol–Green model), so the
         same share is censored at every height.

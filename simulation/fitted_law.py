@@ -71,5 +71,5 @@ class FittedLaw(Law):
         return f"<FittedLaw: ξ = {self.xi:.3f}>"
 
     def tail_quantile(self, p: ArrayLike) -> Floats:
-        """The x with P(X > x) = p."""
+        """Return the x with P(X > x) = p."""
         return np.interp(-scipy.special.logit(np.asarray(p, np.float64)), _LOG_ODDS, self.values)

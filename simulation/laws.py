@@ -208,21 +208,21 @@ class Law:
         return f"{self.family.title} ({', '.join(f'{p.symbol} = {v:g}' for p, v in pairs)})"
 
     def tail_quantile(self, p: ArrayLike) -> Floats:
-        """The x with P(X > x) = p."""
+        """Return the x with P(X > x) = p."""
         return self.family.tail_quantile(np.asarray(p, dtype=np.float64), *self.values)
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        """n values drawn with `rng` by inversion, so a seed gives every law the same uniforms."""
+        """Return n values drawn by inversion, so that a seed gives every law the same uniforms."""
         return self.tail_quantile(uniforms(rng, n))
 
 
 def uniforms(rng: np.random.Generator, n: int) -> Floats:
-    """None is 0 or 1."""
+    """Return n uniform values, none of which is 0 or 1."""
     return (rng.integers(0, 2**52, n) + 0.5) / 2**52
 
 
 def law(name: str, /, **parameters: float) -> Law:
-    """A law whose tail is known, to simulate from.
+    """Return a law whose tail is known, to simulate from.
 
     Args:
         name: a family such as "burr", "frechet", "normal" or "student-t".

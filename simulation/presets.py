@@ -68,7 +68,7 @@ PRESETS = {
 
 
 def shipped_study(design: Design, replicates: int) -> Study | None:
-    """The study, if it is one of those that ship."""
+    """Return the study, if it is one of those that ship."""
     if design.censoring:
         return None
     for figure, preset in PRESETS.items():
@@ -113,7 +113,10 @@ def _load(figure: int) -> dict[str, tuple[Any, Any]]:
 
 
 def _encode(studies: list[Study]) -> bytes:
-    """Differences along k, signs folded in and bytes apart, compress to about a byte a value."""
+    """Return the studies as one compressed file.
+
+    Differences along k, signs folded in and bytes apart, compress to about a byte a value.
+    """
     tables = np.array([study.table for study in studies]).swapaxes(0, 1)
     assert tables.shape[0] == len(COLUMNS)
     steps = np.nan_to_num(np.rint(tables / RESOLUTION), nan=_NAN, posinf=_INFINITY).astype(np.int64)
@@ -133,7 +136,7 @@ def _encode(studies: list[Study]) -> bytes:
 
 
 def compute(preset: Preset, pool: Pool) -> list[Study]:
-    """From nothing. The cache lets the two p share their blocks."""
+    """Compute a preset's studies afresh. A temporary cache lets the two p share their blocks."""
     with tempfile.TemporaryDirectory() as folder:
         cache = ArrayCache(Path(folder), 2**32)
         return [run_study(*content, pool, cache) for content in preset.contents()]

@@ -28,13 +28,13 @@ class Pool:
         return wait(futures, return_when=FIRST_COMPLETED).done
 
     def collect(self, future: Future[Block], key: str, cache: ArrayCache | None) -> Block:
-        """A finished block, which is then in the cache."""
+        """Return a finished block, which is then in the cache."""
         return future.result()
 
 
 @contextlib.contextmanager
 def thread_pool(workers: int) -> Iterator[Pool]:
-    """Threads suffice, since the kernels release the GIL."""
+    """Yield a pool of threads, which suffice since the kernels release the GIL."""
     with ThreadPoolExecutor(workers) as executor:
         yield Pool(executor, workers + 1)
 
@@ -51,7 +51,10 @@ def run_study(
     cache: ArrayCache | None,
     progress: Callable[[Accumulator], None] | None = None,
 ) -> Study:
-    """`progress` is called after each block. It may raise, to stop; finished blocks are kept."""
+    """Return a study, computing the blocks that are not in the cache.
+
+    `progress` is called after each block. It may raise, to stop; finished blocks are kept.
+    """
     replicates = checks.whole("replicates", replicates, 1)
     cache = cache if design.can_be_cached else None
     if study := cached_study(design, replicates, cache):

@@ -88,8 +88,11 @@ class Study(Displayable):
         return counts
 
     def least_rmse(self, target: str) -> LeastRmse | None:
-        """For "xi" or "p". A few lucky survivors must not win, so it is taken over the k where at
-        most a tenth of the fits failed, and at least half of the values are finite."""
+        """Return the least RMSE of "xi" or "p", with its k.
+
+        A few lucky survivors must not win, so only those k count where at most a tenth of the
+        fits failed, and at least half of the values are finite.
+        """
         left_out = self["failed"] + (self["beyond_endpoint"] if target == "p" else 0)
         rmse = self[f"{target}_rmse"]
         eligible = np.flatnonzero(

@@ -79,7 +79,7 @@ def _configuration(prefix: str, bindings: list[dict[str, str]]) -> dict[str, Any
 
 
 def _pages() -> tuple[dict[str, Any], list[Form]]:
-    """The content of each tab and pane, by the name of its panel, and their forms."""
+    """Return the content of each tab and pane, by the name of its panel, and their forms."""
     panes, forms = applications_layout.panes()
     forms.append(Form(simulations.TAB))
     tabs = {

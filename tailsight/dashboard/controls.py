@@ -15,7 +15,7 @@ Options = Mapping[str, str]
 def action(
     label: Any, name: str, argument: Any = None, look: str = "", **props: Any
 ) -> html.Button:
-    """A button that runs one of the scripts' actions."""
+    """Return a button that runs one of the scripts' actions."""
     data: dict[str, Any] = {"data-action": name, "data-argument": json.dumps(argument)}
     return html.Button(label, className=f"button {look}".strip(), type="button", **data, **props)
 
@@ -30,13 +30,13 @@ def section(title: str, *children: Any) -> html.Section:
 
 
 def fold(title: str, *children: Any, **props: Any) -> html.Details:
-    """A group of controls that stays closed until it is wanted."""
+    """Return a group of controls that stays closed until it is wanted."""
     content = html.Div(list(children), className="group")
     return html.Details([html.Summary(title), content], className="fold", **props)
 
 
 def menu(label: Any, *items: Any, look: str = "button") -> html.Details:
-    """It closes on a choice, on Escape and on a click elsewhere."""
+    """Return a menu that closes on a choice, on Escape and on a click elsewhere."""
     popup = html.Div(list(items), className="popup")
     return html.Details([html.Summary(label, className=look), popup], className="menu")
 
@@ -59,7 +59,7 @@ class Form:
         return f"{self.tab}-{self.pane}-{name}" if name in self._repeats else f"{self.tab}-{name}"
 
     def _bind(self, field: str, kind: str, initial: Any) -> dict[str, Any]:
-        """The id and first value of a control."""
+        """Record which field a control sets, and return its id and first value."""
         name = self.id(f"{field}-{kind}" if kind in ("automatic", "estimated") else field)
         prop = "checked" if isinstance(initial, bool) else "value"
         about = {
@@ -173,7 +173,10 @@ class Form:
         self, field: str, label: str, help_text: str, scale: tuple[float, float, float],
         marks: Sequence[float] = (), automatic: bool = False,
     ) -> html.Div:  # fmt: skip
-        """`scale` is the least, the greatest and the step. Moving an automatic slider fixes it."""
+        """Return a slider with its label and its value.
+
+        `scale` is the least, the greatest and the step. Moving an automatic slider fixes it.
+        """
         self.labels.setdefault(field, label)
         low, high, step = scale
         head: list[Any] = [

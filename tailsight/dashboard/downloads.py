@@ -23,7 +23,7 @@ MEDIA_TYPES = {
 
 
 def file_name(subject: str, what: str, file_type: str) -> str:
-    """Letters and digits of any script, and nothing that a file system or a shell would act on."""
+    """Return a download's name, with nothing that a file system or a shell would act on."""
     stem = re.sub(r"\.(\w{1,5}\.gz|\w{1,5})$", "", subject)
     words = re.findall(r"[^\W_]+", f"{stem[:60]} {what}")
     return f"tailsight-{'-'.join(words)}.{file_type}"

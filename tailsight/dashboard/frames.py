@@ -52,7 +52,10 @@ def plot_card(
 
 
 def plot_props(name: str, plot: Figure | str, mounted: bool) -> tuple[str, dict[str, Any]]:
-    """A card holds a graph only while it has something to show, since even a blank one is slow."""
+    """Return the component to update for a plot, and its props.
+
+    A card holds a graph only while it has something to show, since even a blank one is slow.
+    """
     if isinstance(plot, str):
         return name, {"children": html.P(plot, className="placeholder")}
     figure, graph = to_plotly(plot), f"{name}-graph"
@@ -101,13 +104,13 @@ def python_card(form: Form) -> html.Section:
 
 
 def controls_and_results(controls: list[Any], results: list[Any]) -> list[Any]:
-    """On a narrow screen the controls fold away, so that results come early."""
+    """Return the controls beside the results. On a narrow screen they fold away."""
     folding = html.Details([html.Summary("Settings"), *controls], open=True, className="settings")
     return [html.Aside(folding), html.Main(results, tabIndex=-1)]
 
 
 def tab_page(form: Form, bar: list[Any], above: list[Any], *content: Any) -> html.Div:
-    """The bar stays in sight. Problems, and what else is `above`, come before any result."""
+    """Return a tab: its bar, then its problems and what else is `above`, then its results."""
     notices = html.Div(
         [html.Div(id=form.id("problems")), *above, python_card(form)], className="above"
     )
@@ -120,13 +123,13 @@ def pairs(*cards: Any, look: str = "") -> html.Div:
 
 
 def _cell(text: str) -> html.Td:
-    """What follows a figure in brackets goes beneath it."""
+    """Return a table's cell, with what is in brackets beneath the figure."""
     figure, bracket, rest = text.partition(" (")
     return html.Td([figure, html.Small(bracket + rest)] if bracket else text)
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> html.Table:
-    """Each row is named by its first cell."""
+    """Return a table in which each row is named by its first cell."""
     body = [html.Tr([html.Th(name, scope="row"), *map(_cell, cells)]) for name, *cells in rows]
     head = html.Thead(html.Tr(list(map(html.Th, header))))
     return html.Table([head, html.Tbody(body)], className="numbers")

@@ -71,7 +71,7 @@ def yield_to_requests(niceness: int) -> None:
 
 
 def _is_stopping() -> bool:
-    """Pools refuse work once Python has begun to exit, which is no fault of a job that uses one."""
+    """Tell whether Python has begun to exit, after which pools refuse work."""
     try:
         with ThreadPoolExecutor(1) as pool:
             pool.submit(bool)
@@ -98,7 +98,7 @@ class JobBoard:
     def request(
         self, visitor: str, key: Hashable, work: Callable[[Job[T]], T], weight: int
     ) -> tuple[Job[T], bool]:
-        """The job, and whether it was started just now."""
+        """Return the job, and whether it was started just now."""
         with self._lock:
             if failed := self._errors.get(key):
                 return failed, False
@@ -172,8 +172,11 @@ class Visit:
         return job
 
     def wait(self, *jobs: Job[Any]) -> None:
-        """For these jobs, until the request's time is up. By default for those that it started,
-        so that a moved slider is answered at once even while slower work goes on."""
+        """Wait for these jobs, until the request's time is up.
+
+        By default they are the jobs that it started, so that a moved slider is answered at once
+        even while slower work goes on.
+        """
         for job in jobs or self._started or self.jobs:
             job.finished.wait(max(0.0, self._deadline - time.monotonic()))
 

@@ -18,7 +18,7 @@ _REGISTRATION = re.compile(rb";[\w$]+\.register\(\[(?:[\w$]+\(\),?){20,}\]\);")
 
 
 def without_other_traces(bundle: bytes, version: str) -> bytes:
-    """A bundle of another version, or built in another way, stays whole and is only slower."""
+    """Return the bundle with scatter traces only, or whole if it is not of a known build."""
     if not version.startswith(_KNOWN_VERSIONS):
         return bundle
     edited, places = _REGISTRATION.subn(b";", bundle, count=2)

@@ -16,7 +16,7 @@ _MEDIA_TYPES = {
 
 
 def choose_react() -> None:
-    """The Mantine components need React 19. Dash 4 starts with 18, and has only a private switch.
+    """Choose React 19, which the Mantine components need, by Dash's private switch.
 
     Its public one, the REACT_VERSION variable, is read when Dash is imported, so it may be too
     late to set it here.
@@ -32,7 +32,7 @@ def choose_react() -> None:
 
 
 def with_true_media_type(response: flask.Response) -> flask.Response:
-    """Python asks the system, and Windows may call a script text/plain, which no browser runs."""
+    """Correct a script's media type, which Windows may give as text/plain."""
     media_type = _MEDIA_TYPES.get(PurePosixPath(flask.request.path).suffix)
     # Dash answers any path that it does not know with the page.
     if media_type and response.status_code == 200 and response.mimetype != "text/html":
@@ -46,5 +46,5 @@ def _without_query(record: logging.LogRecord) -> bool:
 
 
 def keep_queries_out_of_logs() -> None:
-    """The development server, which Windows uses, logs each address. Queries hold upload keys."""
+    """Keep queries, which hold upload keys, out of the log of the server that Windows uses."""
     logging.getLogger("werkzeug").addFilter(_without_query)

@@ -79,7 +79,7 @@ def _download() -> flask.Response | tuple[dict[str, Any], int]:
 
 
 def work_ahead() -> None:
-    """Once in each process, while the first visitor's browser is still busy with its scripts."""
+    """Compute the opening view once in each process, while the first browser loads its scripts."""
     _work_ahead(os.getpid())
 
 

@@ -99,7 +99,7 @@ class Scene:
         self.sections.append(section)
 
     def show_optional_plots(self, keys: Iterable[str]) -> None:
-        """Their cards are there only for data that have them."""
+        """Hide the cards of those of these plots that the data do not have."""
         for key in keys:
             self.set(f"plot-{key}-card", hidden=key not in self.plots)
 

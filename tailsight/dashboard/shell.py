@@ -36,7 +36,7 @@ def url_prefix() -> str:
 
 
 def _under_prefix(application: Callable[..., Any], prefix: str) -> Callable[..., Any]:
-    """Some proxies strip the prefix and some pass it on. Both work."""
+    """Return the application, which then answers whether or not a proxy strips the prefix."""
 
     def strip(environment: dict[str, Any], respond: Any) -> Any:
         path = environment.get("PATH_INFO", "")
@@ -78,7 +78,7 @@ def _add_routes(server: flask.Flask, script_hashes: Sequence[str]) -> None:
 
 
 def create_shell() -> Dash:
-    """An app with nothing on its page yet."""
+    """Return an app with nothing on its page yet."""
     portability.choose_react()
     portability.keep_queries_out_of_logs()
     share_memory_between_threads()

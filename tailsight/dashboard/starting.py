@@ -37,7 +37,7 @@ def _load(whole: Future[flask.Flask]) -> None:
 
 
 def start() -> flask.Flask:
-    """Requests that the shell cannot answer, the health check among them, wait for the rest."""
+    """Return a server that answers for the shell at once. Other requests wait for the rest."""
     server = create_shell().server
     # Dash imports more for its first page, which must not meet a module that is half imported.
     server.test_client().get("/")

@@ -21,7 +21,7 @@ _lock = threading.Lock()
 
 
 def start_warming() -> threading.Event:
-    """Once in each process: a forked worker does not inherit its parent's thread."""
+    """Start to load the kernels, once in each process. The event says when they are ready."""
     with _lock:
         return _warming(os.getpid())
 

@@ -1,7 +1,7 @@
 """What all plots against k share: smoothing, ranges, and the names of curves."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,30 @@ from estimators import checks
 from estimators.arrays import Floats
 from estimators.methods import ESTIMATED
 from tailsight.figures.description import Curve, Figure, Range
-from tailsight.figures.options import Axes, Limits
 
 BASE_NAMES = {"gpd": "GPD", "pareto": "Pareto"}
 
 
+Limits = tuple[float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Axes:
+    """How a plot against k is drawn."""
+
+    smooth: int = 1
+    """The window of a moving average, in plotted points."""
+    log_k: bool = False
+    band: bool = False
+    limits: Mapping[str, Limits] = field(default_factory=dict)
+    """The ends of "k", and of each figure's own axis by its key. None is automatic."""
+
+    def limits_of(self, key: str) -> Limits:
+        return self.limits.get(key, (None, None))
+
+
 def moving_average(values: ArrayLike, window: int) -> Floats:
-    """The mean of the finite values in a centred window, shortened at the ends. Gaps stay gaps.
+    """Return the mean of the finite values in a centred window, which is shorter at the ends.
 
     Args:
         values: such as a path's `xi`.
@@ -39,7 +56,7 @@ def symbol(name: str, base: str) -> str:
 
 
 def curve_name(label: str, base: str, tuning: Mapping[str, Any]) -> str:
-    """Such as "Ep (ρ̃ = −1, shrunk)". Values that vary from sample to sample are left out."""
+    """Return a name such as "Ep (ρ̃ = −1, shrunk)", without values that vary by sample."""
     parts = [
         f"{symbol(name, base)} = {value:g}".replace("-", "−")
         for name, value in tuning.items()
@@ -55,7 +72,7 @@ def curve_name(label: str, base: str, tuning: Mapping[str, Any]) -> str:
 
 
 def on_axes(figure: Figure, axes: Axes, floor: float = -np.inf, least_span: float = 0) -> Figure:
-    """The figure, smoothed and with its ranges.
+    """Return the figure, smoothed and with its ranges.
 
     An automatic range stops at `floor`, and spans at least `least_span`.
     """
@@ -108,7 +125,7 @@ def _overridden(automatic: Range, given: Limits) -> Range:
 def steady_range(
     curves: Sequence[Curve], heights: list[float], x_range: Range, log_k: bool
 ) -> Range:
-    """Wide enough for the body of every curve, but not for its wild ends."""
+    """Return a vertical range that holds the body of every curve, but not its wild ends."""
     start = min(15, x_range[1] / 3) if log_k else 0.06 * x_range[1]
     spacing = np.geomspace if log_k else np.linspace
     places = spacing(max(start, x_range[0]), x_range[1], 200)

@@ -12,8 +12,8 @@ from estimators.minimum_variance import SMALLEST_K
 from estimators.sample import Sample
 from estimators.working_sample import k_grid
 from tailsight.data import Data
+from tailsight.figures.against_k import Axes
 from tailsight.figures.description import Curve, Figure
-from tailsight.figures.options import Axes
 from tailsight.figures.paths import censored_figure, curves_remark, xi_figure
 
 EVERY_K_UP_TO = 1000

@@ -11,7 +11,7 @@ from estimators.arrays import Floats
 from estimators.path import STATUS_MEANINGS, TailPath
 from estimators.pp_plot import PPPlot
 from tailsight.data import Data
-from tailsight.figures.against_k import BASE_NAMES, curve_name, on_axes, symbol
+from tailsight.figures.against_k import BASE_NAMES, Axes, curve_name, on_axes, symbol
 from tailsight.figures.description import (
     DATA_STYLE,
     FAINT_STYLE,
@@ -21,7 +21,6 @@ from tailsight.figures.description import (
     Guide,
     Style,
 )
-from tailsight.figures.options import Axes
 from tailsight.figures.wording import bearable, number, sentences, with_unit
 
 K_LABEL = "k, the number of top values"
@@ -73,7 +72,7 @@ def _about_grid_ends(paths: Sequence[TailPath]) -> str:
 
 
 def _about_ties(paths: Sequence[TailPath], axes: Axes) -> str:
-    """A curve slides while its threshold stays in a heap of equal values, and then jumps."""
+    """Return a note on saw-teeth, if many thresholds lie in heaps of equal values."""
     if not paths or axes.smooth > 1 or paths[0].k.size < 20:
         return ""
     tied = np.mean(np.diff(paths[0].threshold) == 0) > _MOST_TIED
@@ -81,7 +80,7 @@ def _about_ties(paths: Sequence[TailPath], axes: Axes) -> str:
 
 
 def curves_remark(data: Data, detrended: bool = False) -> str:
-    """How curves against k differ from the answer, or from the file, in the values they use."""
+    """Return how the values behind the curves differ from the answer's, or from the file's."""
     return sentences(
         "The curves are fitted with the signs reversed, thresholds too." if data.negated else "",
         "The curves leave out the historical period." if data.history else "",
@@ -91,7 +90,7 @@ def curves_remark(data: Data, detrended: bool = False) -> str:
 
 
 def fit_notes(paths: Sequence[TailPath]) -> list[str]:
-    """What a reader cannot see in the curves: where fits failed or are flagged, and why."""
+    """Return sentences on where fits failed or are flagged, and why."""
     notes = list(dict.fromkeys(note for path in paths for note in path.notes))
     for path in paths:
         counts: Counter[str] = Counter()
@@ -109,7 +108,7 @@ def fit_notes(paths: Sequence[TailPath]) -> list[str]:
 def xi_figure(
     paths: Sequence[TailPath], axes: Axes, mark: Curve | None = None, remark: str = ""
 ) -> Figure:
-    """`mark` is the answer's own k and ξ."""
+    """Return the plot of ξ against k. `mark` is the answer's own k and ξ."""
     curves = [_curve(path, path.xi, axes.band) for path in paths]
     notes = ["ξ > 0 is a heavy tail, ξ < 0 a bounded one.", remark]
     notes += [f"{path.label} has no fit at any k." for path in paths if not path.fitted.any()]
@@ -155,7 +154,7 @@ def sigma_figure(paths: Sequence[TailPath], axes: Axes, unit: str = "", remark: 
 def probability_figure(
     paths: Sequence[TailPath], axes: Axes, c: float | None = None, remark: str = ""
 ) -> Figure:
-    """P(X > c), by default at the largest value. It needs at least one path."""
+    """Return the plot of P(X > c) for one or more paths, by default at the largest value."""
     sample = paths[0].sample
     values = sample.values
     level = float(values.max()) if c is None else c
@@ -177,7 +176,7 @@ def probability_figure(
 
 
 def censored_figure(path: TailPath, axes: Axes) -> Figure | None:
-    """None if no value is censored."""
+    """Return the plot of the censored share against k, or None if no value is censored."""
     share = path.censored_share
     if not share.any():
         return None
@@ -195,7 +194,7 @@ def censored_figure(path: TailPath, axes: Axes) -> Figure | None:
 
 
 def hill_figure(paths: Sequence[TailPath], axes: Axes, remark: str = "") -> Figure:
-    """The paper's first figure. `paths` is Hill, then Ep⁺ at each ρ."""
+    """Return the paper's first figure. `paths` is Hill, then Ep⁺ at each ρ."""
     styles = (METHOD_STYLES["ml"], *_HILL_STYLES)
     curves = [replace(_curve(p, p.xi), style=s) for p, s in zip(paths, styles, strict=False)]
     drift = "For heavy tails only. Where Hill drifts and Ep⁺ stays level, the drift is bias."

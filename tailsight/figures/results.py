@@ -2,9 +2,10 @@
 
 import os
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -23,16 +24,14 @@ from simulation.summary import Studies, Study
 from tailsight.api.answers import USUAL_PERIOD, Answers, Rarity
 from tailsight.data import Recipe
 from tailsight.figures import paths
-from tailsight.figures.against_k import curve_name
+from tailsight.figures.against_k import Axes, curve_name
 from tailsight.figures.answer_plots import return_level_figure, tail_qq_figure, trend_figures
-from tailsight.figures.as_html import paragraphs, table_html
 from tailsight.figures.comparison import comparison_section, usual_rarity
 from tailsight.figures.curves import curves_beside_answer
 from tailsight.figures.description import Figure, Section, TextTable
 from tailsight.figures.durations import durations_section
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.on_screen import literal, to_plotly
-from tailsight.figures.options import Axes
 from tailsight.figures.paths import fit_notes
 from tailsight.figures.presentation import answer_mark, present
 from tailsight.figures.questions import Questions
@@ -193,6 +192,34 @@ def plot(result: Any, which: str | None, **options: Any) -> Any:
 
 
 _MOST_K, _MOST_ROWS = 8, 30  # that a notebook shows
+
+
+def _literal(text: str) -> str:
+    """A notebook would read tags, and take what is between two $ for a formula."""
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def _cell(text: str, tag: str) -> str:
+    wrapping = "normal" if text.endswith(".") else "nowrap"  # only sentences may take two lines
+    return f'<{tag} style="text-align:left;white-space:{wrapping}">{_literal(text)}</{tag}>'
+
+
+def _row(cells: Sequence[str], tag: str) -> str:
+    return f"<tr>{''.join(_cell(text, tag) for text in cells)}</tr>"
+
+
+def paragraphs(texts: Iterable[str], label: str = "") -> str:
+    start = f"<b>{_literal(label)}</b> " if label else ""
+    return "".join(f"<p>{start}{_literal(text)}</p>" for text in texts if text)
+
+
+def table_html(table: TextTable) -> str:
+    body = "".join(_row(row, "td") for row in table.rows)
+    return (
+        f"<p><b>{_literal(table.title)}</b></p>"
+        f"<table><thead>{_row(table.header, 'th')}</thead><tbody>{body}</tbody></table>"
+        f"{paragraphs([table.note])}"
+    )
 
 
 def _spread_rows(k: Integers) -> Integers:

@@ -1,7 +1,7 @@
 """The figures of Monte Carlo studies."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from simulation.design import Design
 from simulation.fitted_law import FittedLaw
 from simulation.laws import EXACT, Law
 from simulation.summary import Study
-from tailsight.figures.against_k import BASE_NAMES, curve_name, on_axes, symbol
+from tailsight.figures.against_k import BASE_NAMES, Axes, curve_name, on_axes, symbol
 from tailsight.figures.description import (
     METHOD_STYLES,
     SPARE_STYLES,
@@ -22,7 +22,6 @@ from tailsight.figures.description import (
     Sheet,
     TextTable,
 )
-from tailsight.figures.options import Axes
 from tailsight.figures.wording import number, percent, sentences
 
 # For each choice of summary: the column and the name of the centre, then of the spread.
@@ -108,12 +107,10 @@ def least_errors_table(studies: Sequence[Study]) -> TextTable:
             (study_name(one), f"{one.replicates:,}", *cells(one, "xi"), *cells(one, "p"))
             for one in studies
         ),
-        note=_notes(studies),
+        note=sentences(
+            *(f"{one.design.estimator.label}: {one.note}" for one in studies if one.note)
+        ),
     )
-
-
-def _notes(studies: Iterable[Study]) -> str:
-    return sentences(*(f"{one.design.estimator.label}: {one.note}" for one in studies if one.note))
 
 
 def about_samples(design: Design, replicates: int) -> str:
@@ -145,7 +142,8 @@ def study_sheet(
     )
     figures = []
     for target, what, note in ("xi", "ξ̂", ""), ("p", "log(p/p̂)", f"p = {design.p:g}. {left_out}"):
-        undrawn = _notes(one for one in studies if np.isnan(one[f"{target}_median"]).all())
+        absent = [study_name(one) for one in studies if np.isnan(one[f"{target}_median"]).all()]
+        undrawn = f"No estimates from {'; '.join(absent)}." if absent else ""
         for role, (column, name) in zip(("bias", "error"), summaries, strict=True):
             figure = Figure(
                 key=f"{target}_{role}",

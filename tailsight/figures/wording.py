@@ -23,7 +23,7 @@ class Rounded(str):
 
 
 def number(value: float, digits: int = 3, zeros: bool = False) -> str:
-    """To so many significant digits, with thousands marks and a real minus sign.
+    """Return a number to so many significant digits, with thousands marks and a real minus.
 
     With `zeros`, those that end the decimals stay: 2.00 is known better than 2.
     """
@@ -44,7 +44,7 @@ def number(value: float, digits: int = 3, zeros: bool = False) -> str:
 
 
 def digits_for(value: float, spread: float, least: int = 3) -> int:
-    """The least, or as many as it takes to show a small spread far from zero."""
+    """Return how many digits show a small spread far from zero, and at least `least`."""
     if not (0 < spread < math.inf and 0 < abs(value) < math.inf):
         return least
     decades = math.floor(math.log10(abs(value))) - math.floor(math.log10(spread))
@@ -52,7 +52,7 @@ def digits_for(value: float, spread: float, least: int = 3) -> int:
 
 
 def bearable(value: float, values: Floats) -> str:
-    """A level among these values, to the digits that tell it from the other high ones."""
+    """Return a level among these values, to the digits that tell it from the other high ones."""
     spread = float(values.max() - np.median(values))
     return number(value, digits_for(value, spread))
 
@@ -60,7 +60,7 @@ def bearable(value: float, values: Floats) -> str:
 def with_interval(
     value: float, lower: float, upper: float, least_digits: int = 3
 ) -> tuple[str, str]:
-    """An estimate and its interval, to the digits that the interval can bear."""
+    """Return an estimate and its interval, to the digits that the interval's width justifies."""
     digits = digits_for(value, upper - lower, least_digits)
     middle, low, high = (number(end, digits, zeros=True) for end in (value, lower, upper))
     return Rounded.of(middle, value, lower, upper), f"{low} to {high}"
@@ -73,7 +73,7 @@ def cell(estimate: Estimate) -> str:
 
 
 def to_same_decimals(value: float, lower: float, upper: float) -> tuple[str, str]:
-    """The same for an index such as ξ, which is no better known for being near zero."""
+    """Return an index such as ξ and its interval, all to the same decimals."""
     decimals = 3 if upper - lower < 0.1 else 2
     middle, low, high = (
         f"{end:z.{decimals}f}".replace("-", "−") if math.isfinite(end) else number(end)
@@ -87,14 +87,14 @@ def sentences(*parts: str) -> str:
 
 
 def percent(share: float) -> str:
-    """Never rounds something to nothing, or nearly all to all."""
+    """Return a percentage that never rounds something to 0%, or nearly all to 100%."""
     if 0 < share < 0.005:
         return "<1%"
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
 def chance(share: float) -> str:
-    """A percentage to two digits, however small."""
+    """Return a percentage to two digits, however small."""
     return percent(share) if share >= 0.1 else f"{number(100 * share, 2)}%"
 
 
@@ -107,7 +107,7 @@ def value_label(data: Data) -> str:
 
 
 def now_and_then(trend: Trend, data: Data) -> tuple[str, str]:
-    """Two years, or two values of the covariate under its own name."""
+    """Return two years, or two values of the covariate under its own name."""
     if trend.at is None:
         return trend.now_label, trend.then_label
     digits, name = digits_for(trend.at, abs(trend.at - trend.then)), data.covariate_column
@@ -116,7 +116,7 @@ def now_and_then(trend: Trend, data: Data) -> tuple[str, str]:
 
 
 def about_data(data: Data) -> str:
-    """For captions: which data, and what was done to them."""
+    """Return a caption's sentences on which data these are, and what was done to them."""
     parts = [
         data.name or ("" if data.column else "unnamed"),
         f"column {data.column}" if data.column else "",

@@ -24,12 +24,12 @@ _AUTOMATIC_REPLICATES = 200
 
 
 def largest_k(view: ApplicationsView, data: Data | Sample, base: str | None = None) -> int:
-    """Where the curves end: as asked, or where the threshold reaches the least usable value."""
+    """Return the curves' last k: as asked, or where the threshold is the least usable value."""
     return last_k(data, base or view.base, view.k_max)
 
 
 def estimate_arguments(view: ApplicationsView, data: Data | Sample, method: str) -> dict[str, Any]:
-    """All but `k`, for which see `plotted_k`."""
+    """Return the keywords of `estimate` for one method, but for `k`: see `plotted_k`."""
     arguments = {"method": method, "base": view.base, **view.tuning(method)}
     return arguments | (tuning_range(largest_k(view, data)) if None in arguments.values() else {})
 
@@ -55,7 +55,7 @@ def against_k(
 
 
 def hill_arguments(view: ApplicationsView) -> list[dict[str, Any]]:
-    """Hill, then Ep⁺ at each ρ."""
+    """Return the keywords of `estimate` for Hill, and then for Ep⁺ at each ρ."""
     extended = [{"method": "extended", "base": "pareto", "rho": rho} for rho in view.hill_rhos]
     return [{"method": "ml", "base": "pareto"}, *extended]
 

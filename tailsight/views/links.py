@@ -84,7 +84,7 @@ def _pane_concerned(view: ApplicationsView) -> str:
 
 
 def _left_open(view: ApplicationsView) -> dict[str, Any]:
-    """A link that only names a case study gets its data as they open, such as with ties spread."""
+    """Return a case study's opening settings, for a link that names nothing else."""
     if view.model_fields_set != {"source"}:
         return {}
     usual = ApplicationsView.usual(view.source)

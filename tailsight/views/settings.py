@@ -27,8 +27,8 @@ from tailsight.api.simulation import LARGEST_USUAL_N
 from tailsight.data import MAX_VALUES, Recipe, catalogue
 from tailsight.data.declarations import setting
 from tailsight.data.recipe import Name
+from tailsight.figures.against_k import Axes
 from tailsight.figures.comparison import ORDERS
-from tailsight.figures.options import Axes
 from tailsight.figures.questions import ANNUAL_CHANCE, QUESTIONS, Questions
 from tailsight.runtime.environment import count_setting
 
@@ -91,7 +91,7 @@ class CurvesView(BaseModel):
         return "rho" if self.base == "pareto" else "rho_tilde"
 
     def tuning(self, method: str) -> dict[str, Any]:
-        """The arguments of `estimate` for one method."""
+        """Return the arguments of `estimate` for one method."""
         if method == "transformed":
             return {"a": self.a}
         if method == "extended-bernstein":
@@ -108,7 +108,7 @@ class CurvesView(BaseModel):
 
     @classmethod
     def ranged(cls) -> list[str]:
-        """The axes whose ends can be set: "k", and plots by their keys."""
+        """Return the axes whose ends can be set: "k", and plots by their keys."""
         ends = [name for name in cls.model_fields if name not in Recipe.model_fields]
         return [name.removesuffix("_from") for name in ends if name.endswith("_from")]
 
@@ -214,12 +214,12 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, DurationSettings, _Qu
 
     @classmethod
     def usual(cls, source: str) -> Self:
-        """The settings of these data before the visitor has chosen any."""
+        """Return the settings of these data before the visitor has chosen any."""
         return cls(source=source) if source == OWN_DATA else cls.opening(source)
 
     @classmethod
     def opening(cls, source: str = "danish-fire") -> Self:
-        """A case study as it opens."""
+        """Return a case study as it opens."""
         case_study = catalogue()[source]
         return cls(source=source, **(case_study.recipe.model_dump() | case_study.view))
 
@@ -263,7 +263,7 @@ class SimulationsView(CurvesView):
 
     @classmethod
     def opening(cls, figure: int = 2) -> Self:
-        """One of the paper's figures, with its caption's settings."""
+        """Return one of the paper's figures, with its caption's settings."""
         preset = PRESETS[figure]
         rho = "rho" if preset.base == "pareto" else "rho_tilde"
         fixed = {rho if name == "rho" else name: value for name, value in preset.fixed.items()}

@@ -14,11 +14,11 @@ import tailsight as ts
 from tailsight.dashboard.downloads import file_name
 from tailsight.figures import on_paper
 from tailsight.figures import paths as drawn
+from tailsight.figures.against_k import Axes
 from tailsight.figures.as_table import to_csv
 from tailsight.figures.description import DATA_STYLE, Curve, Figure, Sheet
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.on_screen import to_plotly
-from tailsight.figures.options import Axes
 from tailsight.figures.ticks import log_ticks
 from tailsight.figures.wording import about_data, bearable, number, to_same_decimals, with_interval
 from tailsight.views import calls

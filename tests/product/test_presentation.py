@@ -7,9 +7,9 @@ import pytest
 
 import tailsight as ts
 from estimators.automatic.fit import Truncation
+from tailsight.figures.against_k import Axes
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.exploration import exploration_figures
-from tailsight.figures.options import Axes
 from tailsight.figures.paths import censored_figure, curves_remark, pp_figure
 from tailsight.figures.presentation import present
 from tailsight.figures.questions import Questions

@@ -130,6 +130,6 @@ def follow_view(scene: Scene, view: CurvesView, largest_k: int) -> None:
 
 
 def show_choices(scene: Scene, view: CurvesView, chosen: Mapping[str, tuple[float, str]]) -> None:
-    """What minimum variance chose, by the library's names: each value, and a remark on it."""
+    """Show on each slider the value that minimum variance chose, and a remark on it."""
     fields = {view.rho_field if name == "rho" else name: pair for name, pair in chosen.items()}
     scene.directions.chosen = fields

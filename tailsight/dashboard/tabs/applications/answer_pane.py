@@ -106,7 +106,7 @@ def _spec_table(table: TextTable) -> html.Table:
 
 
 def failure(view: ApplicationsView, error: Exception) -> html.Div:
-    """Why there is no answer, with a way back from the settings that can have caused it."""
+    """Return why there is no answer, with a way back from the settings that may be the cause."""
     buttons = []
     if view.is_set("answer_k") or view.is_set("answer_method"):
         buttons.append(_BACK_TO_AUTOMATIC)

@@ -37,5 +37,5 @@ def _control(form: Form, field: str) -> Any:
 
 
 def controls_for(form: Form, *fields: str) -> list[html.Div]:
-    """Each in a box of its own, by which it can be hidden."""
+    """Return these fields' controls, each in a box by which it can be hidden."""
     return [html.Div(_control(form, field), id=f"{form.id(field)}-control") for field in fields]

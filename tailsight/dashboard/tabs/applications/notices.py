@@ -46,7 +46,7 @@ _MOST_COLUMNS = 7
 
 
 def way_to_setting(message: str, look: str = "small") -> list[html.Button]:
-    """A button that opens the control of the setting that a message points to, if any."""
+    """Return a button that opens the control of the setting that a message points to, if any."""
     if not isinstance(message, Hint):
         return []
     return [action(f"{label_of(message.setting)}…", "edit", message.setting, look)]
@@ -59,7 +59,7 @@ def _words(value: Any) -> list[str]:
 
 
 def undo_buttons(view: ApplicationsView, by: str | None = None) -> list[html.Button]:
-    """One for each step in force."""
+    """Return a button that undoes each step in force."""
     grouped = {field for fields in _STEPS.values() for field in fields}
     alone = {label_of(field).lower(): (field,) for field in _UNDOABLE if field not in grouped}
     case_study, buttons = catalogue().get(view.source), []
@@ -140,7 +140,7 @@ def _welcome() -> html.Div:
 
 
 def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Div:
-    """The error, with buttons for its remedies."""
+    """Return the error, with buttons for its remedies."""
     if isinstance(error, AmbiguityError):
         return _question(error, loaded)
     if isinstance(error, NotDownloaded):
@@ -160,7 +160,10 @@ def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Di
 def caution_lines(
     cautions: Iterable[Caution], columns: html.Div | None = None, has_several: bool = False
 ) -> list[html.Div]:
-    """`columns` are the buttons for choosing another, where the pane has room for them."""
+    """Return an alert for each caution, with the button that fixes it.
+
+    `columns` are the buttons for choosing another, where the pane has room for them.
+    """
     lines = []
     for caution in cautions:
         remedy: list[Any] = way_to_setting(caution.message)
