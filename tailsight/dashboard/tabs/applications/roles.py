@@ -23,13 +23,16 @@ def changes(table: Table, roles: Roles, recipe: Recipe, column: str) -> dict[str
     own, is_numeric = roles[column].role, column in table.numeric_columns
     field = "date_column" if own in _OF_THE_DATE else FIELDS.get(own)
     cleared: dict[str, Any] = {}
-    if field and (field == "date_column" or getattr(recipe, field)):
+    if field and (field in _CAN_BE_NONE or getattr(recipe, field)):
         cleared = {field: None} | ({"filter_value": None} if field == "filter_column" else {})
     offered = {
         role: {setting: column}
         for role, setting in FIELDS.items()
         if is_numeric or role in ("date", *_OF_ANY_CELLS)
     }
+    for name, wide in table.wide.items():
+        if column in wide.columns and recipe.column not in (None, name):
+            offered["values, with its run"] = {"column": name}
     sources = (name for name in table.date_columns if column in table.date_parts(name).values())
     offered["date"] = {"date_column": next(sources, column)}
     # Where the date has a year so far, this column may be its month, and so on.
@@ -45,7 +48,8 @@ def changes(table: Table, roles: Roles, recipe: Recipe, column: str) -> dict[str
     offered["series"]["filter_value"] = as_text(next(entries, ""))[:300]
     if cleared and field and own != VALUES:
         offered[UNUSED] = {field: ""} if field in _CAN_BE_NONE else {}
-    if own != "series" or cleared:
+    # One series can be kept from among those found, and one column from a run.
+    if cleared or not (own == "series" or (own == VALUES and table.wide)):
         offered.pop("date" if own in _OF_THE_DATE else own, None)
     return {role: cleared | settings for role, settings in offered.items()}
 
