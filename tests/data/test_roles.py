@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 
 import tailsight as ts
 from tailsight.data.several.sources import series_of
@@ -161,6 +162,30 @@ def test_the_row_above_tells_repeated_names_apart():
     content = b",AAA,BBB\n" + csv(Date=DAYS, a=X, b=2 * X).replace(b"a,b", b"Close,Close")
     data = ts.read(content, column="BBB")
     assert (data.column, data.values.max()) == ("BBB Close", 2 * X.max())
+
+
+def test_flags_under_a_row_of_stations_still_count():
+    table = csv(Date=DAYS, a=X, b=np.where(X > 100, "suspect", "good"), c=X, d="good")
+    content = b",AAA,,BBB,\n" + table.replace(b"a,b,c,d", b"flow,flag,flow,flag")
+    assert ts.read(content, column="AAA flow").values.max() <= 100
+
+
+def test_one_peak_on_the_first_day_of_a_year_leaves_annual_maxima():
+    days = pd.date_range("1981-03-01", periods=30, freq="12MS").to_numpy().copy()
+    days[[3, 4, 9]] = pd.to_datetime(["1984-10-01", "1984-10-20", "1990-09-28"])
+    data = ts.read(csv(date=days, flow=X[:30]))
+    assert (data.sample.form, data.years) == ("maxima", 30)
+
+
+def test_dates_in_another_object_of_an_r_workspace_are_used(tmp_path):
+    objects = {"wind": X, "days": DAYS.strftime("%Y-%m-%d").to_numpy(str)}
+    rdata.write_rda(tmp_path / "wind.RData", objects)
+    assert (ts.read(tmp_path / "wind.RData").dates == DAYS).all()
+
+
+def test_ghcn_means_missing_by_minus_9999():
+    rain = np.where(np.arange(400) < 9, -9999, X)
+    assert len(ts.read(csv(STATION="GHCND:1", STATION_NAME="ELM", DATE=DAYS, PRCP=rain))) == 391
 
 
 def test_one_negative_price_leaves_the_rest_prices():

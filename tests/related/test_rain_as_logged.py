@@ -80,6 +80,12 @@ def test_a_calendar_without_29_february_has_no_gap(rain):
     assert sums == pytest.approx(np.convolve(daily, np.ones(3), "valid"))
 
 
+def test_every_second_day_is_no_calendar_without_29_february(rain):
+    daily = rain["2011":"2013"].resample("D").sum()
+    halved = daily[daily.index.get_loc("2012-02-28") % 2 :: 2]
+    assert (np.diff(ts.from_values(halved).ticks) == 1).all()
+
+
 def test_ten_water_years_are_ten_years(rain):
     curves = ts.durations(rain["2011-10":"2021-09"], ["24h"])
     assert curves.maxima.years.tolist() == [*range(2012, 2022)]

@@ -179,11 +179,11 @@ def without_leap_days(ascending: Dates) -> Integers:
     first, last = ascending[[0, -1]].astype("M8[Y]")
     ends = _last_day(np.arange(first, last + 1).astype("M8[M]") + 1)
     leap_days = ends[ends - ends.astype("M8[M]") == 28]
-    edges = (leap_days[:, None] + np.arange(-1, 3)).astype("M8[s]")
-    before, on, after = np.diff(ascending.searchsorted(edges)).T > 0
-    if on.any() or not leap_days.size or np.mean(before & after) <= 0.5:
+    edges = (leap_days[:, None] + np.arange(-2, 3)).astype("M8[s]")
+    *before, on, after = np.diff(ascending.searchsorted(edges)).T > 0
+    if on.any() or not leap_days.size or np.mean(before[0] & before[1] & after) <= 0.5:
         return ascending.view(np.int64)
-    return ascending.view(np.int64) - DAY * edges[:, 1].searchsorted(ascending)
+    return ascending.view(np.int64) - DAY * edges[:, 2].searchsorted(ascending)
 
 
 def in_standard_time(dates: Dates, notes: list[str], is_summer: Booleans | None = None) -> Dates:

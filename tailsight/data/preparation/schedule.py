@@ -140,7 +140,8 @@ def _by_calendar(
     present, rank = np.unique(months % 12, return_inverse=True)
     for first_month in range(12):
         years = (months - first_month) // 12
-        if not odd and np.count_nonzero(np.diff(years) == 0) <= (len(years) + 15) * _ODD_YEARS:
+        doubled = np.count_nonzero(np.diff(years) == 0)
+        if needed and not odd and doubled <= (len(years) + 15) * _ODD_YEARS and waits.all():
             _move_into_empty_years(years)
         apart = gaps(years)
         long_enough = len(apart) >= 7 or len(present) == 1

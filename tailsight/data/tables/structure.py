@@ -127,6 +127,8 @@ class Pattern:
 
     def is_names(self, cells: list[str]) -> bool:
         lettered = [cell for cell in cells if re.search(r"[^\W\d_]|[$€£]", cell) and _is_word(cell)]
+        if not lettered and len(cells) > 30:  # too many for bare durations
+            return False
         if self.data(cells):  # names such as 2019, 2020, or the days of a month
             numbers = [as_text(cell) for cell in cells if is_datum(cell)]
             if self.words(cells) and bare_durations(numbers):
@@ -225,10 +227,10 @@ def find_header(
     if stacked := _from_levels(rows, head, first, pattern):
         return stacked, pattern
     header = _from_row(rows, at, first, pattern)
-    return _with_row_above(header, head[at - 1]) if at else header, pattern
+    return _with_row_above(header, head[at - 1], pattern) if at else header, pattern
 
 
-def _with_row_above(header: Header, above: Row) -> Header:
+def _with_row_above(header: Header, above: Row, pattern: Pattern) -> Header:
     """Tell repeated names apart by the row above them, such as tickers above "Close"."""
     names = header.names
     if len(set(names)) == len(names) or len(above) > len(names) or len(set(above) - {""}) < 2:
@@ -236,11 +238,14 @@ def _with_row_above(header: Header, above: Row) -> Header:
     spread = above + [""] * (len(names) - len(above))
     for at in range(1, len(spread)):  # a merged cell has its text in the first column
         spread[at] = spread[at] or spread[at - 1]
-    joined = [
-        f"{top} {name}".strip() if names.count(name) > 1 else name
-        for top, name in zip(spread, names, strict=True)
+    # Flags keep their names, by which they are found.
+    repeated = [
+        at
+        for at, name in enumerate(names)
+        if names.count(name) > 1 and at in pattern.typed and not re.search("(?i)flag|qual|qc", name)
     ]
-    if len(set(joined)) < len(joined):
+    joined = [f"{spread[at]} {x}".strip() if at in repeated else x for at, x in enumerate(names)]
+    if not repeated or len({joined[at] for at in repeated}) < len(repeated):
         return header
     return replace(header, titles=header.titles - 1, names=joined, other_names=[names, above])
 

@@ -175,7 +175,7 @@ class Table(Columns):
 
     def _numbers_series(self, column: str) -> bool:
         """Tell whether whole numbers come in blocks or cycles, with time running within each."""
-        if not whole_numbers(self.samples[column]) or not self.is_in_blocks(column):
+        if not self.is_in_blocks(column) or not whole_numbers(self.samples[column]):
             return False
         days, cells = self._sampled_days[self.date_columns[0]], np.array(self.samples[column])
         same, onward = cells[1:] == cells[:-1], np.diff(days) >= 0
@@ -357,7 +357,8 @@ class Table(Columns):
     def _has_few_entries(self, column: str) -> bool:
         cells = self.samples[column]
         counts = Counter(filter(None, cells))
-        if len(counts) < 2 or counts.total() < 0.95 * len(cells):
+        is_varied = len(counts) > len(cells) / 2 and len(self) <= 2 * len(cells)
+        if len(counts) < 2 or is_varied or counts.total() < 0.95 * len(cells):
             return False
         if column in self.numeric_columns and not self.is_in_blocks(column):
             # Unlike labels, rounded measurements have fractions or a heap of zeros.
@@ -369,7 +370,7 @@ class Table(Columns):
             return True
         # A large network has more gauges than a sample of its rows can show.
         may_be_large = names_a_station(column) or self.ranks.get(column) == Rank.NEVER
-        if len(self) <= 2 * len(cells) or not may_be_large:
+        if not may_be_large:
             return False
         is_likely = names_a_station(column) or len(self) < _QUICK or self.is_in_blocks(column)
         return is_likely and len(self.labels(column).categories) <= len(self) / _ROWS_A_GAUGE
