@@ -121,7 +121,10 @@ def storm_table(curves: DurationCurves, storm: pd.DataFrame, is_rarest: bool) ->
             (name, number(depth, 4), "{} ({} to {})".format(*map(_years, periods)))
             for name, depth, *periods in storm.itertuples()
         ),
-        note="The rarest in the record." if is_rarest else "",
+        note=sentences(
+            "The rarest in the record." if is_rarest else "",
+            "Windows of few steps are corrected." if np.max(curves.maxima.factors) > 1 else "",
+        ),
         numbers=(("duration", *storm), *storm.itertuples(name=None)),
     )
 

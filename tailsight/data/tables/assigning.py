@@ -5,16 +5,17 @@ import contextlib
 from estimators.errors import InputError
 from estimators.related.windows import name_of
 from tailsight.data.column import Column
+from tailsight.data.names import present
 from tailsight.data.recipe import Recipe
 from tailsight.data.roles import FIELDS, UNUSED, VALUES, Role, Roles
-from tailsight.data.tables.measurements import Rank
+from tailsight.data.tables.measurements import Rank, rank_name
 from tailsight.data.tables.table import Table
 
 _SET = "as you set"
 _TIMES = {"clock": "time", "hhmm": "time"}
 _WHY_UNUSED = {
-    Rank.SIDE: "goes with a measurement, or is made from it",
-    Rank.NEVER: "a code, a coordinate or a constant",
+    Rank.SIDE: "seems to go with a measurement, as a limit or a count does",
+    Rank.NEVER: "seems to be a label, a coordinate or a constant",
 }
 
 
@@ -73,6 +74,8 @@ def assign_roles(table: Table, recipe: Recipe, read: Column | None = None) -> Ro
 def _why_unused(table: Table, column: str) -> str:
     if table.is_dating(column):
         return "dates that were not used"
-    if column not in table.ranks:
-        return "part of another series" if column in table.numeric_columns else "text"
-    return _WHY_UNUSED.get(table.ranks[column], "another measurement")
+    if column not in table.numeric_columns:
+        return "text" if present(table.samples[column]) else "mostly empty"
+    if rank_name(table.legend.convention(column)).is_recognised:
+        return "another measurement"
+    return _WHY_UNUSED.get(table.ranks.get(column, Rank.UNKNOWN), "another measurement")
