@@ -229,7 +229,9 @@ def _kind_of(quantity: str, otherwise: str) -> str:
 
 def form_of(sample: Sample, kind: str) -> tuple[str, str]:
     """Return the form that a sample's dates and length suggest, and the reason."""
-    times, ticks = sample.times, sample.ticks
+    # A series' first and last rows give its span, and spare turning every date into a year.
+    ticks = sample.ticks
+    times = (sample if ticks is None else sample.take(np.array([0, -1]))).times
     if times is not None and ticks is not None:
         if abs(np.ptp(times) - np.ptp(ticks)) < 0.15 * np.ptp(ticks):
             return "maxima", "the dates give one value a year"

@@ -7,17 +7,16 @@ to it. One grid covers each law's usual years. Coarser ones follow, until the ta
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 import scipy
 
-from estimators.arrays import Floats, Integers, count_at_most
+from estimators.arrays import Floats, count_at_most
 from estimators.totals.claims import Claims, Complexes
 
-# What wraps round is damped by exp(−TILT). Undoing the tilt magnifies rounding errors along the
+# What wraps round is damped by exp(−_TILT). Undoing the tilt magnifies rounding errors along the
 # grid, so its last quarter is not used.
-TILT, _USED = 12.0, 0.75
+_TILT, _USED = 12.0, 0.75
 _COARSER = 4  # times the last grid's step
 _MOST_GRIDS = 40
 # Matching the mean alone adds variance, which grows with the number of claims. Past this much, in
@@ -26,91 +25,35 @@ _ADDED_VARIANCE = 5.0
 _MARGIN = 16  # steps below the least total: seven standard deviations of that
 
 
-def frequencies(points: int) -> Complexes:
-    """Return the z at which E exp(−z·total/step) is found."""
-    return (TILT + 2j * math.pi * np.arange(points // 2 + 1, dtype=np.complex128)) / points
+def _transform(claims: Claims, step: Floats, points: int) -> tuple[Floats, Complexes]:
+    """Return each law's first node in steps, and E exp(−z·(total/step − that node)) − 1."""
+    z = (_TILT + 2j * math.pi * np.arange(points // 2 + 1, dtype=np.complex128)) / points
+    numbers, position = claims.numbers, np.minimum(claims.amounts / step[:, None], points)
+    below = position.astype(np.int64)
+    part = position - below
+    added = part * (1 - part)
+    is_many = (numbers * added).sum(axis=1) > _ADDED_VARIANCE
+    # Among many claims, those under one step enter by their first two moments.
+    is_small = is_many[:, None] & (below == 0)
+    placed, size = numbers * ~is_small, len(numbers) * (points + 2)
+    cell = (np.arange(0, size, points + 2)[:, None] + below).ravel()
+    masses = np.bincount(cell, (placed * (1 - part)).ravel(), size)
+    masses += np.bincount(cell + 1, (placed * part).ravel(), size)
+    masses = masses.reshape(-1, points + 2)
+    masses[:, 0] = -masses[:, 1:].sum(axis=1)
+    psi = scipy.fft.rfft(masses[:, :points] * np.exp(-_TILT * np.arange(points) / points))
+    if is_many.any():
+        small = position * is_small
+        moments = np.stack([small, small**2, added * (is_many[:, None] & ~is_small)], axis=2)
+        psi += (numbers[:, None] @ moments)[:, 0] @ np.stack([-z, z**2 / 2, 1 - np.cosh(z)])
 
-
-class OnGrid(NamedTuple):
-    """Claims on a grid. The grid starts at `start` steps."""
-
-    psi: Complexes
-    """Σ number·(exp(−z·amount/step) − 1), with an axis each for laws, kinds of claim and z."""
-    log_factor: Complexes
-    """What moves the total to the grid's start, and smooths it."""
-    start: Floats
-
-    @classmethod
-    def of(cls, claims: Claims, numbers: Floats, step: Floats, points: int) -> "OnGrid":
-        """Put claims on each law's grid. `numbers` divides those of `claims` among kinds."""
-        z, position = frequencies(points), np.minimum(claims.amounts / step[:, None], points)
-        below = position.astype(np.int64)
-        part = position - below
-        added = part * (1 - part)
-        is_many = (claims.numbers * added).sum(axis=1) > _ADDED_VARIANCE
-        # Among many claims, those under one step enter by their first two moments.
-        is_small = is_many[:, None] & (below == 0)
-        placed, (laws, kinds) = numbers * ~is_small[:, None], numbers.shape[:2]
-        size = laws * kinds * (points + 2)
-        cell = (np.arange(0, size, points + 2).reshape(laws, kinds, 1) + below[:, None]).ravel()
-        masses = np.bincount(cell, (placed * (1 - part)[:, None]).ravel(), size)
-        masses += np.bincount(cell + 1, (placed * part[:, None]).ravel(), size)
-        masses = masses.reshape(laws, kinds, points + 2)
-        masses[..., 0] = -masses[..., 1:].sum(axis=2)
-        psi = scipy.fft.rfft(masses[..., :points] * np.exp(-TILT * np.arange(points) / points))
-        if is_many.any():
-            small = position * is_small
-            moments = np.stack([small, small**2, added * (is_many[:, None] & ~is_small)], axis=2)
-            psi += (numbers @ moments) @ np.stack([-z, z**2 / 2, 1 - np.cosh(z)])
-
-        start = np.floor(claims.usual_range[0] / step) - _MARGIN
-        start = np.where(is_many, start, np.maximum(start, 0))
-        return cls(psi, start[:, None] * z + is_many[:, None] * _ADDED_VARIANCE * z**2 / 2, start)
-
-
-def bounded(log_transform: Complexes) -> Complexes:
-    """Hold a transform's size to that at frequency 0, as every law's is."""
-    first = log_transform.real[(slice(None), *[slice(1)] * (log_transform.ndim - 1))]
-    np.minimum(log_transform.real, first, out=log_transform.real)
-    return log_transform
-
-
-class Sum(Protocol):
-    """A year's sum under each of several laws."""
-
-    @property
-    def mean(self) -> Floats: ...
-
-    @property
-    def usual_range(self) -> tuple[Floats, Floats]: ...
-
-    def take(self, rows: Integers) -> Self: ...
-
-    def transform(self, step: Floats, points: int) -> tuple[Floats, Complexes]:
-        """Return each grid's start in steps, and E exp(−z·(total/step − start)) − 1."""
-
-
-@dataclass(frozen=True, eq=False)
-class SumOfClaims:
-    """The plain sum of the claims."""
-
-    claims: Claims
-
-    @property
-    def mean(self) -> Floats:
-        return self.claims.mean
-
-    @property
-    def usual_range(self) -> tuple[Floats, Floats]:
-        return self.claims.usual_range
-
-    def take(self, rows: Integers) -> "SumOfClaims":
-        return SumOfClaims(self.claims.take(rows))
-
-    def transform(self, step: Floats, points: int) -> tuple[Floats, Complexes]:
-        grid = OnGrid.of(self.claims, self.claims.numbers[:, None], step, points)
-        log_transform = bounded(self.claims.log_generating(grid.psi[:, 0]))
-        return grid.start, np.expm1(log_transform + grid.log_factor)
+    log_transform = claims.log_generating(psi)
+    # No law's transform is larger than it is at frequency 0.
+    log_transform.real = np.minimum(log_transform.real, log_transform.real[:, :1])
+    start = np.floor(claims.usual_range[0] / step) - _MARGIN
+    start = np.where(is_many, start, np.maximum(start, 0))
+    smoothing = is_many[:, None] * _ADDED_VARIANCE * z**2 / 2
+    return start, np.expm1(log_transform + start[:, None] * z + smoothing)
 
 
 def _between(x: Floats, y: Floats, at: Floats) -> Floats:
@@ -140,25 +83,25 @@ class TotalLaws:
     @classmethod
     def of(
         cls,
-        total: Sum,
+        claims: Claims,
         points: int,
         rarest: float,
         *,
         up_to: float = math.inf,
         unit: float = math.inf,
     ) -> "TotalLaws":
-        """Tabulate a sum until its tail is below `rarest`, or its level above `up_to`.
+        """Tabulate the claims' sum until its tail is below `rarest`, or its level above `up_to`.
 
         The sum may have atoms at the multiples of `unit`, which are then nodes of the grid.
         """
-        used, (least, width) = int(_USED * points), total.usual_range
+        used, (least, width) = int(_USED * points), claims.usual_range
         step = np.maximum(width, 1e-100) / (used - _MARGIN)
         if unit < math.inf:
             step = unit * 2.0 ** np.ceil(np.log2(step / unit))
         ends = np.stack([least, np.ones_like(least), least, least])[..., None]
         parts, rows = [ends], np.arange(least.size)
         while rows.size and len(parts) <= _MOST_GRIDS:
-            new = _on_one_grid(total.take(rows), step[rows], points, unit)
+            new = _on_one_grid(claims.take(rows), step[rows], points, unit)
             table = np.repeat(ends, used, axis=2)
             is_new = new[2] > ends[2, rows] if len(parts) > 1 else new[2] >= least[:, None]
             table[:, rows] = np.where(is_new, new, ends[:, rows])
@@ -173,7 +116,7 @@ class TotalLaws:
             survival=np.minimum.accumulate(np.clip(survival, 0, 1), axis=1),
             nodes=nodes,
             limited_means=limited,
-            mean=total.mean,
+            mean=claims.mean,
         )
 
     def covers(self, c: Floats) -> bool:
@@ -218,11 +161,11 @@ class TotalLaws:
         )
 
 
-def _on_one_grid(total: Sum, step: Floats, points: int, unit: float) -> Floats:
+def _on_one_grid(claims: Claims, step: Floats, points: int, unit: float) -> Floats:
     """Return the four tables of `TotalLaws`, stacked, for the part of one grid that is used."""
-    start, transform = total.transform(step, points)
+    start, transform = _transform(claims, step, points)
     index, step = np.arange(int(_USED * points)), step[:, None]
-    masses = scipy.fft.irfft(transform, points)[:, : index.size] * np.exp(TILT * index / points)
+    masses = scipy.fft.irfft(transform, points)[:, : index.size] * np.exp(_TILT * index / points)
     survival, nodes = -np.cumsum(masses, axis=1), (start[:, None] + index) * step
     limited = nodes[:, :1] + step * (np.cumsum(survival, axis=1) - survival)
     # A node's mass stands for the half steps on either side of it, unless it is an atom.

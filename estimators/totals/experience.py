@@ -161,9 +161,12 @@ class Experience:
                 "year at least. Give data with dates."
             )
         value, variance = float(total / length), float(square / length**2)
+        who = layers[0] if len(layers) == 1 else "the tower"
         note = joined(
             years.note if years else "",
-            "" if value else "No year of the record would have cost anything, which proves little.",
+            ""
+            if value
+            else f"No year of the record would have cost {who} anything, which proves little.",
             *self._shortfalls(layers),
         )
         if not variance:

@@ -12,7 +12,7 @@ from estimators.arrays import Floats, Integers, ranks
 from estimators.automatic.draws import Draws, known_rate
 from estimators.automatic.fit import MEAN_REACH, Fit
 from estimators.totals.claims import Claims, cells
-from estimators.totals.compound import SumOfClaims, TotalLaws
+from estimators.totals.compound import TotalLaws
 from estimators.totals.portfolio import Portfolio
 from estimators.totals.terms import Terms
 
@@ -91,8 +91,7 @@ class Pricing:
     @cached_property
     def _laws(self) -> TotalLaws:
         end = self._end if self._end < math.inf else self.terms.aggregate_deductible
-        total = SumOfClaims(self.claims)
-        return TotalLaws.of(total, self.points, _NEGLIGIBLE, up_to=end, unit=self.unit)
+        return TotalLaws.of(self.claims, self.points, _NEGLIGIBLE, up_to=end, unit=self.unit)
 
     @property
     def _end(self) -> float:
@@ -208,7 +207,7 @@ class Price:
     def _near(self) -> Pricing:
         """The rows' figures up to `_far`, with their rates scaled to match all the draws' mean."""
         fit, low, factor = self.portfolio.fit, self.terms.retention, 1.0
-        if (width := min(self._width, self._far - low)) > 0:
+        if (width := min(self._width, mean_reach(fit) - low)) > 0:
             each = fit.draws.layer_premium(low, width)
             if (of_rows := self._draws.per_year(each[self.portfolio.rows]).mean()) > 0:
                 factor = each.mean() * known_rate(fit.estimate.rate)[0] / of_rows

@@ -1,9 +1,9 @@
 """What a year cedes or retains where several sums decide it, by quasi-Monte Carlo.
 
-Each layer's terms for the year add a dimension to the transform, which is soon out of reach. So
-years are simulated. Their largest claims come one by one, as the first arrivals of a Poisson
-process. The sums of all smaller ones are jointly normal, so the time does not depend on their
-number. Some years get a very large claim on purpose, and a weight that makes up for it.
+Each layer's terms for the year would add a dimension to the transform, so years are simulated
+instead. Their largest claims come one by one, as the first arrivals of a Poisson process. The sums
+of all smaller ones are jointly normal, so the time does not depend on their number. Some years
+get a very large claim on purpose, and a weight that makes up for it.
 """
 
 import math

@@ -17,7 +17,7 @@ from estimators.automatic.results.notes import extrapolation, joined
 from estimators.automatic.results.tail import EstimatedTail, figure
 from estimators.display import Displayable
 from estimators.totals.claims import Claims, cells
-from estimators.totals.compound import SumOfClaims, TotalLaws
+from estimators.totals.compound import TotalLaws
 from estimators.totals.experience import Experience, ObservedYears
 from estimators.totals.portfolio import Portfolio
 from estimators.totals.pricing import POINTS, Price, spread_rows
@@ -83,8 +83,8 @@ class AnnualTotal(PicklesFieldsOnly, Displayable):
 
     def _tabulate(self, draws: Draws, points: int, rarest: float) -> TotalLaws:
         claims = self._claims(draws, 2 * points)
-        total = SumOfClaims(claims.paying(self._amounts(claims.amounts, claims.expenses)))
-        return TotalLaws.of(total, points, rarest)
+        added = claims.paying(self._amounts(claims.amounts, claims.expenses))
+        return TotalLaws.of(added, points, rarest)
 
     def _amounts(self, paid: Floats, expenses: Floats) -> Floats:
         """Return what each claim adds, before any terms for the year."""

@@ -17,9 +17,8 @@ from estimators.automatic.results.tail import EstimatedTail
 from estimators.display import Displayable
 from estimators.errors import InputError
 from estimators.totals import pricing
-from estimators.totals.compound import SumOfClaims, TotalLaws
+from estimators.totals.compound import TotalLaws
 from estimators.totals.experience import Experience
-from estimators.totals.retained import RetainedSum
 from estimators.totals.scope import least_loss
 from estimators.totals.simulated import simulated_laws
 from estimators.totals.terms import Terms, gaps_between, outside_layers
@@ -38,7 +37,7 @@ FIGURES = {
     "attachment_probability": "Chance of attaching",
     "exhaustion_probability": "Chance of running out",
 }
-_SIMULATED_DEPTH = 1e-4  # by trial: among bounded claims, rarer totals err by 2% and more
+_SIMULATED_DEPTH = 1e-3  # by trial: under a light tail, totals ten times rarer may err by 5%
 
 
 class Contract(PicklesFieldsOnly, Displayable):
@@ -292,15 +291,21 @@ class PartOfTotal(AnnualTotal):
         """Return what a claim adds to the sum that no terms for the year touch, and to the rest."""
         raise NotImplementedError
 
-    def _simulate(self, draws: Draws, years: int) -> TotalLaws:
-        claims = self._claims(draws, 2**11 if len(draws) == 1 else 2**8, self.treaty._terms)
+    def _tabulate(self, draws: Draws, points: int, rarest: float) -> TotalLaws:
+        layers = self.treaty._terms
+        if not self._is_simulated:
+            claims = self._claims(draws, 2 * points, layers)
+            added = claims.paying(self._amounts(claims.amounts, claims.expenses))
+            return TotalLaws.of(added, points, rarest)
+        claims = self._claims(draws, 2**11 if len(draws) == 1 else 2**8, layers)
         amounts = np.stack([one(claims.amounts, claims.expenses) for one in self._each_sum()], 2)
-        return simulated_laws(claims, amounts, self._of_sums, years)
+        return simulated_laws(claims, amounts, self._of_sums, points)
 
     def _about_method(self, shares: Floats) -> str:
-        if self._is_simulated and np.min(shares, initial=1.0) < 0.99 * _SIMULATED_DEPTH:
-            return f"This total is simulated, and is rough beyond 1 in {1 / _SIMULATED_DEPTH:,.0f}."
-        return super()._about_method(shares)
+        if not self._is_simulated:
+            return super()._about_method(shares)
+        rough = f"This total is simulated, and is rough beyond 1 in {1 / _SIMULATED_DEPTH:,.0f}."
+        return rough if np.min(shares, initial=1.0) < 0.99 * _SIMULATED_DEPTH else ""
 
     def _observed_totals(self) -> Floats:
         record = self._experience
@@ -341,15 +346,11 @@ class CededTotal(PartOfTotal):
 
     def _tabulate(self, draws: Draws, points: int, rarest: float) -> TotalLaws:
         portfolio, (terms, *higher) = self._portfolio, self.treaty._terms
-        if self._is_simulated:
-            return self._simulate(draws, points)
         if higher:
-            claims = self._claims(draws, 2 * points, self.treaty._terms)
-            total = SumOfClaims(claims.paying(self._amounts(claims.amounts, claims.expenses)))
-            return TotalLaws.of(total, points, rarest / 100)
+            return super()._tabulate(draws, points, rarest / 100)
         claims = pricing.in_layer(portfolio, draws, terms, 2 * points, varied=len(draws) > 1)
         end, unit = terms.aggregate_deductible + terms.cover, pricing.atom_unit(portfolio, terms)
-        laws = TotalLaws.of(SumOfClaims(claims), points, rarest / 100, up_to=end, unit=unit)
+        laws = TotalLaws.of(claims, points, rarest / 100, up_to=end, unit=unit)
         return laws.layer(terms.aggregate_deductible, terms.cover)
 
 
@@ -363,14 +364,7 @@ class RetainedTotal(PartOfTotal):
 
     @property
     def _is_simulated(self) -> bool:
-        return len(self._annual) > (0 if self.expenses else 1)
-
-    @property
-    def _sizes(self) -> tuple[int, int, int]:
-        # A joint transform costs the square of its points.
-        return (
-            super()._sizes if self._is_simulated else (2**9 if self._annual else 2**13, 2**8, 119)
-        )
+        return bool(self._annual)
 
     def _amounts(self, paid: Floats, expenses: Floats) -> Floats:
         return outside_layers(self.treaty._terms, paid, expenses)
@@ -381,15 +375,3 @@ class RetainedTotal(PartOfTotal):
     def _of_sums(self, sums: Floats) -> Floats:
         kept = (terms.kept(sums[:, at]) for at, terms in enumerate(self._annual, 1))
         return sum(kept, sums[:, 0])
-
-    def _tabulate(self, draws: Draws, points: int, rarest: float) -> TotalLaws:
-        if self._is_simulated:
-            return self._simulate(draws, points)
-        claims = self._claims(draws, 2 * points, self.treaty._terms)
-        outside = claims.paying(self._amounts(claims.amounts, claims.expenses))
-        if not self._annual:
-            return TotalLaws.of(SumOfClaims(outside), points, rarest)
-        (terms,) = self._annual
-        inside = claims.paying(terms.in_layer(claims.amounts, claims.expenses))
-        layer_points = points // (2 if len(draws) == 1 else 8)  # which only trades time for digits
-        return TotalLaws.of(RetainedSum(outside, inside, terms, layer_points), points, rarest)

@@ -90,10 +90,12 @@ def _words(data: Data, questions: Questions, mirrored: bool, is_limited: bool) -
     except InputError:  # which the figure's own note gives
         layers = []
     losses = f"all losses from {number(least)} up" if least else "all losses"
+    who = "each limited layer " if layers and layers[-1].limit == math.inf else "each layer "
+    who = who if len(layers) > 1 else ""
     conditions = layers and layers[0].conditions
     return words | {
         "layers": str(layers[0]) if len(layers) == 1 else "the tower" if layers else "the treaty",
-        "conditions": f"{'each layer ' * (len(layers) > 1)}with {conditions}" if conditions else "",
+        "conditions": f"{who}with {conditions}" if conditions else "",
         "losses": losses + (", within the policy limits" if is_limited else ""),
         "before_limits": "of the loss before policy limits" if is_limited else "",
         "level": f"{number(100 * (1 - p), 12)}%",

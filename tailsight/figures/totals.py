@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from estimators.arrays import Floats
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.figures import DATED_CLAIMS, kind_of_figures
+from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.totals.total import AnnualTotal
 from estimators.totals.treaty import FIGURES, Tower, Treaty
@@ -39,7 +41,9 @@ def has_total(data: Data) -> bool:
 
 def _notes(estimates: list[Estimate]) -> str:
     parts = (part for found in estimates for part in found.note.removesuffix(".").split(". "))
-    return sentences(*(f"{part}." for part in dict.fromkeys(filter(None, parts))))
+    # Of sentences that open alike, such as those on extrapolation, the last says the most.
+    distinct = {part.partition(":")[0]: part for part in parts if part}
+    return sentences(*(f"{part}." for part in distinct.values()))
 
 
 def _conditions(tower: Tower) -> str:
@@ -144,6 +148,10 @@ def _within_reach(period: float) -> float:
     return period if 1 < period <= _LONGEST_PERIOD else 200
 
 
+def _gross_name(gross: AnnualTotal) -> str:
+    return "Gross with expenses" if gross.expenses else "Gross"
+
+
 def _observed(name: str, amounts: Floats, is_retained: bool) -> Curve:
     """Return years at Weibull's plotting positions."""
     periods = (amounts.size + 1) / np.arange(amounts.size, 0, -1)
@@ -163,7 +171,12 @@ def period_figure(
         return (total.value_at_risk if is_total else total.largest_loss)(1 - 1 / periods)
 
     curves = [
-        banded(f"Gross, {100 * gross.answer.level:g}% band", periods, levels(gross), ANSWER_STYLE)
+        banded(
+            f"{_gross_name(gross)}, {100 * gross.answer.level:g}% band",
+            periods,
+            levels(gross),
+            ANSWER_STYLE,
+        )
     ]
     parts = {"Observed years": gross}
     if treaty:
@@ -217,20 +230,28 @@ def cost_figure(treaty: Treaty | Tower, unit: str) -> Figure | None:
 
 
 def totals_in_steps(answer: Answer, data: Data, questions: Questions) -> Iterator[Section]:
-    """Yield the treaty's table alone, which is quick, and then the whole section."""
-    tower = answer.tower(questions.layers(data.values))
-    table, gross, unit = tower_table(tower, data.unit), tower.gross, data.unit
-    yield Section(_TITLE, tables=(table,), sentences=gross.assumptions)
-    totals = {"Gross": gross, f"Ceded to {tower.name}": tower.ceded, "Retained": tower.retained}
+    """Yield the treaty's table alone, which is quick, and then the whole section.
+
+    Terms that cannot be used leave the gross total, with a caution that says what is wrong.
+    """
+    gross, tower, unit = answer.annual_total(), None, data.unit
+    try:
+        tower = answer.tower(questions.layers(data.values))
+    except InputError as error:
+        first, totals = Section(_TITLE, cautions=(Caution("terms", str(error)),)), {}
+    else:
+        gross, first = tower.gross, Section(_TITLE, tables=(tower_table(tower, unit),))
+        totals = {f"Ceded to {tower.name}": tower.ceded, "Retained": tower.retained}
+    yield (first := replace(first, sentences=gross.assumptions))
+    periods = questions.period, *questions.periods
     figures = [
         period_figure(key, gross, tower, unit, questions.period)
         for key in ("annual_total", "largest_loss")
     ]
-    yield Section(
-        _TITLE,
-        tables=(table, total_table(totals, unit, questions.period, *questions.periods)),
-        figures=tuple(filter(None, [*figures, cost_figure(tower, unit)])),
-        sentences=gross.assumptions,
+    yield replace(
+        first,
+        tables=(*first.tables, total_table({_gross_name(gross): gross} | totals, unit, *periods)),
+        figures=tuple(filter(None, [*figures, cost_figure(tower, unit) if tower else None])),
     )
 
 

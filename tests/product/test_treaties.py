@@ -55,6 +55,8 @@ def test_a_link_opens_the_librarys_treaty(treaty):
 def test_bad_terms_are_explained_on_the_page():
     scene = settled(source="danish-fire", show="total", tower="20 xs 10; 50 xs 20")
     assert "overlap" in text_of(scene, "treaty")
+    assert "Gross" in text_of(scene, "totals")
+    assert scene.plots["annual_total"].curves
 
 
 def test_the_command_line_and_the_report_have_it(treaty, tmp_path):

@@ -1,6 +1,7 @@
 """Totals and treaties from a known law, against published figures, theory and simulation."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -107,6 +108,19 @@ def test_a_treaty_against_a_plain_simulation(rate, dispersion, terms):
         assert total.value_at_risk(LEVELS).value == pytest.approx(quantiles, rel=0.015, abs=0.03)
         worst = np.sort(years)[-years.size // 100 :].mean()
         assert total.expected_shortfall(0.99).value == pytest.approx(worst, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("law", "rate"), [(stats.pareto(0.8), 20), (stats.expon(), 0.5), (stats.lognorm(1.5), 1e5)]
+)
+def test_a_stop_loss_retains_the_total_up_to_its_deductible(law, rate):
+    """The total comes from a transform, and what is retained from a simulation."""
+    answer, levels = known(law, rate, 2), [0.1, 0.9, 0.995, 0.999]
+    totals = answer.annual_total().value_at_risk(levels).value
+    retained = answer.treaty(0, math.inf, 2 * totals[-1]).retained
+    simulated_alone = replace(retained, whole=None)
+    assert simulated_alone.value_at_risk(levels).value == pytest.approx(totals, rel=0.02)
+    assert "rough" in retained.value_at_risk(0.9999).note
 
 
 def test_the_largest_loss_of_a_year():

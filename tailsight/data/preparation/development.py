@@ -53,6 +53,8 @@ def count_whole_years(record: Record, dates: Dates | None) -> None:
     lost = min(last + wait, end) - start - record.years
     if lost < -_AGREEING:
         return  # the events keep to a season, and each season was counted as a year
+    if recipe.reported_table:  # which already allows for the thin end of the last year
+        last = np.floor(last) + 1 - 1e-6
     record.period = Period(start, min(last, end - 1e-6), wait)
     is_money = recipe.inflation or recipe.index_table or recipe.development_table
     if is_money or kind_of_data(record) == "claims":

@@ -89,6 +89,8 @@ def show(scene: Scene, state: PaneState) -> None:
     cards: dict[str, Any] = {table.key: frames.table_card(table) for table in tables}
     if job and job.error:
         cards["treaty"] = alert(str(job.error))
+    elif found and found.cautions:
+        cards["treaty"] = alert(found.cautions[0].message)
     for key in "treaty", "totals":
         scene.set(key, children=[cards[key]] if key in cards else [])
     scene.set("total-basis", children=[frames.basis_card(found.sentences)] if found else [])
