@@ -15,7 +15,7 @@ def test_gauges_are_compared_sorted_and_opened(visit):
     app.click("Compare them")
     app.page.click("#applications-pool")
     app.expect_address("pool=1")
-    app.click("200-year level")
+    app.click("200-year level (mm)")
     expect(app.page.locator(".compared tbody th")).to_have_text(list(levels.index[::-1]))
 
     darkest = app.page.locator("#applications-plot-series_map .scatterlayer .point").last
