@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from estimators.totals.portfolio import Portfolio
 
 _FEW_NEGATIVE = 0.05  # by judgement: recoveries make a few losses negative, and markets half
+_OTHER_UNIT = 500  # by judgement: limits so many times the largest loss are in a smaller unit
 _FLOOR = 0.1  # by judgement: a least claim of this share of the median is a threshold
 
 
@@ -87,6 +88,8 @@ def about_limits(portfolio: "Portfolio") -> str:
             if unlimited := float(np.mean(own == np.inf)):
                 which += f"; {100 * unlimited:.2g}% of the claims have none"
     sentence = f"Losses are capped at {which}."
+    if _OTHER_UNIT * sample.descending[0] < limits.levels[0] < np.inf:
+        sentence += " They lie far above every loss: check that they are in the data's unit."
     if limits.goes_with_size:
         sentence += (
             " The record's large losses have other limits than the rest, which is allowed for."

@@ -136,9 +136,8 @@ class Terms:
             is_free = count and not self.reinstatement_rate
             number = "unlimited" if count == math.inf else count or "no"
             parts.append(f"{number} free {noun}" if is_free else f"{number} {noun}{price}")
-        if self.expenses:
-            parts.append(f"expenses {self.expenses.replace('-', ' ')}")
-        return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+        expenses = self.expenses and f"expenses {self.expenses.replace('-', ' ')}"
+        return ", and ".join(filter(None, [" and ".join(parts), expenses]))
 
     def in_layer(self, paid: Floats, expenses: Floats) -> Floats:
         """Return what the layer takes from claims with these payments and expenses."""

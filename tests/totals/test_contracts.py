@@ -181,6 +181,8 @@ def test_limits_that_tell_nothing_of_the_loss_mix_by_their_shares():
     assert given.expected_loss.value == pytest.approx(by_hand / share / 2, rel=2e-3)
     assert given.burning_cost.value == pytest.approx(treaty.burning_cost.value / 2)
     assert "too low" in given.burning_cost.note
+    in_millions = ts.analyse(data, policy_limits="10m").annual_total()
+    assert "in the data's unit" in " ".join(in_millions.assumptions)
     assert answer.treaty(100, math.inf, 1).expected_loss.upper == 0
 
 
