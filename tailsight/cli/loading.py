@@ -1,5 +1,6 @@
 """From FILE and the recipe's options to data, with a word on what was read."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -8,8 +9,8 @@ import typer
 
 from estimators.cautions import Caution
 from estimators.errors import InputError
-from tailsight.cli.common import progress_bars
-from tailsight.cli.model_options import with_fields, with_fix
+from tailsight.cli.common import keyword, own_parameters, progress_bars, with_parameters
+from tailsight.cli.model_options import Command, with_fields, with_fix
 from tailsight.data import Data, Recipe, load_table
 from tailsight.data.loading import read_file_or_stdin
 from tailsight.data.opening import Opened, case_study_named
@@ -20,7 +21,7 @@ from tailsight.data.tables.assigning import assign_roles
 FILE_HELP = "A data file, - for standard input, or a case study."
 _LONG_FILE_BYTES, _MANY_ROWS = 2_000_000, 50_000
 
-with_recipe = with_fields(
+_with_recipe_fields = with_fields(
     "recipe_fields",
     Recipe,
     {
@@ -31,6 +32,26 @@ with_recipe = with_fields(
         "Inflation, exposure and a covariate": fields_of("adjust"),
     },
 )
+
+
+def with_recipe(command: Command) -> Command:
+    """Give a command the recipe's options and, if it takes files, --roles."""
+    own = own_parameters(command, but="")
+    if {"file", "files"}.isdisjoint(one.name for one in own):
+        return _with_recipe_fields(command)
+
+    @functools.wraps(command)
+    def run(roles: bool, **options: Any) -> None:
+        if not roles:
+            return command(**options)
+        for file in options.get("files") or [options["file"]]:
+            _print_roles(open_file(file, options["recipe_fields"]))
+        return None
+
+    about = "Only print what each column is taken for, with its unit and the reason."
+    option = typer.Option("--roles", help=about, rich_help_panel="Reading")
+    flag = keyword("roles", Annotated[bool, option], default=False)
+    return _with_recipe_fields(with_parameters(run, [*own, flag]))
 
 
 @contextmanager
@@ -85,14 +106,7 @@ def warn(cautions: Iterable[Caution]) -> None:
         typer.echo(f"Warning: {with_fix(caution)}", err=True)
 
 
-@with_recipe
-def roles(
-    file: Annotated[str, typer.Argument(metavar="FILE", help=FILE_HELP)],
-    *,
-    recipe_fields: dict[str, Any],
-) -> None:
-    """Show what each column of a file is taken for, with its unit and the reason."""
-    opened = open_file(file, recipe_fields)
+def _print_roles(opened: Opened) -> None:
     try:
         data = series_of(opened)
     except InputError:

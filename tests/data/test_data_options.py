@@ -51,3 +51,11 @@ def test_a_bad_option_is_a_message(run):
     result = run("danish-fire", "--months", "1,13")
     assert result.exit_code == 2
     assert "months cannot be '13'" in result.stderr
+
+
+def test_roles_are_printed_on_request_also_beside_a_question(run):
+    result = run("-", "--roles", text="year,rain_mm\n2001,3.5\n2002,7\n2003,1\n")
+    rows = [line.split()[:3] for line in result.stdout.splitlines()]
+    assert rows[1:] == [["year", "year", "holds"], ["rain_mm", "values", "mm"]]
+    asked = run("-", "--roles", text="a,b,c\n1.5,2.5,3.1\n4.2,1.1,6.3\n2.2,8.5,0.4\n")
+    assert (asked.stdout.count("unused"), "--column" in asked.stderr) == (3, True)
