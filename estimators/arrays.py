@@ -31,6 +31,12 @@ def central(draws: Floats, confidence: float) -> Floats:
     return np.sort(draws, axis=0)[[rank, -1 - rank]]
 
 
+def ramp(x: float, start: float, end: float) -> float:
+    """Return a weight that goes smoothly from 0 at `start` to 1 at `end`, and then stays."""
+    t = min(max((x - start) / (end - start), 0.0), 1.0)
+    return t * t * (3 - 2 * t)
+
+
 def count_at_most(table: Floats, values: Floats) -> Integers:
     """Count, for each row of `values`, the entries of that ascending row of `table` at or below."""
     if len(table) == 1:

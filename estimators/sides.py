@@ -16,6 +16,8 @@ class Side(NamedTuple):
     maxima: str
     at_least: str
     exceed: str
+    top: str
+    up: str
 
     def own(self, levels: Any) -> Any:
         """Turn levels as analysed into the data's own sign, or back. It never gives −0."""
@@ -23,11 +25,13 @@ class Side(NamedTuple):
 
 
 _UPPER = Side(
-    1.0, "above", "below", "high", "low", "largest", "maximum", "maxima", "at least", "pass"
-)
+    1.0, "above", "below", "high", "low", "largest", "maximum", "maxima", "at least", "pass",
+    "top", "up",
+)  # fmt: skip
 _LOWER = Side(
-    -1.0, "below", "above", "low", "high", "lowest", "minimum", "minima", "at most", "fall below"
-)
+    -1.0, "below", "above", "low", "high", "lowest", "minimum", "minima", "at most", "fall below",
+    "bottom", "down",
+)  # fmt: skip
 
 
 def side_of(negated: bool) -> Side:

@@ -3,22 +3,34 @@
 import numpy as np
 import scipy
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Floats, Integers, ranks
+
+_STEPS = np.sqrt([1.25, 2, 3, 7]) + np.array([0.5, 0, 0, 0])  # their multiples fill a cube evenly
 
 
-def uniforms(rng: np.random.Generator, size: int) -> Floats:
-    """Draw one uniform from each of `size` equal strata, in random order."""
-    return (rng.permutation(size) + rng.uniform(0.001, 0.999, size)) / size
+def uniforms(rng: np.random.Generator, size: int, axis: int | None = None) -> Floats:
+    """Draw one uniform from each of `size` equal strata, in random order.
+
+    With an `axis`, every short run of them is evenly spread too, which suits draws that are sorted.
+    Each quantity of one draw needs an axis of its own, or they would depend on each other.
+    """
+    if axis is None:
+        strata = rng.permutation(size)
+    else:
+        strata = ranks((np.arange(size) * _STEPS[axis] + rng.random()) % 1)
+    return (strata + rng.uniform(0.001, 0.999, size)) / size
 
 
-def normals(rng: np.random.Generator, size: int) -> Floats:
+def normals(rng: np.random.Generator, size: int, axis: int | None = None) -> Floats:
     """Draw stratified standard normals."""
-    return scipy.special.ndtri(uniforms(rng, size))
+    return scipy.special.ndtri(uniforms(rng, size, axis))
 
 
-def gammas(rng: np.random.Generator, shape: Floats | float, size: int) -> Floats:
+def gammas(
+    rng: np.random.Generator, shape: Floats | float, size: int, axis: int | None = None
+) -> Floats:
     """Draw stratified gamma variables of scale 1."""
-    return np.asarray(scipy.special.gammaincinv(shape, uniforms(rng, size)), np.float64)
+    return np.asarray(scipy.special.gammaincinv(shape, uniforms(rng, size, axis)), np.float64)
 
 
 def resample(log_weight: Floats, size: int, rng: np.random.Generator) -> Integers:

@@ -18,9 +18,10 @@ class Case:
     tail_quantile: Callable
     rarer: float = 10  # than the largest value: the farther of the two levels that are scored
     weight: float = 1.0  # of its error, in tuning
-    least_coverage: float = 0.88  # that tuning allows unpunished
+    least_coverage: float = 0.92  # that tuning allows unpunished
     most_one_sided: float = 0.75  # likewise: the share of estimates on one side of the truth
     lowest_share: float = 0.0  # of EQD's candidate thresholds
+    is_gpd: bool = False
     published_rmse: tuple[float, float] | None = None
 
     @property
@@ -40,7 +41,8 @@ class Case:
 def plain(name, n, **parameters):
     known = law(name, **parameters)
     title = " ".join([name, *(f"{value:g}" for value in parameters.values())])
-    return Case(title, n, lambda rng: known.sample(rng, n), known.tail_quantile)
+    is_gpd = name in ("gpd", "pareto", "exponential")
+    return Case(title, n, lambda rng: known.sample(rng, n), known.tail_quantile, is_gpd=is_gpd)
 
 
 def from_quantiles(name, n, tail_quantile):

@@ -14,6 +14,7 @@ from estimators.timing.calendar import months_of, months_per_step
 from estimators.timing.clusters import Peaks
 
 _OVERRULED = 3  # scales from the centre, beyond which the prior has 4% of its weight
+_NOTABLE = 0.02  # by judgement, a change in the record's length that a reader is told of
 _DAYS_A_MONTH = 365.25 / 12
 _UNITS_IN_DAYS = {"month": _DAYS_A_MONTH, "day": 1.0, "hour": 1 / 24, "minute": 1 / 1440}
 
@@ -53,7 +54,6 @@ def about_prior(fit: Fit, borrowed: Borrowed | None, offered: Borrowed | None) -
 def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
     """Say how the record was observed. `fitted` is what the fit saw of the `given` sample."""
     sentences, side = [], given.side
-    reached = "be at or below their level" if given.negated else "have reached at least their level"
     if given.is_yearly:
         sentences.append(
             "With one value a year, each is taken as its year's most extreme: the T-year level "
@@ -61,8 +61,8 @@ def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
         )
     if fitted.censored is not None:
         sentences.append(
-            f"Censored values ({fitted.censored.sum():,} of {fitted.n:,}) are taken to {reached}, "
-            f"for reasons unrelated to how much {'lower' if given.negated else 'larger'} they "
+            f"Censored values ({fitted.censored.sum():,} of {fitted.n:,}) are taken to be "
+            f"{side.at_least} their level, for reasons unrelated to how much {side.high}er they "
             "were. Every figure is for the value before its limit."
         )
     elif fitted.window == 1 and not _is_zero_heap(fitted) and capped_count(fitted.descending):
@@ -97,16 +97,27 @@ def _about_thresholds(given: Sample, fitted: Sample) -> str:
     )
 
 
+def about_seasons(given: Sample, fitted: Sample) -> list[str]:
+    """Say so if gaps fall in the season of the extremes, or outside it, more than by chance."""
+    if not (given.years and fitted.years) or abs(fitted.years / given.years - 1) < _NOTABLE:
+        return []
+    return [
+        f"The gaps do not fall evenly on the seasons. Counted by the season of its extremes, the "
+        f"record has {fitted.years:.3g} years, in place of {given.years:.3g}."
+    ]
+
+
 def about_history(sample: Sample) -> list[str]:
     if (history := sample.history) is None:
         return []
     clauses: list[str] = []
-    verb = "fell below" if sample.negated else "passed"
     for period in history.periods:
         count, when = len(period.values), "other" if clauses else "earlier"
         events = "no event" if not count else "1 event" if count == 1 else f"{count:,} events"
         level = sample.side.own(period.perception)
-        clauses.append(f"{period.years:,.6g} {when} years, {events} {verb} {level:,.6g}")
+        clauses.append(
+            f"{period.years:,.6g} {when} years, {events} went {sample.side.above} {level:,.6g}"
+        )
     return [
         f"In {'; in '.join(clauses)}, and none went unnoticed. Those years are taken to be like "
         "the recorded ones."

@@ -1,6 +1,7 @@
 """Checks of a fit against its data. Each gives cautions, or none."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import scipy
@@ -13,6 +14,7 @@ from estimators.automatic.model.shape import Borrowed
 from estimators.cautions import Caution
 from estimators.cautions.heaps import capped_count
 from estimators.sample import FEWEST_VALUES, Sample
+from estimators.timing.counts import yearly_hazard
 from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, yearly_maxima
 
 # Ranks from the top, each with the chance below which the fit expects too many values above it.
@@ -32,42 +34,52 @@ _FAR_IF_OUTSIDE, _FAR = 1.5, 2.5
 
 
 def check_top(fit: Fit) -> tuple[Caution, ...]:
-    """Check the fitted law against the largest, third largest and tenth largest value.
+    """Check the fitted law against the largest, third largest and tenth largest value."""
+    return next(((caution,) for margin, caution in _tests_of_the_top(fit) if margin < 1), ())
+
+
+def margin_at_top(fit: Fit) -> float:
+    """Return the least of that check's p-values, each over the level at which it fails."""
+    return max(min((margin for margin, _ in _tests_of_the_top(fit)), default=math.inf), 1e-300)
+
+
+def _tests_of_the_top(fit: Fit) -> Iterator[tuple[float, Caution]]:
+    """Yield each test's p-value over its level, and the caution that goes with failing it.
 
     If the law fits, the number that it expects above the j-th largest is gamma with shape j.
     """
     sample, top, side = fit.sample, fit.sample.descending, fit.sample.side
     if capped_count(top):
-        return ()
+        return
     for rank, too_many in _TOO_MANY.items():
         if rank > sample.n // 2 or sample.censored_descending[:rank].any():
-            break
+            return
         level = top[rank - 1]
         tied = np.flatnonzero(top == level)
         below = min(tied[-1] + 1, sample.n - 1)
         # Rounded values stand for an interval, and the fit has the benefit of the doubt.
-        margin = (level - top[below]) / 2 if tied.size > 1 else 0.0
+        rounding = (level - top[below]) / 2 if tied.size > 1 else 0.0
         watched = sample.at_risk[below - 1] / sample.share_above[below]
-        fewest, most = watched * fit.estimate.tail_probability([level + margin, level - margin])[0]
+        levels = np.array([[level + rounding, level - rounding]])
+        fewest, most = watched * fit.estimate.row_probabilities(levels)[0]
         share = fit.independent_share
-        clusters = max(rank * share, 1.0)
-        if scipy.special.gammaincc(clusters, fewest * share) < too_many:
-            expected = f"{fewest:.2g} values {side.above} {side.own(level):.6g}"
-            return (_misfit(sample, expected, tied[0], side.high),)
-        if scipy.special.gammainc(clusters, most * clusters / rank) < _TOO_FEW:
-            size = "low" if sample.negated else "large"
-            expected = f"{most:.2g} values as {size} as {side.own(level):.6g}"
-            return (_misfit(sample, expected, below, side.low),)
-    return ()
+        clusters, spelt = max(rank * share, 1.0), f"{side.own(level):.6g}"
+        yield (
+            scipy.special.gammaincc(clusters, fewest * share) / too_many,
+            _misfit(sample, f"{fewest:.2g} values {side.above} {spelt}", tied[0], side.high),
+        )
+        yield (
+            scipy.special.gammainc(clusters, most * clusters / rank) / _TOO_FEW,
+            _misfit(sample, f"{most:.2g} values as {side.high} as {spelt}", below, side.low),
+        )
 
 
 def _misfit(sample: Sample, expected: str, seen: int, error: str) -> Caution:
-    end = "bottom" if sample.negated else "top"
     return Caution(
         "top-misfit",
-        f"The fit disagrees with the {end} of the data: it expects {expected}, and the record has "
-        f"{seen or 'none'}. Rare levels may be too {error}. Look at the return-level plot, and "
-        "check those values.",
+        f"The fit disagrees with the {sample.side.top} of the data: it expects {expected}, and "
+        f"the record has {seen or 'none'}. Rare levels may be too {error}. Look at the "
+        "return-level plot, and check those values.",
     )
 
 
@@ -152,8 +164,8 @@ def check_annual_maxima(fit: Fit, sample: Sample) -> tuple[Caution, ...]:
     known = found.values[~found.censored]
     if known.size < max(found.count, FEWEST_YEARS) or np.unique(known).size < FEWEST_DISTINCT:
         return ()
-    rate = -math.log1p(-1 / _COMPARED_PERIOD) if sample.is_yearly else 1 / _COMPARED_PERIOD
-    other = float(gev.level(gev.by_l_moments(known), np.array(rate)).clip(*fit.bounds))
+    rate = yearly_hazard(np.array(1 / _COMPARED_PERIOD), float(fit.estimate.repeats[0]))
+    other = float(gev.level(gev.by_l_moments(known), rate).clip(*fit.bounds))
     own = float(fit.estimate.return_level(_COMPARED_PERIOD)[0])
     low, high = sorted(np.array([own, other]) - np.median(known))
     if high <= _FAR_IF_OUTSIDE * low:

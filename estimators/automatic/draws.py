@@ -12,6 +12,7 @@ from estimators.adjustments.protocol import Effects
 from estimators.arrays import Floats, Integers, frozen
 from estimators.automatic.spliced import SplicedLaws
 from estimators.errors import InputError
+from estimators.timing.counts import yearly_hazard, yearly_number
 
 
 def known_rate(rate: Floats | None) -> Floats:
@@ -28,6 +29,11 @@ def tail_share(level: ArrayLike) -> Floats:
     return 1 - checks.between(
         "level", level, 1e-15, 1, "must be above 0 and below 1, such as 0.995"
     )
+
+
+def checked_chances(chance: ArrayLike) -> Floats:
+    """Return annual chances as an array, or say what is wrong with them."""
+    return checks.between("chance", chance, 0, 1, "must be above 0 and below 1: 1% is 0.01")
 
 
 def layer_terms(retention: ArrayLike, limit: ArrayLike) -> tuple[Floats, Floats]:
@@ -55,6 +61,8 @@ class Draws:
     """The number of values a year. None if the length of the record is unknown."""
     dispersion: Floats
     """The yearly number's variance over its mean: 1 if Poisson, and 0 if a schedule fixes it."""
+    repeats: Floats
+    """A year's further events above a level, beside its largest: 1 if Poisson, and 0 if none."""
     bounds: tuple[float, float]
     """The lowest and highest level that can be reported."""
     _laws: SplicedLaws
@@ -74,6 +82,7 @@ class Draws:
             self,
             rate=None if self.rate is None else self.rate[rows],
             dispersion=self.dispersion[rows],
+            repeats=self.repeats[rows],
             _laws=self._laws.take(rows),
             _effects=self._effects.take(rows),
             _events=self._events and self._events.take(rows),
@@ -168,6 +177,20 @@ class Draws:
         periods = checks.between("years", years, 0, math.inf, "must be finite and above 0")
         s = np.log(known_rate(self.rate))[:, None] + np.log(periods).reshape(1, -1)
         return self._shaped(self.row_levels(s), periods)
+
+    def annual_chance_level(self, chance: ArrayLike) -> Floats:
+        """Return the level that a year passes with this chance."""
+        if self._events:
+            return self._events.annual_chance_level(chance)
+        chances = checked_chances(chance)
+        number = yearly_number(-np.log1p(-chances).reshape(1, -1), self.repeats[:, None])
+        return self._shaped(
+            self.row_levels(np.log(known_rate(self.rate)[:, None] / number)), chances
+        )
+
+    def chance_of_any(self, number: Floats) -> Floats:
+        """Return the chance that a year has an event, from each draw's mean number a year."""
+        return -np.expm1(-yearly_hazard(number.T, self.repeats).T)
 
     def expected_shortfall(self, level: ArrayLike) -> Floats:
         """Return the mean of the largest 1 − level of the values."""

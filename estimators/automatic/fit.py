@@ -78,6 +78,8 @@ class Fit(PicklesFieldsOnly):
     """What each value counts for, if the values depend on each other."""
     rate_factors: Floats = field(default_factory=lambda: np.ones(1))
     """What a historical period multiplies each draw's yearly rate by."""
+    repeats: Floats | None = None
+    """Each draw's, as in `Draws`, if the record was fitted by years."""
     spec: Spec = field(default_factory=Spec)
     adjustment: Adjustment | None = None
     """What brought the sample to one footing."""
@@ -105,6 +107,11 @@ class Fit(PicklesFieldsOnly):
         """The estimated number of values a year. None if the length of the record is unknown."""
         sample, factor = self.sample, float(np.median(self.rate_factors))
         return sample.years and factor * sample.implied_count / sample.years
+
+    @property
+    def yearly_repeats(self) -> Floats:
+        """`repeats`, or else what the record's form implies."""
+        return np.array([1.0 - self.sample.is_yearly]) if self.repeats is None else self.repeats
 
     @cached_property
     def body(self) -> EmpiricalLaw:
@@ -179,9 +186,16 @@ class Fit(PicklesFieldsOnly):
         if not self._hides_values:
             rate = None if rate is None else frozen(rate * np.exp(effects.log_frequency))
             effects = replace(effects, log_frequency=np.zeros_like(effects.stretch))
-        dispersion = self._dispersion(rate, contagion)
+        dispersion, repeats = self._dispersion(rate, contagion), self.yearly_repeats
+        if repeats.size != contagion.size:
+            repeats = np.full(contagion.size, np.median(repeats))
         return Draws(
-            rate=rate, dispersion=dispersion, bounds=self.bounds, _laws=laws, _effects=effects
+            rate=rate,
+            dispersion=dispersion,
+            repeats=repeats,
+            bounds=self.bounds,
+            _laws=laws,
+            _effects=effects,
         )
 
     def premium(self, retentions: Floats, limits: Floats) -> Floats:
@@ -210,7 +224,8 @@ class Fit(PicklesFieldsOnly):
         if sample.years is None:
             return None
         rates = np.full(size, sample.implied_count / sample.years) * self.rate_factors
-        if sample.is_unbroken or sample.is_yearly:
+        # A fit by years has already allowed for the error in their counts.
+        if sample.is_unbroken or sample.is_yearly or self.model == "GEV":
             return frozen(rates)
         count = sample.n * self.independent_share
         count += len(sample.history.values) if sample.history else 0
@@ -228,5 +243,5 @@ class Fit(PicklesFieldsOnly):
         elif self.spec.dispersion:
             variance += (self.spec.dispersion - 1) / sample.implied_count
         rng = np.random.default_rng([self.seed, 3])
-        rates *= stratified.gammas(rng, 1 / variance, size) * variance
+        rates *= stratified.gammas(rng, 1 / variance, size, axis=2) * variance
         return frozen(rates)

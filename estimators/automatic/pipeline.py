@@ -20,6 +20,7 @@ from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.sample import Sample
 from estimators.timing.clusters import Clusters, Peaks, find_peaks
+from estimators.timing.counts import RecordYears
 
 _FEWEST_PEAKS = 15  # by judgement, for a fit of their own
 
@@ -38,10 +39,16 @@ def analyse_sample(
     if offered and not (is_auto and offered.quantity == spec.known_quantity):
         choice = replace(choice, borrowed=None)
     adjusted, adjustment = adjusted_by_spec(sample, spec)
-    if peaks := find_peaks(adjusted):
-        values, events, clusters = _fit_clustered(adjusted, spec, peaks, choice, progress)
+    peaks, years = find_peaks(adjusted), None
+    are_alike = not (adjustment and adjustment.changes_number)
+    if spec.form == "series" and are_alike:
+        rows = peaks.rows if peaks else np.arange(adjusted.n)
+        years = RecordYears.of_series(adjusted, rows, spec.year_start)
+    if peaks:
+        values, events, clusters = _fit_clustered(adjusted, spec, peaks, years, choice, progress)
     else:
-        values, events, clusters = fit_tail(adjusted, spec, choice, progress), None, None
+        values = fit_tail(_observed_for(adjusted, years), spec, choice, progress, years=years)
+        events, clusters = None, None
     values = replace(values, adjustment=adjustment)
     events = events and replace(events, adjustment=adjustment)
     counted = events or values
@@ -60,15 +67,16 @@ def analyse_sample(
     if sample.window == 1 or not events:  # overlapping windows repeat each event, and look odd
         kinds = {caution.kind for caution in of_events}
         raised += [caution for caution in values.cautions if caution.kind not in kinds]
-    by_year = None if adjustment and adjustment.changes_number else with_cap_marked(adjusted)
+    by_year = with_cap_marked(adjusted) if are_alike else None
     if choice.is_automatic:
-        raised += _about_lone_value(counted, choice)
+        raised += _about_lone_value(counted, choice, years)
     if choice.is_automatic and by_year and (spec.count == "events" or not clusters):
         raised += diagnostics.check_annual_maxima(counted, by_year)
 
     sentences = [
         *(assumptions.about_prior(counted, choice.borrowed, offered) if is_auto else ()),
         *assumptions.about_the_record(sample, adjusted, choice.method),
+        *assumptions.about_seasons(adjusted, counted.sample),
         *assumptions.about_history(counted.sample),
         *([clusters.note] if clusters else ()),
         *([adjustment.note(confidence)] if adjustment else ()),
@@ -105,29 +113,44 @@ def with_cap_marked(sample: Sample) -> Sample:
     return sample if is_at_zero else heaps.with_cap_censored(sample)
 
 
-def _about_lone_value(fit: Fit, choice: Choice) -> tuple[Caution, ...]:
+def _observed_for(sample: Sample, years: RecordYears | None) -> Sample:
+    """Return the sample with its length counted by the seasons of its extremes."""
+    if years is None or math.isclose(length := float(years.watched.sum()), sample.years or 0):
+        return sample
+    return replace(sample, years=length)
+
+
+def _about_lone_value(fit: Fit, choice: Choice, years: RecordYears | None) -> tuple[Caution, ...]:
     """Refit without the largest value if it stands far above the rest, and compare."""
     sample = fit.sample
     if not diagnostics.may_be_lone(fit):
         return ()
-    years = sample.years and sample.years * (1 - 1 / sample.n)
-    rest = sample.take(np.arange(sample.n) != sample.order[0], years=years)
+    kept = np.arange(sample.n) != sample.order[0]
+    rest = sample.take(kept, years=sample.years and sample.years * (1 - 1 / sample.n))
+    is_of_fit = years is not None and years.of_value.size == sample.n
+    years = replace(years, of_value=years.of_value[kept]) if years and is_of_fit else None
     try:
-        without = fit_tail(rest, fit.spec, choice, independent_share=fit.independent_share)
+        without = fit_tail(rest, fit.spec, choice, None, fit.independent_share, years)
     except InputError:
         return ()
     return diagnostics.check_lone_value(fit, replace(without, adjustment=fit.adjustment))
 
 
 def _fit_clustered(
-    sample: Sample, spec: Spec, peaks: Peaks, choice: Choice, progress: Progress | None
+    sample: Sample,
+    spec: Spec,
+    peaks: Peaks,
+    years: RecordYears | None,
+    choice: Choice,
+    progress: Progress | None,
 ) -> tuple[Fit, Fit | None, Clusters]:
     """Return the fit to all values, that to the events if they are counted, and the clusters."""
     # A history lists events, not days.
     values = fit_tail(replace(sample, history=None), spec, choice, progress, peaks.extremal_index)
-    events = of_peaks = _fit_peaks(sample, spec, peaks, choice, values.k)
+    events = of_peaks = _fit_peaks(sample, spec, peaks, years, choice, values.k)
     if of_peaks and choice.is_automatic:
         in_record = of_peaks.sample.implied_count * float(np.median(of_peaks.rate_factors))
+        in_record *= (sample.years or 1) / (of_peaks.sample.years or 1)
         log_size = math.log(sample.implied_count / in_record)
         values = replace(
             values,
@@ -147,11 +170,13 @@ def _fit_clustered(
     return values, events, clusters
 
 
-def _fit_peaks(sample: Sample, spec: Spec, peaks: Peaks, choice: Choice, k: int) -> Fit | None:
+def _fit_peaks(
+    sample: Sample, spec: Spec, peaks: Peaks, years: RecordYears | None, choice: Choice, k: int
+) -> Fit | None:
     """Fit the peaks, or return None if too few are extreme. `k` is that of all the values."""
     if peaks.rows.size < _FEWEST_PEAKS:
         return None
-    events = with_cap_marked(sample).take(peaks.rows, declustered=True)
+    events = _observed_for(with_cap_marked(sample).take(peaks.rows, declustered=True), years)
 
     def among_peaks(top: Any) -> int:
         """Count the peaks above the threshold that a number of top values sets."""
@@ -164,7 +189,7 @@ def _fit_peaks(sample: Sample, spec: Spec, peaks: Peaks, choice: Choice, k: int)
         tuning["k_star"] = among_peaks(tuning["k_star"])
     choice = replace(choice, k=choice.k and among_peaks(k), tuning=tuning)
     try:
-        return fit_tail(events, spec, choice)
+        return fit_tail(events, spec, choice, years=years)
     except InputError:
         return None
 
@@ -195,6 +220,7 @@ class _AtLeastEvents:
         values, events = self.values.tabulate(progress), self.events.tabulate()
         far = np.array([[values.s[-1] - BEYOND_THE_DATA]])  # ranks are taken where the data end
         order = np.argsort(values.level(far)[:, 0], kind="stable")
-        rows = order[ranks(events.level(far - self.log_size)[:, 0])]
+        places = (ranks(events.level(far - self.log_size)[:, 0]) + 0.5) / len(events.x)
+        rows = order[(places * order.size).astype(np.int64)]
         paired = replace(values, x=values.x[rows], xi=values.xi[rows])
         return _at_least(paired, events, self.log_size)

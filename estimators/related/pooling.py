@@ -15,7 +15,7 @@ import numpy as np
 from estimators.arrays import Floats, Integers
 from estimators.automatic.methods import posterior
 from estimators.automatic.model import maxima
-from estimators.automatic.model.shape import Borrowed, ShapePrior
+from estimators.automatic.model.shape import ANY_SHAPE, Borrowed, ShapePrior
 from estimators.automatic.pipeline import with_cap_marked
 from estimators.automatic.quantities import prior_for
 from estimators.automatic.spec import Spec
@@ -70,10 +70,12 @@ class Summary:
 
 def summarise(sample: Sample, spec: Spec, seed: int = 0) -> Summary:
     """Sum up a sample, from which any trend has been taken out."""
-    prior, spread = prior_for(sample, spec.known_quantity), {}
-    usual = prior.known_shape or prior.any_shape or maxima.ANY_MAXIMA
+    prior, spread = prior_for(spec.known_quantity), {}
+    usual = prior.known_shape or ANY_SHAPE
     wide = ShapePrior(usual.centre, _WIDE, degrees=30, doubt=0.0)
-    if annual := maxima.Maxima.of(sample):
+    if annual := maxima.Maxima.of(
+        sample, ends_at_zero=spec.upper_limit == 0 and spec.never_negative
+    ):
         location, scale, xi = maxima.proposals(annual, wide, seed, _SUMMARY_DRAWS).as_gev()
         spread["log_scale"] = Spread.of(xi, np.log(scale))
         if np.median(location - scale) > 0:

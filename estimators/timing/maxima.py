@@ -48,9 +48,8 @@ def yearly_maxima(sample: Sample, year_start: int) -> YearlyMaxima | None:
     watch = Watch.of(sample, months)
     lead = (13 - year_start) % 12
     years = (months.astype(np.int64) + lead) // 12
-    watched = watched_shares(sample, watch, months, lead)
-    # The years of pooled stations, or of a thinned series, are not those of the calendar.
-    if sample.years is not None and not 1 / _MISMATCH < sample.years / watched.sum() < _MISMATCH:
+    watched = watched_shares(sample, watch, months, lead).mean(axis=0)
+    if not is_by_the_calendar(sample, watched):
         return None
     complete = years.min() + np.flatnonzero(watched >= COMPLETE)
     used = np.flatnonzero(np.isin(years, complete))
@@ -58,6 +57,11 @@ def yearly_maxima(sample: Sample, year_start: int) -> YearlyMaxima | None:
     if not used.size or (empty and not watch.certain):
         return None
     return _above_the_floor(sample, used, years, empty, np.setdiff1d(years, complete).size)
+
+
+def is_by_the_calendar(sample: Sample, watched: Floats) -> bool:
+    """Tell whether the record is as long as its dates say. Pooled or thinned series are not."""
+    return sample.years is None or bool(1 / _MISMATCH < sample.years / watched.sum() < _MISMATCH)
 
 
 def _names_of_years(sample: Sample, months: Floats | None) -> Integers:
@@ -70,10 +74,13 @@ def _names_of_years(sample: Sample, months: Floats | None) -> Integers:
     return sample.ticks + int((years - sample.ticks).max())
 
 
-def watched_shares(sample: Sample, watch: Watch, months: Floats, lead: int) -> Floats:
+def watched_shares(
+    sample: Sample, watch: Watch, months: Floats, lead: int, events: Integers | None = None
+) -> Floats:
     """Return the share of each year that was observed. Years start `lead` months before January.
 
-    A month counts half by its share of the values, and half by that of the extremes.
+    In the first row a month counts by its share of the values, and in the second by that of the
+    extremes. These are among the rows `events`, by default all.
     """
     first, last = (watch.months[[0, -1]] + lead) // 12
     before = watch.months[0] + lead - 12 * first
@@ -88,10 +95,14 @@ def watched_shares(sample: Sample, watch: Watch, months: Floats, lead: int) -> F
         inside = by_year(np.ones(watch.share.size)) > 0
         by_chance = (~inside * usual).sum(axis=1, keepdims=True) < _CHANCE_WAIT
         share = np.where(~inside & by_chance, 1.0, share)
-    top = sample.order[: _EXTREMES_A_YEAR * shape[0]]
+    top = (
+        sample.order
+        if events is None
+        else events[np.argsort(-sample.values[events], kind="stable")]
+    )
+    top = top[: _EXTREMES_A_YEAR * shape[0]]
     extremes = by_year(watch.spread(months[top])).max(axis=0)
-    weight = usual / usual.sum() + extremes / extremes.sum()
-    return share @ weight / 2
+    return np.array([usual / usual.sum(), extremes / extremes.sum()]) @ share.T
 
 
 def _above_the_floor(

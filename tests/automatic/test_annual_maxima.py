@@ -17,7 +17,14 @@ LAW = stats.genextreme(-0.1, 100, 30)
 
 def cross_check(sample, year_start=1):
     bounds = (-np.inf, np.inf)
-    return AnnualMaxima.of(sample, year_start=year_start, confidence=0.95, bounds=bounds, remark="")
+    return AnnualMaxima.of(
+        sample,
+        year_start=year_start,
+        confidence=0.95,
+        bounds=bounds,
+        remark="",
+        repeats=float(not sample.is_yearly),
+    )
 
 
 def test_port_pirie_agrees_with_the_reference_fit():

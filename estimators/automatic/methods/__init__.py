@@ -15,6 +15,7 @@ from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.methods import BASES, METHODS, TUNING_FIELDS
 from estimators.sample import Sample
+from estimators.timing.counts import RecordYears
 
 RULES = ("auto", "eqd", *METHODS)
 _TUNING = (*(field.name for field in TUNING_FIELDS), "k_range", "threads")
@@ -61,14 +62,18 @@ def fit_tail(
     choice: Choice,
     progress: Progress | None = None,
     independent_share: float = 1.0,
+    years: RecordYears | None = None,
 ) -> Fit:
-    """Fit the tail by the chosen method, and check the fit against the data."""
-    seed, k, prior = choice.seed, choice.k, prior_for(sample, spec.known_quantity, choice.borrowed)
+    """Fit the tail by the chosen method, and check the fit against the data.
+
+    `years` are those of the values, if these are the events of a series.
+    """
+    seed, k, prior = choice.seed, choice.k, prior_for(spec.known_quantity, choice.borrowed)
     known: dict[str, Any] = {
         "upper_limit": spec.upper_limit,
         "independent_share": independent_share,
     }
-    fit = automatic = posterior.fit(sample, prior, seed, **known)
+    fit = automatic = posterior.fit(sample, prior, seed, **known, years=years)
     if choice.method == "eqd":
         fit = eqd.fit(sample, seed, k, **known)
     elif choice.method != "auto":
@@ -87,9 +92,7 @@ def fit_tail(
         fit = posterior.fit(sample, prior, seed, k, **known)
 
     is_automatic, fit = fit is automatic, replace(fit, spec=spec)
-    # A GEV has passed the check of the top, or it would not have been chosen.
-    misfit = () if fit.model == "GEV" else diagnostics.check_top(fit)
-    cautions = [*fit.cautions, *misfit, *diagnostics.check_exceedances(fit)]
+    cautions = [*fit.cautions, *diagnostics.check_top(fit), *diagnostics.check_exceedances(fit)]
     if choice.method != "auto":
         cautions += [caution for caution in automatic.cautions if caution.kind == "rough"]
         cautions += [_HISTORY_LEFT_OUT] if sample.history else []

@@ -1,15 +1,18 @@
-"""The automatic method: choose the model that suits the record, and take its posterior median."""
+"""The automatic method: weigh the models that suit the record, and take the posterior median."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from estimators.arrays import ramp
 from estimators.automatic import model
-from estimators.automatic.diagnostics import check_top
+from estimators.automatic.diagnostics import margin_at_top
 from estimators.automatic.fit import Fit, Truncation
-from estimators.automatic.model import maxima
+from estimators.automatic.methods.mixture import mixed
+from estimators.automatic.model import DRAWS, maxima
 from estimators.automatic.model.bands import Bands
 from estimators.automatic.model.candidates import RHO
 from estimators.automatic.model.populations import upper_population
@@ -17,13 +20,21 @@ from estimators.automatic.model.posterior import Posterior
 from estimators.automatic.model.prior import Prior
 from estimators.cautions import Caution
 from estimators.sample import Sample
+from estimators.timing.counts import RecordYears
 
 # What a reader is told of, by judgement. Most long records bend a little by chance.
 _NOTABLE_CHANGE, _PROBABLE = 0.2, 0.75
 _NOTABLE_ROUGHNESS = 0.15
 _FEWEST_USABLE_SHARE = 0.02
+# By judgement, where each weight goes from 0 to 1. A series needs years to be fitted by them, and
+# a very long record can choose its own threshold.
+_ENOUGH_YEARS, _NOT_TOO_MANY_YEARS = (6, 16), (600, 200)
+_FITS_THE_TOP = math.log(0.03), 0.0  # in the logarithm of `margin_at_top`
 # A fit that misses the top is tried again on this share of its values, while this many are left.
-_RETRY_SHARE, _FEWEST_RETRIED = 0.25, 12
+_RETRY_SHARE, _ENOUGH_TO_RETRY = 0.25, (9, 15)
+_NOTABLE_WEIGHT = 0.2
+
+Parts = list[tuple[float, Fit]]
 
 
 def fit(
@@ -34,62 +45,100 @@ def fit(
     *,
     upper_limit: float = math.inf,
     independent_share: float = 1.0,
+    years: RecordYears | None = None,
 ) -> Fit:
-    """Fit the upper population if there are two, the GEV to annual maxima, or every threshold.
+    """Return the mixture of an upper population, a GEV by years, and a GPD over every threshold.
 
-    A fit that fails the check of the top gives way to one on fewer values that passes it.
+    Each takes its share of the weight that those before it leave, and most records need only one.
+    `years` are those of the values, if these are the events of a series.
     """
     over_thresholds = partial(_fit_thresholds, sample, prior, seed, upper_limit, independent_share)
     if k is not None:
         return over_thresholds(k=k)
-    top = upper_population(sample, Bands.of(sample, independent_share=independent_share))
-    if top is None and (annual := maxima.Maxima.of(sample)):
-        gev = _fit_gev(sample, annual, prior, seed, upper_limit)
-        if not check_top(gev):
-            return gev
+    parts: Parts = []
+    weight, top = upper_population(sample, Bands.of(sample, independent_share=independent_share))
+    if weight:
+        parts += _with_retries(over_thresholds, weight, top)
+    left = 1 - weight
 
-    first = found = over_thresholds(top=top)
-    while check_top(found):
-        fewer = round(_RETRY_SHARE * found.k)
-        if fewer * independent_share < _FEWEST_RETRIED:
-            found = first
-            break
-        found = over_thresholds(top=fewer)
-    if found is not first:
-        why = "A fit to more of the record missed its largest values, so it was set aside."
-        found = replace(found, reason=f"{why} {found.reason}")
-    if top is None:
+    length = years.watched.sum() if years else sample.n
+    share = ramp(length, *_NOT_TOO_MANY_YEARS) * (ramp(length, *_ENOUGH_YEARS) if years else 1)
+    ends_at_zero = upper_limit == 0 and sample.never_negative
+    if left * share and (annual := maxima.Maxima.of(sample, years, ends_at_zero=ends_at_zero)):
+        gev = _fit_gev(sample, annual, prior, seed, upper_limit)
+        parts.append((left * share * _fit_at_top(gev), gev))
+        left -= parts[-1][0]
+    if left:
+        parts += _with_retries(over_thresholds, left, None)
+
+    found = mixed(parts)
+    if (lead := max(share for share, _ in parts)) < 1 - _NOTABLE_WEIGHT / 4:
+        others = f"That fit has {lead:.0%} of the weight, and fits to other values have the rest."
+        found = replace(found, reason=f"{found.reason} {others}")
+    if weight < _NOTABLE_WEIGHT:
         return found
+    return replace(found, cautions=(*found.cautions, _two_populations(sample, weight, top)))
+
+
+def _fit_at_top(found: Fit) -> float:
+    return ramp(math.log(margin_at_top(found)), *_FITS_THE_TOP)
+
+
+def _with_retries(over_thresholds: Callable[..., Fit], weight: float, top: int | None) -> Parts:
+    """Fit the `top` values. As far as that misses the largest, fits to fewer take the weight."""
+    first = found = over_thresholds(top=top)
+    kept = weight * _fit_at_top(first)
+    parts, left = [], weight - kept
+    passed_on = left
+    while passed_on * DRAWS > 1:
+        fewer = _RETRY_SHARE * found.k
+        passed_on *= ramp(fewer * found.independent_share, *_ENOUGH_TO_RETRY)
+        if passed_on:
+            found = over_thresholds(top=round(fewer))
+            why = "A fit to more of the record missed its largest values, so it was set aside."
+            taken = passed_on * _fit_at_top(found)
+            parts.append((taken, replace(found, reason=f"{why} {found.reason}")))
+            passed_on, left = passed_on - taken, left - taken
+    return [(kept + left, first), *parts]
+
+
+def _two_populations(sample: Sample, weight: float, top: int) -> Caution:
     level = sample.side.own(sample.descending[~sample.censored_descending][top - 1])
-    onward = f"from {level:.4g} {'down' if sample.negated else 'up'}"
+    how = "The tail is fitted to those alone."
+    if weight < 0.99:
+        how = f"A fit to those alone has {weight:.0%} of the weight."
     message = (
-        f"The record seems to hold two populations: the {top:,} values {onward} stand "
-        "apart from the rest, as rare storms do from ordinary days. The tail is fitted to those "
-        "alone. Check that they are genuine, and in the same unit."
+        f"The record {'seems to' if weight > 0.5 else 'may'} hold two populations: the {top:,} "
+        f"values from {level:.4g} {sample.side.up} stand apart from the rest, as rare storms do "
+        f"from ordinary days. {how} Check that they are genuine, and in the same unit."
     )
-    return replace(found, cautions=(*found.cautions, Caution("two-populations", message)))
+    return Caution("two-populations", message)
 
 
 def _fit_gev(
     sample: Sample, annual: maxima.Maxima, prior: Prior, seed: int, upper_limit: float
 ) -> Fit:
     posterior = maxima.fit(sample, annual, prior, seed, upper_limit=upper_limit)
-    k, threshold = annual.k, float(sample.descending[annual.k])
+    k, threshold, side = annual.k, float(sample.descending[annual.k]), sample.side
+    fitted = f"the {side.largest} {annual.watched.size:,}"
+    if annual.others is not None and annual.others.size:
+        fitted += f", and to the {annual.others.size:,} other peaks that are as {side.high}"
     return Fit(
         sample=sample,
         tail=posterior.tabulate().median(threshold),
         tail_draws=posterior,
         seed=seed,
         is_posterior=True,
+        repeats=posterior.repeats,
         k=k,
         k_range=(k, k),
         threshold=threshold,
         method="ml",
         model="GEV",
         label="Automatic",
-        reason=f"Annual {sample.side.maxima} follow the generalised extreme value law (GEV), "
-        f"which is fitted to the {sample.side.largest} {k:,}. The other years count only as lying "
-        f"{sample.side.below} them.",
+        reason=f"{'Annual' if annual.offset is None else 'The logarithms of the annual'} "
+        f"{side.maxima} follow the generalised extreme value law (GEV), which is fitted to "
+        f"{fitted}. The other years count only as lying {side.below} them.",
         interval_note="The intervals include the error in the GEV's three parameters, and allow "
         "for a tail that changes beyond the data.",
     )
@@ -128,8 +177,8 @@ def _fit_thresholds(
         low, high, label = min(low, posterior.k), max(high, posterior.k), "Automatic"
         span = f"{low:,}" if low == high else f"{low:,} to {high:,}"
         reason = (
-            "Every threshold is weighted by how well a generalised Pareto distribution (GPD) fits "
-            f"above it, which favours the top {span} values; {models} of the weight."
+            "A generalised Pareto distribution (GPD) is fitted above every threshold, and most of "
+            f"the weight goes to the top {span} values; {models} of the weight."
         )
         note = f"The intervals include the choice of k and of the model, {allowance}"
     else:

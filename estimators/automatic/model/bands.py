@@ -7,6 +7,7 @@ Censoring and reporting thresholds only change how many values are at risk in ea
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ FEWEST_DISTINCT = 6  # twice the parameters of the extended model
 # posterior of a GPD is as sharp as the full likelihood's, as the tests show.
 _RANK_GROWTH = 0.2
 _WIDEST_SHARE = 0.05
+_NEIGHBOURS = 5.0  # by judgement, the standard deviation of a local average, in values
 _MOST_EMPTY_BANDS = 4  # a budget
 # The median of |N(0, 1)|, with a margin that smooth samples seldom pass.
 _USUAL_RESIDUAL = 0.6745 * 1.5
@@ -131,6 +133,22 @@ class Bands:
         """Each band's own estimate of log dx/ds."""
         return np.log(-np.diff(self.levels) / self.spans)
 
+    @cached_property
+    def chance_term(self) -> Floats:
+        """For each level as a threshold, the log weight that takes chance out of its evidence.
+
+        A band of one or two values may be very narrow or wide by chance. The saturated model fits
+        that, so one more value could move the weight between thresholds. This term puts in its
+        place a model whose scale is averaged over the neighbouring values.
+        """
+        middles, is_full = np.cumsum(self.sizes) - self.sizes / 2, self.sizes > 0
+        near = np.exp(-0.5 * ((middles[:, None] - middles) / _NEIGHBOURS) ** 2) * self.sizes
+        near /= near.sum(axis=1, keepdims=True)
+        log_scales = self.log_scales - self.log_scales.max()
+        gaps = is_full * (log_scales - np.log(np.maximum(near @ np.exp(log_scales), 1e-300)))
+        deviances = self.sizes * (np.expm1(gaps) - gaps) - is_full * (1 - near.diagonal()) / 2
+        return np.append(0.0, np.cumsum(deviances) + gaps / 2)
+
     def truncate_at(self, upper_limit: float) -> bool:
         """Tell whether a known limit truncates the tail. Values at the limit make it an atom."""
         return bool(self.levels[0] < upper_limit < math.inf)
@@ -168,10 +186,12 @@ def _ends_that_take_part(exact: Floats, any_censored: bool) -> Integers:
 
 
 def _ranks(last: int, extra: int | None) -> Integers:
+    # The lower edges lie at fixed shares of the values, so that one more value hardly moves them.
+    lower = np.round(last * np.arange(1, _WIDEST_SHARE / _RANK_GROWTH - 1e-9, -_WIDEST_SHARE))
     ranks = [1]
-    while ranks[-1] < last:
-        step = min(_RANK_GROWTH * ranks[-1], _WIDEST_SHARE * (last - 1))
-        ranks.append(min(ranks[-1] + max(1, round(step)), last))
+    while (following := ranks[-1] + max(1, round(_RANK_GROWTH * ranks[-1]))) < 0.93 * lower[-1]:
+        ranks.append(following)
+    ranks += map(int, np.maximum(lower, 1))
     if extra is not None and extra < last:
         ranks.append(extra)
     return np.unique(ranks)

@@ -5,12 +5,13 @@ Above a threshold u, let W = log(1 + τ(X − u))/τ and s = −log P(X > x). Th
     dW/ds = σ·(1 − exp(ρ̃s))^−δ,
 
 so ξ = τσ. With δ = 0 it is the GPD; otherwise it is an extended GPD with second-order parameter
-ρ̃. Its top may run on, be truncated, bend to another ξ, or taper.
+ρ̃. Its top may run on, be truncated, or bend to another ξ.
 
 A truncated tail has lost its m largest values. Its likelihood is that of the whole tail
 with m more values at risk in every band, so σ can still be integrated out exactly.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -51,6 +52,8 @@ class Candidates(PicklesFieldsOnly):
     """The number m of values lost to truncation, or 0."""
     bend: Integers
     """The index of the level where the tail bends, or 0. The model holds below it."""
+    width: Floats
+    """How many values of k it stands for, so that its prior does not depend on the grid."""
 
     @classmethod
     def of(cls, bands: Bands, only_knot: int | None = None) -> "Candidates":
@@ -58,19 +61,27 @@ class Candidates(PicklesFieldsOnly):
         above = bands.exact_above
         knots = _thresholds(bands) if only_knot is None else np.array([only_knot])
         bends = np.unique(np.searchsorted(above, BEND_RANKS))
-        tops = [
-            (0.0, 0),
-            *((m, 0) for m in LOST),
-            *((0.0, b) for b in bends[bends < above.size]),
-        ]
-        knot, rho, top = (a.ravel() for a in np.meshgrid(knots, RHO, np.arange(len(tops))))
-        lost, bend = np.array(tops)[top, 0], np.array(tops)[top, 1].astype(np.int64)
-        share = above[knot] / above[-1]
-        keep = np.isinf(rho) | (share <= _LARGEST_EXTENDED_SHARE)
-        keep &= above[knot] >= _ROOM * np.maximum(lost, above[bend])
-        keep &= (bend == 0) | (knot - bend >= 3)
-        keep &= (top == 0) | np.isin(knot, knots[::2])  # to save time; the prior makes up for it
-        return cls(bands=bands, knot=knot[keep], rho=rho[keep], lost=lost[keep], bend=bend[keep])
+        tops = [(0.0, 0), *((m, 0) for m in LOST), *((0.0, b) for b in bends[bends < above.size])]
+        rows = []
+        for rho, (lost, bend) in itertools.product(RHO, tops):
+            least = _ROOM * max(lost, above[bend])
+            own = knots[::2] if least else knots  # to save time
+            own = own[(above[own] > least) & ((bend == 0) | (own - bend >= 3))]
+            own = own[np.isinf(rho) | (above[own] <= _LARGEST_EXTENDED_SHARE * above[-1])]
+            widths = np.ones(own.size)
+            if only_knot is None:
+                widths = _stretches(above[own], max(least, above[knots[-1]] - 1), above[-1])
+            rows += [
+                (knot, rho, lost, bend, width) for knot, width in zip(own, widths, strict=True)
+            ]
+        knot, rhos, losts, bent, width = map(np.array, zip(*rows, strict=True))
+        return cls(bands=bands, knot=knot, rho=rhos, lost=losts, bend=bent, width=width)
+
+    def followed_by(self, others: "Candidates") -> "Candidates":
+        """Return these candidates and then others, of the same bands."""
+        names = "knot", "rho", "lost", "bend", "width"
+        rows = {name: np.append(getattr(self, name), getattr(others, name)) for name in names}
+        return Candidates(bands=self.bands, **rows)
 
     def take(self, rows: Integers | Booleans) -> "Candidates":
         return Candidates(
@@ -79,6 +90,7 @@ class Candidates(PicklesFieldsOnly):
             rho=self.rho[rows],
             lost=self.lost[rows],
             bend=self.bend[rows],
+            width=self.width[rows],
         )
 
     @cached_property
@@ -137,3 +149,9 @@ def _thresholds(bands: Bands) -> Integers:
     enough = bands.exact_above >= min(FEWEST_EXCESSES, bands.exact_above[-1])
     enough &= bands.k >= min(FEWEST_EXCESSES, bands.k[-1])
     return np.flatnonzero(enough)[::-2]
+
+
+def _stretches(descending: Floats, least: float, most: float) -> Floats:
+    """Divide the k from `least` to `most` among some of them, each to the nearest."""
+    edges = np.concatenate([[most], (descending[1:] + descending[:-1]) / 2, [least]])
+    return -np.diff(edges)[: descending.size]

@@ -38,10 +38,12 @@ class EvidenceGrid:
     @property
     def log_weight(self) -> Floats:
         features = Features.of(self.candidates).as_columns()
-        return self.log_evidence + self.prior.log_density(features, self.top_xi)
+        chance = self.candidates.bands.chance_term[self.candidates.knot, None]
+        return self.log_evidence + chance + self.prior.log_density(features, self.top_xi)
 
     @classmethod
-    def of(cls, candidates: Candidates, prior: Prior) -> "EvidenceGrid":
+    def of(cls, candidates: Candidates, prior: Prior, *, prunes: bool = True) -> "EvidenceGrid":
+        """Integrate each candidate. If it `prunes`, those that cannot matter are dropped."""
         excesses, rows = candidates.excesses, np.arange(candidates.knot.size)
         # The grid is even in t = log(1 + τ). Its ends put the GPD's endpoint just above the
         # largest value, and its pole just below the threshold.
@@ -59,7 +61,7 @@ class EvidenceGrid:
             matters = density > density.max(axis=1, keepdims=True) - _NEGLIGIBLE
             low = np.maximum(np.where(matters, t, np.inf).min(axis=1) - step, low)
             high = np.minimum(np.where(matters, t, -np.inf).max(axis=1) + step, high)
-            if zoom == zooms - 1:
+            if zoom == zooms - 1 and prunes:
                 kept = _hopeful(candidates, density)
                 candidates, low, high = candidates.take(kept), low[kept], high[kept]
         return grid
@@ -107,18 +109,18 @@ def _over_delta(
 ) -> tuple[Floats, Floats, Floats]:
     """Return δ's mode and standard deviation given τ, and the log of Laplace's factor."""
     weighted = widths * candidates.exposures[:, None]
-    sizes, terms, model = candidates.sizes, candidates.terms, candidates.model[:, None]
+    sizes, terms = candidates.sizes, candidates.terms
     size = sizes.sum(axis=1, keepdims=True)
     mean_term = (sizes * terms).sum(axis=1, keepdims=True) / size
     centred = np.where(candidates.modelled, terms - mean_term, 0.0)
     top = candidates.top_term[:, None] - mean_term
     powers = np.stack([np.ones_like(centred), centred, centred**2], axis=2)
-    delta, sd = prior.delta_law(model, np.zeros_like(tau))
+    delta, sd = np.full_like(tau, prior.delta_mean), prior.delta_sd
     for remaining in range(newton_steps, -1, -1):
         sums = (weighted * np.exp(delta[..., None] * -centred[:, None])) @ powers
         total = np.maximum(sums[..., 0], math.ulp(0.0))
         mean, square = sums[..., 1] / total, sums[..., 2] / total
-        expected, _ = prior.delta_law(model, tau * total / size * np.exp(delta * top))
+        expected = prior.expected_delta(tau * total / size * np.exp(delta * top))
         curvature = size * np.maximum(square - mean**2, 0.0) + sd**-2
         if remaining:
             delta = delta + np.clip((size * mean - (delta - expected) / sd**2) / curvature, -1, 1)

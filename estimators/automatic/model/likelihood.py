@@ -68,25 +68,21 @@ def log_likelihood(
     return model - (saturated.sum(axis=1) - jacobian)[:, None] + size, total / size
 
 
-def log_likelihood_above_bend(
-    bands: Bands, bend: int, scale: Floats, xi: Floats, taper: Floats
-) -> Floats:
-    """Return the log-likelihood of the bands above an edge, under tails that start there.
+def log_likelihood_above_bend(bands: Bands, bend: int, scale: Floats, xi: Floats) -> Floats:
+    """Return the log-likelihood of the bands above an edge, under GPDs that start there.
 
-    With z the excess over `scale`, and c the `taper`, (exp(cz) − 1)/c is a standard GPD of shape ξ.
     There is a scale for each row of ξ. The formula is that of `log_likelihood` at a known σ.
     """
     z = (bands.levels[: bend + 1] - bands.levels[bend]) / scale[:, None, None]
     sizes, exposures = bands.sizes[:bend], bands.exposures[:bend]
     full = sizes > 0
     with np.errstate(all="ignore"):
-        hazards = gpd.cumulative_hazard(xi[..., None], gpd.quantile(taper[..., None], z))
+        hazards = gpd.cumulative_hazard(xi[..., None], z)
         widths = -np.diff(hazards)
         value = (
             np.log(widths[..., full]) @ (sizes[full] - 1)
             - widths @ exposures
             - xi * hazards[..., :-1][..., full].sum(axis=2)
-            + taper * z[..., :-1][..., full].sum(axis=2)
             + np.log(-np.diff(z)[..., full]).sum(axis=2)
             + sizes[full] @ (1 - np.log(bands.spans[:bend][full]))
         )

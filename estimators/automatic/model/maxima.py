@@ -1,7 +1,8 @@
-"""The model for a short record of annual maxima: the generalised extreme value law (GEV).
+"""The model of a record by years: the generalised extreme value law (GEV), with further peaks.
 
 Above a threshold u, P(maximum ≤ x) = exp(−λ·exp(−H)), where H = log(1 + ξ(x − u)/σ)/ξ. The lowest
-years count only as lying below u, so that a dry year cannot steer the top.
+years count only as lying below u, so that a dry year cannot steer the top. In a series, a year's
+other peaks between u and its maximum have the same σ and ξ, and a rate of their own.
 """
 
 import math
@@ -15,17 +16,20 @@ import scipy
 from estimators import gpd, stratified
 from estimators.arrays import Floats, PicklesFieldsOnly
 from estimators.automatic.model.prior import Prior
-from estimators.automatic.model.shape import ShapePrior, log_mixture
+from estimators.automatic.model.shape import ANY_SHAPE, ShapePrior, log_mixture
 from estimators.automatic.quantile_table import QuantileTable, nodes_above
 from estimators.cautions.heaps import capped_count, ends_of_ties
 from estimators.fitting import Progress
 from estimators.sample import Sample
+from estimators.timing.counts import RecordYears, yearly_hazard
 from estimators.timing.maxima import FEWEST_DISTINCT
 
-ANY_MAXIMA = ShapePrior(0.1, 0.3)
-"""By judgement, ξ for annual maxima of an unknown quantity. It spans heat, floods and losses."""
+LOGS_OF_MINIMA = ShapePrior(-0.12, 0.12)
+"""By judgement, between a lognormal's low end and one that falls as a power, whose ξ is 0."""
 _LOW_YEARS = 0.1  # by judgement, the share of the years that lie below the threshold
-_MOST_YEARS = 300  # beyond which the record can choose its own threshold and model
+# By judgement, a series' events may well come independently: λ′ is then λ, within this log error.
+_NEARLY_POISSON = 0.15
+_LOG_OFFSET = 0.05  # of the threshold, added before taking logarithms so that 0 stays in reach
 # The grid over ξ and the scale. Each zoom keeps what lies within _NEGLIGIBLE of the best.
 _XI_RANGE, _LOG_SCALE_RANGE = (-1.0, 3.0), (-12.0, 4.0)
 _GRIDS = [[(np.arange(count) + 0.5) / count for count in pair] for pair in ((24, 10), (44, 16))]
@@ -34,65 +38,113 @@ _PROPOSALS, DRAWS = 2000, 399  # few are kept, so that thousands of gauges are q
 
 
 class Maxima(NamedTuple):
-    """Annual maxima as excesses over a threshold, in units of the mean excess."""
+    """A record's years as excesses over a threshold, in units of the maxima's mean excess."""
 
     k: int
     threshold: float
     unit: float
     excesses: Floats
-    """Those of the years that are known exactly, historical ones included."""
+    """The maxima above the threshold, the historical ones last."""
+    watched: Floats
+    """The share of each gauged one's year that was observed."""
+    others: Floats | None
+    """The further peaks above the threshold. None if the record has only maxima."""
     bounds: Floats
     """Excesses that other years are known to have stayed below."""
     years_below: Floats
     """The number of years below each bound."""
+    offset: float | None
+    """For the minima of a positive quantity, the fit is to −log(offset − x). Otherwise None."""
 
     @classmethod
-    def of(cls, sample: Sample) -> "Maxima | None":
-        """Return None unless the sample is a short, complete record with one value a year."""
+    def of(
+        cls, sample: Sample, years: RecordYears | None = None, *, ends_at_zero: bool = False
+    ) -> "Maxima | None":
+        """Return annual maxima, or a series with its `years`. None if any maximum is not known."""
         descending, history = sample.descending, sample.history
-        is_whole = sample.censored is None and sample.reporting_threshold is None
-        if not (is_whole and sample.n <= _MOST_YEARS and sample.is_yearly):
+        if sample.is_yearly and sample.reporting_threshold is None:
+            years = RecordYears(np.arange(sample.n), np.ones(sample.n), np.arange(sample.n))
+        if years is None or sample.censored is not None or capped_count(descending):
             return None
-        ends = ends_of_ties(descending)
-        ends = ends[ends <= (1 - _LOW_YEARS) * sample.n]
-        if ends.size < FEWEST_DISTINCT or capped_count(descending):
+        peaks = np.full(years.names.size, -np.inf)
+        np.maximum.at(peaks, years.of_value, sample.values)
+        usual = np.sort(peaks[years.watched > 0.5])[::-1]
+        if (known := usual[usual > -np.inf]).size < FEWEST_DISTINCT:
             return None
-        k = int(ends[-1])
+        ends = ends_of_ties(known)
+        ends = ends[(ends <= (1 - _LOW_YEARS) * usual.size) & (known[ends - 1] > descending[-1])]
+        if ends.size < FEWEST_DISTINCT or known[ends[-1] - 1] <= sample.entry_descending.max():
+            return None
+        k = int(np.count_nonzero(descending >= known[ends[-1] - 1]))
+        # Where years have other peaks that high, the threshold goes down by as many again.
+        if further := k - np.count_nonzero(peaks >= descending[k - 1]):
+            ends = ends_of_ties(descending)[:-1]
+            ends = ends[(ends <= k + further) & (descending[ends] >= sample.entry_descending.max())]
+            k = int(ends.max(initial=k))
         # Halfway to the next, since rounded values stand for an interval.
-        threshold = float(descending[k - 1] + descending[k]) / 2
-        values, bounds, years_below = descending[:k], [threshold], [float(sample.n - k)]
+        level = float(descending[k - 1] + descending[k]) / 2
+        is_above = peaks > level
+        highest = sample.order[np.unique(years.of_value[sample.order[:k]], return_index=True)[1]]
+        others = sample.values[np.setdiff1d(sample.order[:k], highest)]
+        values, bounds, years_below = peaks[is_above], [level], [years.watched[~is_above].sum()]
         for period in history.periods if history else ():
-            old = [value for value in period.values if value > threshold]
+            old = [value for value in period.values if value > level]
             values = np.append(values, old)
-            bounds.append(max(period.perception, threshold))
+            bounds.append(max(period.perception, level))
             years_below.append(max(period.years - len(old), 0.0))
-        unit = float(np.mean(descending[:k] - threshold))
-        excesses, limits = ((np.array(x) - threshold) / unit for x in (values, bounds))
-        return cls(k, threshold, unit, excesses, limits, np.array(years_below))
+
+        offset = -_LOG_OFFSET * level if ends_at_zero else None
+        values, others, limits = (
+            np.array(x) if offset is None else -np.log(offset - np.array(x))
+            for x in (values, others, bounds)
+        )
+        threshold = float(limits[0])
+        unit = float(np.mean(values[: is_above.sum()] - threshold))
+        return cls(
+            k=k,
+            threshold=threshold,
+            unit=unit,
+            excesses=(values - threshold) / unit,
+            watched=years.watched[is_above],
+            others=None if sample.is_yearly else (others - threshold) / unit,
+            bounds=(limits - threshold) / unit,
+            years_below=np.array(years_below, dtype=float),
+            offset=offset,
+        )
 
 
-def log_likelihood(maxima: Maxima, xi: Floats, sigma: Floats) -> tuple[Floats, Floats]:
-    """Return the log-likelihood of (ξ, log σ) with λ integrated out, and λ's gamma rate T.
+def log_likelihood(maxima: Maxima, xi: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the log-likelihood of (ξ, log σ) with the rates integrated out, and T and T′.
 
-    With m exact years, and T = Σ exp(−H) over all years, each at its value or its bound,
+    Let m years have a maximum above the threshold, and m′ other peaks lie there. With
+    T = Σ exp(−H) over all years, each at its maximum or its bound, and T′ = Σ (1 − exp(−H)),
 
-        log L = m·log(λ/σ) − (1 + ξ)·Σ H − λT,  the sum being over the exact years.
+        log L = m·log(λ/σ) + m′·log(λ′/σ) − (1 + ξ)·Σ H − λT − λ′T′,
 
-    The prior is flat in the GEV's own location and log scale. That is σ·λ^ξ in (log λ, log σ), so
-    λ is gamma with shape m + ξ.
+    where the sum is over all m + m′. A year that was partly observed counts by its share. The
+    prior is flat in the GEV's own location and log scale. That is σ·λ^ξ in (log λ, log σ), so λ is
+    gamma with shape m + ξ.
     """
-    m, xi = maxima.excesses.size, np.where(xi == 0, 1e-12, xi)
+    others = np.zeros(0) if maxima.others is None else maxima.others
+    m, gauged, xi = maxima.excesses.size, maxima.watched.size, np.where(xi == 0, 1e-12, xi)
+    count = m + others.size
     # Single precision is three times as fast, and ample for weights.
-    levels = np.append(maxima.excesses, maxima.bounds).astype(np.float32)
+    levels = np.concatenate([others, maxima.excesses, maxima.bounds]).astype(np.float32)
     hazards = np.maximum(
         (xi / sigma).astype(np.float32)[..., None] * levels, np.float32(-0.9999999)
     )
     np.log1p(hazards, out=hazards)
     hazards *= (-1 / xi).astype(np.float32)[..., None]
-    value = (1 - m) * np.log(sigma) + (1 + xi) * (hazards[..., :m] @ np.ones(m, np.float32))
-    years = np.append(np.ones(m), maxima.years_below).astype(np.float32)
-    total = (np.exp(hazards, out=hazards) @ years).astype(float)
-    return value + scipy.special.gammaln(m + xi) - (m + xi) * np.log(total), total
+    summed = hazards[..., :count] @ np.ones(count, np.float32)
+    years = np.concatenate([maxima.watched, np.ones(m - gauged), maxima.years_below])
+    passing = np.exp(hazards[..., others.size :])
+    total = np.maximum(passing @ years.astype(np.float32), 1e-30).astype(float)
+    value = (1 - count) * np.log(sigma) + (1 + xi) * summed
+    value += scipy.special.gammaln(m + xi) - (m + xi) * np.log(total)
+    if maxima.others is None:
+        return value, total, total
+    below = np.maximum((1 - passing[..., :gauged]) @ maxima.watched, 1e-9)
+    return value - others.size * np.log(below), total, below
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,26 +154,35 @@ class GevPosterior(PicklesFieldsOnly):
     sample: Sample
     k: int
     threshold: float
+    offset: float | None
     upper_limit: float
     xi: Floats
     sigma: Floats
     rate: Floats
     """λ, for which P(maximum ≤ threshold) = exp(−λ)."""
+    repeats: Floats
+    """λ′/λ, which is 1 if events come independently, and 0 if a year never has two."""
     drifts: Floats
     """The change in ξ beyond the data, in standard deviations."""
 
     def tabulate(self, progress: Progress | None = None) -> QuantileTable:
-        """Return the draws' quantile functions, from the k-th largest value up."""
+        """Return the draws' quantile functions for one event, from the k-th largest value up."""
         return self._table
 
     @cached_property
     def _table(self) -> QuantileTable:
         sample, s = self.sample, nodes_above(self.sample, self.k)
-        hazards = np.log(self.rate)[:, None] - np.log(-np.log1p(-np.exp(-s)))
+        per_year = 1.0 if sample.is_yearly else sample.implied_count / (sample.years or 1)
+        repeats = self.repeats[: 1 if sample.is_yearly else None, None]
+        hazards = np.log(self.rate)[:, None] - np.log(yearly_hazard(per_year * np.exp(-s), repeats))
         x = self.threshold + self.sigma[:, None] * gpd.quantile(self.xi[:, None], hazards)
-        data_end = math.log(sample.n + (sample.history.years if sample.history else 0))
+        earlier = sample.history.years * per_year if sample.history else 0
+        data_end = math.log(sample.implied_count + earlier)
         table = QuantileTable.monotone(s, x, self.xi).with_drift(data_end, self.drifts)
-        return table.limited(self.upper_limit, bool(sample.descending[0] >= self.upper_limit))
+        if self.offset is not None:
+            table = QuantileTable(s, self.offset - np.exp(-np.maximum(table.x, -700)), self.xi)
+        is_reached = self.offset is not None or bool(sample.descending[0] >= self.upper_limit)
+        return table.limited(self.upper_limit, is_reached)
 
 
 class Proposals(NamedTuple):
@@ -131,6 +192,7 @@ class Proposals(NamedTuple):
     xi: Floats
     sigma: Floats
     rate: Floats
+    repeats: Floats
 
     def as_gev(self) -> tuple[Floats, Floats, Floats]:
         """Return the GEV's own location, scale and ξ."""
@@ -151,7 +213,7 @@ def proposals(
     def zoomed(xi: Floats, points: Floats) -> tuple[Floats, Floats, Floats]:
         """Return a grid of t for each ξ, its step, and the log posterior of each cell."""
         low, high = (np.full_like(xi, end) for end in _LOG_SCALE_RANGE)
-        log_prior = log_mixture(known, ANY_MAXIMA.log_density(xi), xi)
+        log_prior = log_mixture(known, ANY_SHAPE.log_density(xi), xi)
         for _ in range(2):
             t, step = low + (high - low) * points, (high - low) / points.size
             sigma = scale(xi, t)
@@ -172,8 +234,11 @@ def proposals(
     row, column = np.unravel_index(stratified.resample(log_weight, size, rng), t.shape)
     xi = xis[row] + width * (rng.random(size) - 0.5)
     sigma = scale(xi, t[row, column] + step[row, 0] * (rng.random(size) - 0.5))
-    rate = rng.standard_gamma(maxima.excesses.size + xi) / log_likelihood(maxima, xi, sigma)[1]
-    return Proposals(maxima.threshold, xi, sigma * maxima.unit, rate)
+    _, total, below = log_likelihood(maxima, xi, sigma)
+    rate, repeats = rng.standard_gamma(maxima.excesses.size + xi) / total, np.zeros(size)
+    if maxima.others is not None:
+        repeats = rng.standard_gamma(maxima.others.size + 0.5, size) / below / rate
+    return Proposals(maxima.threshold, xi, sigma * maxima.unit, rate, repeats)
 
 
 def fit(
@@ -181,22 +246,28 @@ def fit(
 ) -> GevPosterior:
     """Draw from the GEV's posterior, evenly in the order of the level at twice the record."""
     spread = prior.borrowed and prior.borrowed.spread
-    drawn = proposals(maxima, prior.known_shape, seed)
+    usual = None if maxima.offset is None else LOGS_OF_MINIMA
+    drawn = proposals(maxima, prior.known_shape or usual, seed)
     location, scale, xi = drawn.as_gev()
     log_weight = np.zeros(xi.size)
     if spread and prior.borrowed:
         divisor = np.maximum(location, 1e-300) if prior.borrowed.is_relative else 1.0
         log_weight = spread.log_density(np.log(scale) - np.log(divisor))
-    order = np.argsort(location + scale * gpd.quantile(xi, math.log(2 * sample.n)))
+    if maxima.others is not None:
+        gaps = np.log(drawn.repeats) / _NEARLY_POISSON
+        log_weight += np.log1p(2 / _NEARLY_POISSON * np.exp(-0.5 * gaps**2))
+    order = np.argsort(location + scale * gpd.quantile(xi, math.log(2 * maxima.excesses.size)))
     rng = np.random.default_rng([seed, 1])
     kept = order[stratified.resample(log_weight[order], DRAWS, rng)]
     return GevPosterior(
         sample=sample,
         k=maxima.k,
         threshold=maxima.threshold,
+        offset=maxima.offset,
         upper_limit=upper_limit,
         xi=xi[kept],
         sigma=drawn.sigma[kept],
         rate=drawn.rate[kept],
-        drifts=stratified.normals(rng, DRAWS),
+        repeats=drawn.repeats[kept],
+        drifts=stratified.normals(rng, DRAWS, axis=0),
     )

@@ -2,13 +2,13 @@
 
 Within one population the local scale dx/ds changes smoothly with s, even where ξ changes. Where
 another takes over, it jumps. Both accounts are gamma regressions of the bands' scales on s, and
-their Bayes factor decides.
+their Bayes factor sets the weight of a fit to the upper population alone.
 """
 
 import numpy as np
 import scipy
 
-from estimators.arrays import Floats, Integers
+from estimators.arrays import Floats, Integers, ramp
 from estimators.automatic.model.bands import FEWEST_DISTINCT, Bands
 from estimators.sample import Sample
 
@@ -17,8 +17,9 @@ _LARGEST_SHARE, _MOST_VALUES = 0.25, 500
 # Of more than 200 values it must be rare, too. Otherwise it is the tail above a heap, such as that
 # of claims settled at a fixed sum, and the thresholds deal with it.
 _RARE_SHARE, _ALWAYS_RARE = 0.05, 50
-_LEAST_BAYES_FACTOR = 100  # "decisive", on Jeffreys's scale
-_LEAST_JUMP = np.log(3)
+# Where the weight goes from 0 to 1: in the log Bayes factor, in the log of the jump in scale, and
+# in the population's size over what counts as rare.
+_EVIDENCE, _JUMP, _RARITY = np.log([1.5, 40]), np.log([1.5, 3]), (1.3, 0.8)
 # Normal priors for the log scale's level, slope (which is ξ) and curvature below the split; and
 # for its jump and its slope above. In one population that slope is a change, and nothing jumps.
 _ONE_MEAN, _ONE_SD = np.array([0, 0.2, 0, 0, 0]), np.array([10, 1, 0.05, 1e-3, 0.5])
@@ -27,8 +28,8 @@ _NEWTON_STEPS = 12
 _WORTH_A_LOOK = 2.0  # a smaller rise is not tested, which only saves time
 
 
-def upper_population(sample: Sample, bands: Bands) -> int | None:
-    """Return how many of the exact values form a population of their own at the top, if any do."""
+def upper_population(sample: Sample, bands: Bands) -> tuple[float, int]:
+    """Return the weight for a population of its own at the top, and its number of exact values."""
     rank = bands.exact_above / bands.independent_share
     most = min(_LARGEST_SHARE * bands.count, _MOST_VALUES)
     # The highest band is left out, since one wild value is no population.
@@ -36,9 +37,9 @@ def upper_population(sample: Sample, bands: Bands) -> int | None:
     splits = used[(rank[used] >= 2) & (rank[used] <= most)]
     is_possible = bands.exact_above[splits] >= FEWEST_DISTINCT - 1
     if not is_possible.any():
-        return None
+        return 0.0, 0
     if _rise_above(bands, used)[splits - used[0] - 1].max() < _WORTH_A_LOOK:
-        return None
+        return 0.0, 0
     s = bands.positions[used] - bands.positions[used].mean()
     at = (bands.positions + bands.spans / 2)[splits, None] - bands.positions[used].mean()
     above, beyond = 1.0 * (s > at), np.maximum(s - at, 0)
@@ -50,17 +51,22 @@ def upper_population(sample: Sample, bands: Bands) -> int | None:
 
     one, _ = evidence(s + 0 * at, _ONE_MEAN, _ONE_SD)
     two, fitted = evidence(np.minimum(s, at), _TWO_MEAN, _TWO_SD)
-    two = np.where(is_possible & (fitted[:, 3] > _LEAST_JUMP), two, -np.inf)
-    if two.max() - scipy.special.logsumexp(one) < np.log(_LEAST_BAYES_FACTOR):
-        return None
+    two = np.where(is_possible, two, -np.inf) - scipy.special.logsumexp(one)
+    rare = max(_RARE_SHARE * bands.count, _ALWAYS_RARE)
+    weights = [
+        ramp(log_factor, *_EVIDENCE) * ramp(jump, *_JUMP) * ramp(size / rare, *_RARITY)
+        for log_factor, jump, size in zip(two, fitted[:, 3], rank[splits], strict=True)
+    ]
+    if not max(weights):
+        return 0.0, 0
 
     # Within the last two bands above the split, the population ends at the widest gap.
-    split, exact = splits[two.argmax()], sample.descending[~sample.censored_descending]
-    if rank[split] > max(_RARE_SHARE * bands.count, _ALWAYS_RARE):
-        return None
+    with np.errstate(divide="ignore"):
+        split = splits[(two + np.log(weights)).argmax()]
+    exact = sample.descending[~sample.censored_descending]
     first, last = max(round(rank[split - 2]), FEWEST_DISTINCT - 1), round(rank[split]) + 1
     gaps = -np.diff(exact[first : last + 1])
-    return first + int(gaps.argmax()) + 1 if gaps.size else None
+    return (float(max(weights)), first + int(gaps.argmax()) + 1) if gaps.size else (0.0, 0)
 
 
 def _rise_above(bands: Bands, used: Integers) -> Floats:

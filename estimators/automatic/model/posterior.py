@@ -55,11 +55,11 @@ class Posterior(PicklesFieldsOnly):
         """Complete the draws. Unless it is given, k is the median one of the leading model."""
         drawn, bands, size = candidates.take(parameters.row), candidates.bands, parameters.row.size
         leading = (drawn.model > 0) == (np.mean(drawn.model > 0) > 0.5)
-        share_errors, drifts = stratified.normals(rng, size), stratified.normals(rng, size)
+        share_errors, drifts = (stratified.normals(rng, size, axis) for axis in (1, 0))
         # The end lies between the largest value that is left and the least of the m that are lost.
         unseen = bands.survivors[0] * bands.independent_share if bands.empty else 0.0
         ends, to_endpoint = drawn.lost > 0, np.full(size, np.inf)
-        uniforms = stratified.uniforms(rng, size)[ends]
+        uniforms = stratified.uniforms(rng, size, axis=3)[ends]
         to_endpoint[ends] = -np.log(
             scipy.special.betaincinv(drawn.lost[ends], 1 + unseen, uniforms)
         )
@@ -164,7 +164,7 @@ def _model_levels(
 
 
 def _with_bends(table: QuantileTable, drawn: Candidates, draws: Parameters) -> QuantileTable:
-    """Go on above each bend by a tail of the same density there, with another ξ or a taper."""
+    """Go on above each bend by a tail of the same density there, with another ξ."""
     x, xi, bands = table.x.copy(), table.xi.copy(), drawn.bands
     for bend in np.unique(drawn.bend[drawn.bend > 0]).tolist():
         rows, level = np.flatnonzero(drawn.bend == bend), bands.levels[bend]

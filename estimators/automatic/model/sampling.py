@@ -6,6 +6,7 @@ and then weighted by how well they explain the bands above.
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,8 +24,6 @@ _TRIED_PLAIN, _TRIED_BENT = 1.5, 0.4
 _FAR = math.log(10)  # in s, beyond the largest value
 _LARGEST_CORRECTION = 3.0  # log importance weights are clipped here, or one could take all
 _CHANGE_STEP = 0.6  # each draw with a bend tries 11 changes of ξ, out to 3.3 standard deviations
-_TAPERS = 4  # and so many tapers
-_TAPER_SHOWS = 3
 _CHANGES = _CHANGE_STEP * np.arange(-5, 6)
 
 
@@ -44,16 +43,20 @@ class Parameters:
     """ξ just below the bend."""
     change: Floats
     """The change of ξ at the bend."""
-    taper: Floats
-    """The rate c at which the tail tapers above its bend, or 0."""
     reach: Floats
     """Roughly the s from its bend, or else from the largest value, to a far level."""
 
     def rise_above_bend(self, s: Floats) -> Floats:
         """Return how far each draw's level rises in so much cumulative hazard above its bend."""
         with np.errstate(over="ignore"):
-            untapered = gpd.quantile((self.bend_xi + self.change)[:, None], s)
-            return self.bend_scale[:, None] * gpd.cumulative_hazard(self.taper[:, None], untapered)
+            return self.bend_scale[:, None] * gpd.quantile((self.bend_xi + self.change)[:, None], s)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Parameters"]) -> "Parameters":
+        """Return the draws of several sets, one after another."""
+        return cls(
+            **{name: np.hstack([vars(one)[name] for one in parts]) for name in vars(parts[0])}
+        )
 
     def take(self, rows: Integers) -> "Parameters":
         return Parameters(**{name: values[rows] for name, values in vars(self).items()})
@@ -72,11 +75,9 @@ def draw(grid: EvidenceGrid, log_weight: Floats, size: int, rng: np.random.Gener
         if place:
             pool, log_likelihood = _bent(grid, pool, place, rng)
             log_share = (log_share[:, None] + log_likelihood).ravel()
-        pools.append(vars(pool))
+        pools.append(pool)
         log_weights.append(log_share)
-    together = Parameters(
-        **{name: np.concatenate([one[name] for one in pools]) for name in pools[0]}
-    )
+    together = Parameters.joined(pools)
     # Taken evenly in the order of their far levels, the draws' quantiles vary less with the seed.
     start = grid.candidates.bands.levels[bend[together.row]]
     rise = together.rise_above_bend(together.reach[:, None])[:, 0]
@@ -89,14 +90,16 @@ def _from_cells(grid: EvidenceGrid, cells: Integers, rng: np.random.Generator) -
     row, column = np.unravel_index(cells, grid.tau.shape)
     chosen: Candidates = grid.candidates.take(row)
     tau, size = grid.tau[row, column], cells.size
-    delta = grid.delta[row, column] + grid.delta_sd[row, column] * stratified.normals(rng, size)
+    delta = grid.delta[row, column] + grid.delta_sd[row, column] * stratified.normals(
+        rng, size, axis=1
+    )
     _, first, same = np.unique(cells, return_index=True, return_inverse=True)
     distinct = chosen.take(first)
     widths = Transformed.of(distinct, tau[first, None]).widths[:, 0] * distinct.modelled
     widths = widths[same] * np.exp(-delta[:, None] * distinct.terms[same])
     total = (widths * distinct.exposures[same]).sum(axis=1)
     shape = distinct.sizes.sum(axis=1)[same]
-    sigma = total / stratified.gammas(rng, shape, size)
+    sigma = total / stratified.gammas(rng, shape, size, axis=0)
 
     bands = chosen.bands
     s = bands.positions[chosen.bend] + bands.spans[chosen.bend] / 2
@@ -113,7 +116,6 @@ def _from_cells(grid: EvidenceGrid, cells: Integers, rng: np.random.Generator) -
         bend_scale=chosen.largest_excess * (1 + tau) * slope,
         bend_xi=tau * slope + delta * rho * np.exp(rho * s) / -np.expm1(rho * s),
         change=np.zeros(size),
-        taper=np.zeros(size),
         reach=np.where(chosen.lost > 0, 1 / (1 + chosen.lost), to_far),
     )
 
@@ -131,27 +133,11 @@ def _own_prior(grid: EvidenceGrid, pool: Parameters, cells: Integers) -> Floats:
 def _bent(
     grid: EvidenceGrid, pool: Parameters, place: int, rng: np.random.Generator
 ) -> tuple[Parameters, Floats]:
-    """Pair each draw with several changes of ξ and tapers, with a row of log weights for each."""
-    size, bands = pool.row.size, grid.candidates.bands
-    mode, down, up = grid.prior.change_law(pool.top_xi[:, None])
-    offsets = stratified.uniforms(rng, size)[:, None]
-    z = _CHANGES + _CHANGE_STEP * (offsets - 0.5)
-    sd = np.where(z < 0, down, up)
-    changes, tapers = mode + sd * z, np.zeros_like(z)
-    log_mass = -0.5 * z**2 + np.log(_CHANGE_STEP / math.sqrt(2 * math.pi) * 2 * sd / (down + up))
-
-    xi = pool.bend_xi[:, None]
-    odds = grid.prior.taper_odds_at(xi)
-    if odds.any():
-        # The taper halves ξ at a point that is uniform in s, from the bend to the third largest
-        # value. The data could not refute one beyond that, and it would make every mean finite.
-        span = math.log(max(bands.exact_above[place] / _TAPER_SHOWS, 1.0))
-        halfway = (np.arange(_TAPERS) + offsets) / _TAPERS * span
-        rates = np.maximum(xi, 0) / (1 + np.exp(np.clip(xi * halfway, 0, 100)))
-        changes, tapers = np.hstack([changes, 0 * rates]), np.hstack([tapers, rates])
-        log_mass = np.hstack([log_mass, np.log(np.maximum(odds / _TAPERS, 1e-300)) + 0 * rates])
-    joint = log_mass + log_likelihood_above_bend(
-        bands, place, pool.bend_scale, xi + changes, tapers
-    )
-    repeated = pool.take(np.repeat(np.arange(size), changes.shape[1]))
-    return dataclasses.replace(repeated, change=changes.ravel(), taper=tapers.ravel()), joint
+    """Pair each draw with several changes of ξ, with a row of log weights for each."""
+    size, prior, xi = pool.row.size, grid.prior, pool.bend_xi[:, None]
+    offsets = stratified.uniforms(rng, size, axis=2)[:, None] - 0.5
+    changes = prior.change_sd * (_CHANGES + _CHANGE_STEP * offsets)
+    log_mass = prior.log_change(xi, changes) + math.log(prior.change_sd * _CHANGE_STEP)
+    above = log_likelihood_above_bend(grid.candidates.bands, place, pool.bend_scale, xi + changes)
+    repeated = pool.take(np.repeat(np.arange(size), _CHANGES.size))
+    return dataclasses.replace(repeated, change=changes.ravel()), log_mass + above

@@ -29,6 +29,10 @@ class ShapePrior:
         return peak - math.log(self.scale) - (half + 0.5) * np.log1p(z**2 / self.degrees)
 
 
+ANY_SHAPE = ShapePrior(0.1, 0.3)
+"""By judgement, a wide prior for an unknown quantity. It spans heat, floods and losses."""
+
+
 def log_mixture(known: ShapePrior | None, log_otherwise: Floats, xi: Floats) -> Floats:
     """Mix what is known of a quantity with the normalised prior that holds if it is misnamed."""
     if known is None:

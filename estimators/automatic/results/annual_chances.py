@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from estimators.automatic.draws import Draws, checked_chances
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import joined
-from estimators.automatic.results.other_laws import LawFit, checked_chances
+from estimators.automatic.results.other_laws import LawFit
+from estimators.automatic.results.tail import figure
 from estimators.errors import InputError
 from estimators.timing.maxima import FEWEST_YEARS
 
@@ -33,14 +35,17 @@ def level_at_chance(answer: Any, chance: ArrayLike) -> Estimate:
             "The answer has no annual chance while it counts observations, since one event then "
             "counts several times. Count events."
         )
-    periods = 1 / chances if answer.adjusted_sample.is_yearly else -1 / np.log1p(-chances)
-    if np.any(periods * answer.per_year <= 1):
-        most = answer.yearly_chance(1 / answer.per_year)
+    if np.any(chances >= (most := answer.yearly_chance(1 / answer.per_year))):
         raise InputError(
             f"The answer has levels only for chances below {most:.1%}, which is that of a year "
             "with any event."
         )
-    return answer.return_level(periods)
+    events = answer.events
+
+    def note(found: Estimate) -> str:
+        return events.reach.about_level(chances / answer.per_year, found.value, found)
+
+    return figure(events.fit, answer.level, Draws.annual_chance_level, chances, note=note)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

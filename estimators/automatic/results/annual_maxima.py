@@ -11,18 +11,19 @@ from numpy.typing import ArrayLike
 
 from estimators import checks, gev
 from estimators.arrays import Booleans, Floats, Integers, central
+from estimators.automatic.draws import checked_chances
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.other_laws import (
     LawFit,
     YearlyRecord,
     about_other_laws,
-    checked_chances,
     fit_other_laws,
 )
 from estimators.automatic.results.points import Points
 from estimators.flood_laws import RegionalSkew
 from estimators.sample import Sample
+from estimators.timing.counts import yearly_hazard, yearly_number
 from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, YearlyMaxima, yearly_maxima
 
 
@@ -36,7 +37,7 @@ class GevFit:
     xi: float
     _maxima: YearlyMaxima
     _by_likelihood: bool
-    _is_yearly: bool
+    _repeats: float
     _confidence: float
     _bounds: tuple[float, float]
 
@@ -61,7 +62,7 @@ class GevFit:
             years: one return period or several, each above 1.
         """
         periods = checks.between("years", years, 1, math.inf, "must be finite and above 1")
-        return self._level(-np.log1p(-1 / periods) if self._is_yearly else 1 / periods)
+        return self._level(yearly_hazard(1 / periods, self._repeats))
 
     def annual_chance_level(self, chance: ArrayLike) -> Estimate:
         """The level that a year passes with this chance.
@@ -130,6 +131,7 @@ class AnnualMaxima:
         confidence: float,
         bounds: tuple[float, float],
         remark: str,
+        repeats: float,
         regional_skew: RegionalSkew | None = None,
     ) -> "AnnualMaxima | None":
         """Fit the maxima; None without 15 complete years, or if most are not known in full."""
@@ -151,7 +153,7 @@ class AnnualMaxima:
                 xi=xi,
                 _maxima=found,
                 _by_likelihood=by_likelihood,
-                _is_yearly=sample.is_yearly,
+                _repeats=repeats,
                 _confidence=confidence,
                 _bounds=bounds,
             )
@@ -168,7 +170,7 @@ class AnnualMaxima:
             _record=YearlyRecord(
                 maxima=found,
                 side=sample.side,
-                is_yearly=sample.is_yearly,
+                repeats=repeats,
                 confidence=confidence,
                 bounds=bounds,
                 regional_skew=regional_skew,
@@ -214,7 +216,7 @@ class AnnualMaxima:
         """The maxima with their plotting positions, on the answer's scale of return periods."""
         seen = Points.of(Sample(self.maxima, censored=self.censored))
         chance = seen.probability * (self.maxima.size + 1) / (self._record.maxima.count + 1)
-        period = 1 / chance if self._record.is_yearly else -1 / np.log1p(-chance)
+        period = 1 / yearly_number(-np.log1p(-chance), self._record.repeats)
         return replace(seen, probability=chance, period=period)
 
     def to_dict(self, years: tuple[int, ...] = ()) -> dict[str, Any]:

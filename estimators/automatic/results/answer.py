@@ -197,6 +197,7 @@ class Answer(EstimatedTail, Reportable):
             confidence=self.level,
             bounds=self._fit.bounds,
             remark=remark if self._fit.adjustment else "",
+            repeats=float(self.events._fit.estimate.repeats[0]),
             regional_skew=self.regional_skew,
         )
 

@@ -13,6 +13,8 @@ from estimators.sides import Side
 FAR = 10
 """A level this many times rarer than the largest value is the farthest that the study checks."""
 
+_OTHER_XI = 0.08  # by judgement, a difference in ξ that a reader is told of
+
 NEGATED = (
     "This is the lower tail, analysed with the signs reversed: a level x here is −x in the "
     "original data, and P(X > x) is the chance of falling below −x."
@@ -91,7 +93,24 @@ class Reach:
         return joined(self.about_infinity(xi, estimate), self.about_level(p, top, estimate))
 
 
-def about_xi(fit: Fit, estimate: Estimate) -> str:
+def about_xi(fit: Fit, estimate: Estimate, of_events: Estimate | None, of_levels: float) -> str:
+    """Say what a fit's ξ means, and name the ξ behind the return levels if that is another."""
+    sentences, governing = [_about_shape(fit, estimate)], estimate.value
+    if of_events:
+        governing = of_events.value
+        sentences = [
+            "This is the shape for single values. Return levels come from the peaks of events, "
+            f"whose ξ is {governing:z.2f} ({of_events.lower:z.2f} to {of_events.upper:z.2f})."
+        ]
+    if abs(of_levels - governing) > _OTHER_XI:
+        sentences.append(
+            f"Beyond the record, where the tail may bend or end, the levels grow as if ξ were "
+            f"{of_levels:z.2f}."
+        )
+    return joined(*sentences).replace(" -", " −").replace("(-", "(−")
+
+
+def _about_shape(fit: Fit, estimate: Estimate) -> str:
     if estimate.upper < 0:
         return "The tail is bounded."
     if fit.tail.upper_limit < math.inf:
@@ -101,14 +120,6 @@ def about_xi(fit: Fit, estimate: Estimate) -> str:
     if estimate.lower > 0:
         return "The tail is heavy."
     return "The data cannot tell a bounded tail from a heavy one."
-
-
-def about_xi_beside(of_events: Estimate, _: Estimate) -> str:
-    shape = f"{of_events.value:z.2f} ({of_events.lower:z.2f} to {of_events.upper:z.2f})"
-    return (
-        "This is the shape for single values. Return levels come from the peaks of events, whose "
-        f"ξ is {shape.replace('-', '−')}."
-    )
 
 
 def about_truncation(truncation: Truncation, side: Side) -> str:

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from estimators import checks
 from estimators.arrays import Floats, central
+from estimators.automatic.draws import checked_chances
 from estimators.automatic.results.estimate import Estimate
 from estimators.flood_laws import GUMBEL, LOGISTIC, PEARSON, FloodLaw, RegionalSkew
 from estimators.sides import Side
+from estimators.timing.counts import yearly_hazard
 from estimators.timing.maxima import YearlyMaxima
 
 NOT_BULLETIN_17C = (
@@ -26,18 +28,14 @@ _LAWS = {
 }
 
 
-def checked_chances(chance: ArrayLike) -> Floats:
-    """Return annual chances as an array, or say what is wrong with them."""
-    return checks.between("chance", chance, 0, 1, "must be above 0 and below 1: 1% is 0.01")
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class YearlyRecord:
     """Annual maxima as analysed, and all else that a fit to them depends on."""
 
     maxima: YearlyMaxima
     side: Side
-    is_yearly: bool
+    repeats: float
+    """As in `Draws`, so that return periods mean what the answer's do."""
     confidence: float
     bounds: tuple[float, float]
     regional_skew: RegionalSkew | None = None
@@ -99,7 +97,7 @@ class LawFit:
             years: one return period or several, each above 1.
         """
         rate = 1 / checks.between("years", years, 1, math.inf, "must be finite and above 1")
-        return self.annual_chance_level(rate if self._record.is_yearly else -np.expm1(-rate))
+        return self.annual_chance_level(-np.expm1(-yearly_hazard(rate, self._record.repeats)))
 
     def to_dict(self) -> dict[str, Any]:
         """The label and the parameters, for JSON."""

@@ -19,6 +19,7 @@ from estimators.automatic.results.notes import Reach
 from estimators.fitting import Progress
 from estimators.sample import Sample
 
+_XI_STEP = math.log(20) / 2
 _MOST_AT_ONCE = 256  # arguments, which bounds the memory that thousands of draws take
 
 
@@ -132,10 +133,28 @@ class EstimatedTail(PicklesFieldsOnly):
     @property
     def xi(self) -> Estimate:
         """The extreme value index among the largest values: above 0 for a heavy tail."""
-        note = partial(notes.about_xi, self._fit)
-        if self._has_second_fit:
-            note = partial(notes.about_xi_beside, self.events.xi)
+
+        def note(found: Estimate) -> str:
+            of_events = self.events.xi if self._has_second_fit else None
+            return notes.about_xi(self._fit, found, of_events, self.xi_of_levels.value)
+
         return self._figure(lambda draws: draws.xi, note=note)
+
+    @property
+    def xi_of_levels(self) -> Estimate:
+        """The ξ by which return levels grow, from the length of the record to 20 times that.
+
+        It differs from `xi` as far as the tail may bend or end.
+        """
+        events = self.events
+        s = math.log(events.reach.count) + _XI_STEP * np.arange(3)[None]
+
+        def shape(draws: Draws) -> Floats:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                near, far = np.diff(draws.row_levels(s)).T
+                return np.fmax(np.log(far / near) / _XI_STEP, -1.0)
+
+        return figure(events._fit, self.level, shape)
 
     def tail_quantile(self, p: ArrayLike) -> Estimate:
         """The x with P(X > x) = p, for one observation.
@@ -168,12 +187,14 @@ class EstimatedTail(PicklesFieldsOnly):
         note = events._about_level(1 / (periods * known_rate(events._fit.estimate.rate)[0]))
         return events._figure(Draws.return_level, periods, note=note)
 
-    def _from_yearly_number(self, c: ArrayLike, convert: Callable[[Floats], Floats]) -> Estimate:
+    def _from_yearly_number(
+        self, c: ArrayLike, convert: Callable[[Draws, Floats], Floats]
+    ) -> Estimate:
         """Estimate a function of the number of events a year above c."""
 
         def function(draws: Draws, levels: Floats) -> Floats:
             with np.errstate(divide="ignore", over="ignore"):
-                return convert(draws.per_year(draws.tail_probability(levels)))
+                return convert(draws, draws.per_year(draws.tail_probability(levels)))
 
         events, levels = self.events, checks.reals("c", c)
         return events._figure(function, levels, note=events._about_probability(levels))
@@ -184,22 +205,18 @@ class EstimatedTail(PicklesFieldsOnly):
         Args:
             c: one level or several.
         """
-        return self._from_yearly_number(c, lambda number: 1 / number)
+        return self._from_yearly_number(c, lambda _, number: 1 / number)
 
     def annual_exceedance_probability(self, c: ArrayLike) -> Estimate:
         """The chance that a year has at least one event above c.
 
-        With a return period of T it is 1 − exp(−1/T), or 1/T if the data are yearly maxima.
+        With a return period of T it is 1 − exp(−1/T) for a list of events, and 1/T for annual
+        maxima. For a series it follows how often a year has more than one event.
 
         Args:
             c: one level or several.
         """
-        return self._from_yearly_number(c, self._chance_of_any)
-
-    def _chance_of_any(self, yearly_number: Floats) -> Floats:
-        if self.adjusted_sample.is_yearly:
-            return np.minimum(yearly_number, 1.0)
-        return -np.expm1(-yearly_number)
+        return self._from_yearly_number(c, Draws.chance_of_any)
 
     def yearly_chance(self, years: float) -> float:
         """The annual exceedance probability that goes with a return period.
@@ -207,7 +224,8 @@ class EstimatedTail(PicklesFieldsOnly):
         Args:
             years: the return period.
         """
-        return float(self._chance_of_any(np.array(1 / checks.number("years", years, 0))))
+        number = np.array([1 / checks.number("years", years, 0)])
+        return float(self.events._fit.estimate.chance_of_any(number)[0])
 
     def value_at_risk(self, level: ArrayLike) -> Estimate:
         """The x with P(X ≤ x) = level, for one observation.
