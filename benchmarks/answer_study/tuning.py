@@ -21,18 +21,18 @@ from estimators.automatic import model
 from estimators.automatic.model.prior import Features, Prior
 from estimators.sample import Sample
 
-DRAWS = 900
+DRAWS = 1000
 FREE = DRAWS - round(model.PLAIN_SHARE * DRAWS)  # the rest are the plain fit's, and stay as drawn
 EDGES = 0.8 * np.sinh(np.linspace(-3, 3.4, 65))  # of the error, in units of its case's mean one
 TRUTH = 30
 SHARES = np.array([0.5, 0.025, 0.975])
-COVERAGE_PENALTY, ONE_SIDED_PENALTY, FALSE_TOP_PENALTY = 45.0, 22.0, 0.04
+COVERAGE_PENALTY, ONE_SIDED_PENALTY, FALSE_TOP_PENALTY = 45.0, 60.0, 0.06
 TRUST = 0.004  # reweighting holds only near the prior that the draws came from
 RIDGE = 0.0004  # holds back constants that the cases say little about
 # Any prior near the result will do, if it is wide enough to reweight.
 START = Prior(
     per_band=0.84,
-    per_log_count=2.7,
+    per_log_count=3.5,
     per_share=2.0,
     extended_odds=-1.3,
     fast_odds_per_share=2.5,
@@ -46,14 +46,15 @@ START = Prior(
     truncation_odds_per_xi=3.5,
     bend_odds=0.0,
     top_odds_per_log_n=1.5,
-    change_sd=0.45,
+    change_sd=0.4,
     steepening_cost=0.25,
 )
-# The three terms of a threshold rise together, so the cases cannot tell them apart.
+# The cases cannot tell the three terms of a threshold apart, and say little of a bend's size.
+BY_JUDGEMENT = ("per_band", "per_share", "change_sd", "steepening_cost")
 TUNED = [
     field.name
     for field in dataclasses.fields(START)
-    if field.default is dataclasses.MISSING and field.name not in ("per_band", "per_share")
+    if field.default is dataclasses.MISSING and field.name not in BY_JUDGEMENT
 ]
 PARTS = {
     "the extended models": {"extended_odds": -30.0},

@@ -63,7 +63,7 @@ def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
         sentences.append(
             f"Censored values ({fitted.censored.sum():,} of {fitted.n:,}) are taken to be "
             f"{side.at_least} their level, for reasons unrelated to how much {side.high}er they "
-            "were. Every figure is for the value before its limit."
+            "were. Every figure of a single value is for the value before its limit."
         )
     elif fitted.window == 1 and not _is_zero_heap(fitted) and capped_count(fitted.descending):
         sentences.append(

@@ -11,9 +11,7 @@ from estimators.automatic.methods import Choice, fit_tail
 from estimators.automatic.model import maxima
 from estimators.automatic.model.bands import Bands
 from estimators.automatic.model.populations import upper_population
-from estimators.automatic.model.prior import GENERAL_PRIOR, LIST_PRIOR
 from estimators.automatic.model.shape import ShapePrior
-from estimators.automatic.quantities import prior_for, starts_abruptly
 from estimators.sample import History, Sample
 from tests.automatic.records import covers, days
 from tests.core.cases import draw
@@ -101,21 +99,6 @@ def test_premiums_add_up_and_grow_with_the_limit():
     assert parts.sum() <= answer.layer_premium(3).value < np.inf
 
 
-def test_a_list_is_told_from_a_whole_law():
-    def share(law):
-        samples = (Sample(law.rvs(200, random_state=seed)) for seed in range(100))
-        return np.mean([starts_abruptly(sample) for sample in samples])
-
-    assert min(share(stats.pareto(1.5)), share(stats.expon(3))) >= 0.85
-    assert max(share(stats.norm(10, 2)), share(stats.lognorm(0.6)), share(stats.lomax(2))) <= 0.05
-
-
-def test_only_a_widely_spread_list_is_expected_to_be_heavy():
-    magnitudes, losses = stats.expon(6, 0.4), stats.pareto(1.5)
-    for law, prior in (magnitudes, GENERAL_PRIOR), (losses, LIST_PRIOR):
-        assert prior_for(Sample(law.rvs(200, random_state=0)), "unknown") == prior
-
-
 def floods_in_some_summers(seed):
     rng, dates = np.random.default_rng(seed), days(30)
     flows = stats.lognorm(0.3, scale=40).rvs(dates.size, random_state=rng)
@@ -138,11 +121,13 @@ def test_storms_that_stand_apart_are_fitted_alone():
 @pytest.mark.parametrize("name", ["pareto", "lognormal", "normal"])
 def test_one_population_is_seldom_taken_for_two(name):
     samples = [Sample(draw(name, 1000, seed)) for seed in range(100)]
-    assert sum(upper_population(one, Bands.of(one)) is not None for one in samples) <= 2
+    assert sum(upper_population(one, Bands.of(one))[0] for one in samples) <= 2
 
 
 def test_a_fit_that_misses_the_top_gives_way_to_one_that_does_not(monkeypatch):
-    monkeypatch.setattr("estimators.automatic.methods.posterior.upper_population", lambda *_: None)
+    monkeypatch.setattr(
+        "estimators.automatic.methods.posterior.upper_population", lambda *_: (0.0, 0)
+    )
     answer = ts.analyse(floods_in_some_summers(4)[0])
     assert "set aside" in answer.reason
     assert "top-misfit" not in kinds(answer)

@@ -6,29 +6,30 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from benchmarks.answer_study.tuning import log_change
 from estimators.automatic.model import sampling
 from estimators.automatic.model.bands import Bands
 from estimators.automatic.model.candidates import Candidates
 from estimators.automatic.model.evidence import EvidenceGrid
 from estimators.automatic.model.likelihood import log_likelihood_above_bend
 from estimators.automatic.model.posterior import Posterior
-from estimators.automatic.model.prior import GENERAL_PRIOR, Features
+from estimators.automatic.model.prior import GENERAL_PRIOR
 from estimators.sample import Sample
 from tests.core.cases import draw
 
 FLAT = dataclasses.replace(
-    GENERAL_PRIOR,
-    xi_slopes=(0.0, 0.0),
-    model_odds_per_xi=(0.0, 0.0),
-    truncation_odds_per_xi=0.0,
-    per_log_count_per_xi=0.0,
+    GENERAL_PRIOR, xi_slope=0.0, slow_odds_per_xi=0.0, truncation_odds_per_xi=0.0
 )
 
 
 def one_candidate(sample, knot=-1, rho=-np.inf, lost=0.0, bend=0):
     bands = Bands.of(sample)
-    settings = {"knot": knot % bands.levels.size, "rho": rho, "lost": lost, "bend": bend}
+    settings = {
+        "knot": knot % bands.levels.size,
+        "rho": rho,
+        "lost": lost,
+        "bend": bend,
+        "width": 1.0,
+    }
     rows = {name: np.array([value]) for name, value in settings.items()}
     return EvidenceGrid.of(Candidates(bands=bands, **rows), FLAT)
 
@@ -116,7 +117,7 @@ def test_the_evidence_for_a_cut_matches_the_exact_likelihood():
 def test_the_likelihood_above_a_bend_is_the_gpds():
     values = np.sort(draw("exponential", 500))[::-1]
     scales, shapes = np.array([0.7, 1.4]), np.array([[0.0, 0.5], [-0.1, 0.3]])
-    found = log_likelihood_above_bend(Bands.of(Sample(values)), 5, scales, shapes, 0 * shapes)
+    found = log_likelihood_above_bend(Bands.of(Sample(values)), 5, scales, shapes)
     exact = stats.genpareto.logpdf(
         values[:5] - values[5], shapes[..., None], 0, scales[:, None, None]
     )
@@ -124,26 +125,15 @@ def test_the_likelihood_above_a_bend_is_the_gpds():
     assert found == pytest.approx(exact.sum(axis=2) - free)
 
 
-def test_the_likelihood_of_a_taper_is_that_of_its_own_quantile_function():
-    values, scale, xi, taper = np.sort(draw("pareto", 500))[::-1], 3.0, 1.2, 0.2
-    s = np.linspace(0, 25, 250_001)
-    z = np.log1p(taper * np.expm1(xi * s) / xi) / taper
-    log_density = np.interp((values[:5] - values[5]) / scale, z, -s - np.log(np.gradient(z, s)))
-    free = (-np.log(np.arange(1, 6) * -np.diff(values[:6]) / scale) - 1).sum()
-    given = np.array([scale]), np.array([[xi]]), np.array([[taper]])
-    found = log_likelihood_above_bend(Bands.of(Sample(values)), 5, *given)
-    assert found == pytest.approx(log_density.sum() - free, abs=1e-4)
-
-
-def test_changes_are_drawn_from_the_density_that_tuning_reweights(monkeypatch):
-    prior = dataclasses.replace(FLAT, change_sd=(0.5, 0.2))
+def test_changes_are_drawn_from_a_normal_law_that_resists_steepening(monkeypatch):
+    prior = dataclasses.replace(GENERAL_PRIOR, steepening_cost=1.0)
     monkeypatch.setattr(sampling, "log_likelihood_above_bend", lambda *given: 0 * given[3])
     posterior = one_candidate(Sample(draw("gpd", 5000, xi=0.3)), bend=10)
     pool = drawn(dataclasses.replace(posterior, prior=prior))
-    changes, traits = np.linspace(-3, 3, 601), Features.of(posterior.candidates)
-    density = np.exp(log_change(prior, traits, pool.top_xi.mean(), changes)) / np.sqrt(2 * np.pi)
-    assert np.trapezoid(density, changes) == pytest.approx(1, abs=1e-3)
-    assert pool.change.mean() == pytest.approx(np.trapezoid(changes * density, changes), abs=0.01)
+    changes, xi = np.linspace(-3, 3, 601), pool.bend_xi.mean()
+    plausible = np.minimum(np.exp(prior.log_shape(xi + changes) - prior.log_shape(xi)), 1)
+    density = stats.norm.pdf(changes, 0, prior.change_sd) * np.where(changes > 0, plausible, 1)
+    assert pool.change.mean() == pytest.approx(np.average(changes, weights=density), abs=0.01)
 
 
 def slow_log_evidence(bands, knot, rho, tau):
@@ -154,7 +144,6 @@ def slow_log_evidence(bands, knot, rho, tau):
     free = stats.gamma.logpdf(raw, sizes, scale=raw / sizes).sum()
     jacobian = -np.log1p(tau * excesses).sum()
     free += 0.5 * np.log((bands.levels[knot - 1] - bands.levels[knot]) / spans[-1])
-    model = {-np.inf: 0, -1.0: 1, -0.05: 2}[rho]
 
     def over_sigma(delta):
         shape = (1 - np.exp(rho * bands.positions[:knot])) ** -delta
@@ -167,10 +156,10 @@ def slow_log_evidence(bands, knot, rho, tau):
     def with_prior(delta, mean):
         return over_sigma(delta)[0] + stats.norm.logpdf(delta, mean, sd)
 
-    mean, sd = FLAT.delta_law(model, 0.0)
+    mean, sd = FLAT.delta_mean, FLAT.delta_sd
     for _ in range(5):
         mode = optimize.minimize_scalar(lambda d, m=mean: -with_prior(d, m), (0, 1)).x
-        mean = FLAT.delta_law(model, tau * over_sigma(mode)[1])[0]
+        mean = FLAT.expected_delta(tau * over_sigma(mode)[1])
     deltas = np.linspace(-2, 3.5, 111)
     total = special.logsumexp([with_prior(delta, mean) for delta in deltas]) + np.log(0.05)
     return total + np.log(over_sigma(mode)[1])

@@ -26,7 +26,7 @@ from estimators.sample import Sample
 DRAWS = 2999
 """With this many, the ends of a 95% interval are order statistics, and move by a few per cent."""
 FEWEST_FIXED_K = 5
-PLAIN_SHARE = 1 / 3
+PLAIN_SHARE = 0.5
 """By judgement, the share of the draws, the last ones, that come from a plain GPD."""
 _PLAIN_K, _PLAIN_SPREAD = 3.0, 0.35  # its k is lognormal, with this median over √n and this log sd
 _PROPOSALS = 3  # for each draw that is kept, where importance weights follow

@@ -23,6 +23,7 @@ FEWEST_DISTINCT = 6  # twice the parameters of the extended model
 _RANK_GROWTH = 0.2
 _WIDEST_SHARE = 0.05
 _NEIGHBOURS = 5.0  # by judgement, the standard deviation of a local average, in values
+_NEARLY_ALL = 0.8
 _MOST_EMPTY_BANDS = 4  # a budget
 # The median of |N(0, 1)|, with a margin that smooth samples seldom pass.
 _USUAL_RESIDUAL = 0.6745 * 1.5
@@ -80,7 +81,7 @@ class Bands:
         whole = _with_history(with_cap_censored(sample))
         places = np.flatnonzero(~whole.censored_descending)
         exact = whole.descending[places]
-        ends = _ends_that_take_part(exact, whole.censored is not None)
+        ends = _ends_that_take_part(exact, whole)
         ends = ends[: max(np.searchsorted(ends, top or ends[-1]) + 1, FEWEST_DISTINCT)]
         count = int(ends[-1])
         gauged = whole.order < sample.n if whole.n > sample.n else np.ones(whole.n, bool)
@@ -169,13 +170,20 @@ def _with_history(sample: Sample) -> Sample:
     )
 
 
-def _ends_that_take_part(exact: Floats, any_censored: bool) -> Integers:
+def _ends_that_take_part(exact: Floats, sample: Sample) -> Integers:
     """Return the last rank of each run of ties, but for a heap at the minimum."""
     ends = ends_of_ties(exact) if exact.size else np.empty(0, np.int64)
-    if ends.size < FEWEST_DISTINCT and any_censored:
+    if ends.size < FEWEST_DISTINCT and sample.censored is not None:
         raise InputError(
             f"Only {ends.size} distinct values are not censored or capped, and a tail needs at "
             f"least {FEWEST_DISTINCT}. Check which values are marked as censored."
+        )
+    ties = np.diff(ends, prepend=0)
+    if ends.size < FEWEST_DISTINCT and ties.max() > _NEARLY_ALL * exact.size:
+        heap = sample.side.own(exact[ends - 1][ties.argmax()])
+        raise InputError(
+            f"{ties.max():,} of the {exact.size:,} values are {heap:g}, and a "
+            f"tail needs at least {FEWEST_DISTINCT} distinct ones. Use a longer record."
         )
     if ends.size < FEWEST_DISTINCT:
         raise InputError(
