@@ -16,6 +16,7 @@ class Side(NamedTuple):
     maxima: str
     at_least: str
     exceed: str
+    exceeded: str
     top: str
     up: str
 
@@ -26,11 +27,11 @@ class Side(NamedTuple):
 
 _UPPER = Side(
     1.0, "above", "below", "high", "low", "largest", "maximum", "maxima", "at least", "pass",
-    "top", "up",
+    "passed", "top", "up",
 )  # fmt: skip
 _LOWER = Side(
     -1.0, "below", "above", "low", "high", "lowest", "minimum", "minima", "at most", "fall below",
-    "bottom", "down",
+    "fell below", "bottom", "down",
 )  # fmt: skip
 
 

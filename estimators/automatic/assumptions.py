@@ -116,7 +116,7 @@ def about_history(sample: Sample) -> list[str]:
         events = "no event" if not count else "1 event" if count == 1 else f"{count:,} events"
         level = sample.side.own(period.perception)
         clauses.append(
-            f"{period.years:,.6g} {when} years, {events} went {sample.side.above} {level:,.6g}"
+            f"{period.years:,.6g} {when} years, {events} {sample.side.exceeded} {level:,.6g}"
         )
     return [
         f"In {'; in '.join(clauses)}, and none went unnoticed. Those years are taken to be like "

@@ -24,7 +24,8 @@ QUANTITIES = {
     "temperature": Quantity("temperature", "bounded", ShapePrior(-0.2, 0.07)),
     "wind": Quantity("wind speed", "light", ShapePrior(-0.05, 0.09)),
     "sea": Quantity("sea level", "light", ShapePrior(-0.03, 0.09)),
-    "claims": Quantity("insurance losses", "near Pareto", ShapePrior(0.5, 0.2)),
+    # A name seldom misleads about money, and heavier tails let one loss move a short list too far.
+    "claims": Quantity("insurance losses", "near Pareto", ShapePrior(0.5, 0.18, 15, 0.03, 1.3)),
 }
 
 

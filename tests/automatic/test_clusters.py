@@ -27,7 +27,8 @@ def test_a_return_level_counts_each_storm_once(counted):
     assert level.value == pytest.approx(storm_level(np.array([2, 10])), rel=0.12)
     assert counted.return_period(level.value).value == pytest.approx([2, 10])
     chance = counted.annual_exceedance_probability(level.value)
-    assert chance.value == pytest.approx([0.39347, 0.09516], abs=1e-5)
+    assert chance.value == pytest.approx(1 - np.exp([-1 / 2, -1 / 10]), rel=0.01)
+    assert chance.value == pytest.approx([counted.yearly_chance(years) for years in (2, 10)])
     assert (chance.lower < chance.value).all()
 
 

@@ -128,7 +128,7 @@ def test_a_fit_that_misses_the_top_gives_way_to_one_that_does_not(monkeypatch):
     monkeypatch.setattr(
         "estimators.automatic.methods.posterior.upper_population", lambda *_: (0.0, 0)
     )
-    answer = ts.analyse(floods_in_some_summers(4)[0])
+    answer = ts.analyse(floods_in_some_summers(4)[0].to_numpy(), years=30)
     assert "set aside" in answer.reason
     assert "top-misfit" not in kinds(answer)
     assert covers(answer.return_level(100), stats.gumbel_r(400, 90).isf(0.01))

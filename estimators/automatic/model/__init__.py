@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from estimators import checks, stratified
-from estimators.arrays import Floats
+from estimators.arrays import Floats, ramp
 from estimators.automatic.model import sampling
 from estimators.automatic.model.bands import Bands
 from estimators.automatic.model.candidates import Candidates
@@ -28,6 +28,7 @@ DRAWS = 2999
 FEWEST_FIXED_K = 5
 PLAIN_SHARE = 0.5
 """By judgement, the share of the draws, the last ones, that come from a plain GPD."""
+_PLAIN_FADES = math.log(20_000), math.log(4000)  # in a long record the evidence can be trusted
 _PLAIN_K, _PLAIN_SPREAD = 3.0, 0.35  # its k is lognormal, with this median over √n and this log sd
 _PROPOSALS = 3  # for each draw that is kept, where importance weights follow
 
@@ -65,10 +66,12 @@ def fit(
         drawn = sampling.draw(grid, log_weight, count, rng)
         return drawn, gain_at(Features.of(grid.candidates.take(drawn.row)), drawn.top_xi)
 
-    plain_count = round(PLAIN_SHARE * proposals) if k is None else 0
+    plain_share = PLAIN_SHARE * ramp(math.log(bands.count), *_PLAIN_FADES)
+    plain_count = round(plain_share * proposals) if k is None and top is None else 0
     grid = EvidenceGrid.of(candidates, prior)
     parameters, gain = drawn_from(grid, grid.log_weight, proposals - plain_count)
     listed = grid.candidates
+    k = k or _typical_k(listed.take(parameters.row))
     if plain_count:
         plain_grid, log_weight = _plain_fit(candidates, prior)
         plain, plain_gain = drawn_from(plain_grid, log_weight, plain_count)
@@ -90,9 +93,15 @@ def fit(
     weight, kept = np.exp(log_weight - log_weight.max()), stratified.resample(log_weight, size, rng)
     return replace(
         posterior.take(kept),
-        rate_factors=rate_factors[kept],
+        rate_factors=rate_factors[kept] if sample.history else np.ones(1),
         usable_share=float(weight.mean() ** 2 / np.mean(weight**2)),
     )
+
+
+def _typical_k(drawn: Candidates) -> int:
+    """Return the median k of the model that has most draws: the GPD, or the extended ones."""
+    leading = (drawn.model > 0) == (np.mean(drawn.model > 0) > 0.5)
+    return int(np.quantile(drawn.k[leading], 0.5, method="lower"))
 
 
 def _plain_fit(candidates: Candidates, prior: Prior) -> tuple[EvidenceGrid, Floats]:

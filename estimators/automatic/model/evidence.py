@@ -29,6 +29,8 @@ class EvidenceGrid:
     candidates: Candidates
     prior: Prior
     tau: Floats
+    step: Floats
+    """The distance between a candidate's points, in log(1 + τ)."""
     delta: Floats
     delta_sd: Floats
     top_xi: Floats
@@ -87,6 +89,7 @@ class EvidenceGrid:
             candidates=candidates,
             prior=prior,
             tau=tau,
+            step=step,
             delta=delta,
             delta_sd=delta_sd,
             top_xi=tau * top_scale,

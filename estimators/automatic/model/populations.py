@@ -19,7 +19,7 @@ _LARGEST_SHARE, _MOST_VALUES = 0.25, 500
 _RARE_SHARE, _ALWAYS_RARE = 0.05, 50
 # Where the weight goes from 0 to 1: in the log Bayes factor, in the log of the jump in scale, and
 # in the population's size over what counts as rare.
-_EVIDENCE, _JUMP, _RARITY = np.log([1.5, 40]), np.log([1.5, 3]), (1.3, 0.8)
+_EVIDENCE, _JUMP, _RARITY = np.log([1, 25]), np.log([1.5, 3]), (1.3, 0.8)
 # Normal priors for the log scale's level, slope (which is ξ) and curvature below the split; and
 # for its jump and its slope above. In one population that slope is a change, and nothing jumps.
 _ONE_MEAN, _ONE_SD = np.array([0, 0.2, 0, 0, 0]), np.array([10, 1, 0.05, 1e-3, 0.5])
@@ -51,22 +51,25 @@ def upper_population(sample: Sample, bands: Bands) -> tuple[float, int]:
 
     one, _ = evidence(s + 0 * at, _ONE_MEAN, _ONE_SD)
     two, fitted = evidence(np.minimum(s, at), _TWO_MEAN, _TWO_SD)
-    two = np.where(is_possible, two, -np.inf) - scipy.special.logsumexp(one)
     rare = max(_RARE_SHARE * bands.count, _ALWAYS_RARE)
-    weights = [
-        ramp(log_factor, *_EVIDENCE) * ramp(jump, *_JUMP) * ramp(size / rare, *_RARITY)
-        for log_factor, jump, size in zip(two, fitted[:, 3], rank[splits], strict=True)
-    ]
-    if not max(weights):
+    allowed = [
+        ramp(jump, *_JUMP) * ramp(size / rare, *_RARITY)
+        for jump, size in zip(fitted[:, 3], rank[splits], strict=True)
+    ] * is_possible
+    if not allowed.any():
+        return 0.0, 0
+    # The odds of two populations, and the share of them that goes to splits which are allowed.
+    shares = scipy.special.softmax(np.where(is_possible, two, -np.inf)) * allowed
+    log_factor = scipy.special.logsumexp(two[is_possible]) - scipy.special.logsumexp(one)
+    weight = ramp(log_factor, *_EVIDENCE) * ramp(shares.sum(), 0.1, 0.9)
+    if not weight:
         return 0.0, 0
 
     # Within the last two bands above the split, the population ends at the widest gap.
-    with np.errstate(divide="ignore"):
-        split = splits[(two + np.log(weights)).argmax()]
-    exact = sample.descending[~sample.censored_descending]
+    split, exact = splits[shares.argmax()], sample.descending[~sample.censored_descending]
     first, last = max(round(rank[split - 2]), FEWEST_DISTINCT - 1), round(rank[split]) + 1
     gaps = -np.diff(exact[first : last + 1])
-    return (float(max(weights)), first + int(gaps.argmax()) + 1) if gaps.size else (0.0, 0)
+    return (weight, first + int(gaps.argmax()) + 1) if gaps.size else (0.0, 0)
 
 
 def _rise_above(bands: Bands, used: Integers) -> Floats:

@@ -48,13 +48,12 @@ class Posterior(PicklesFieldsOnly):
         sample: Sample,
         candidates: Candidates,
         parameters: Parameters,
-        k: int | None,
+        k: int,
         upper_limit: float,
         rng: np.random.Generator,
     ) -> "Posterior":
-        """Complete the draws. Unless it is given, k is the median one of the leading model."""
+        """Complete the draws of the parameters with those of the other errors."""
         drawn, bands, size = candidates.take(parameters.row), candidates.bands, parameters.row.size
-        leading = (drawn.model > 0) == (np.mean(drawn.model > 0) > 0.5)
         share_errors, drifts = (stratified.normals(rng, size, axis) for axis in (1, 0))
         # The end lies between the largest value that is left and the least of the m that are lost.
         unseen = bands.survivors[0] * bands.independent_share if bands.empty else 0.0
@@ -67,7 +66,7 @@ class Posterior(PicklesFieldsOnly):
             sample=sample,
             candidates=candidates,
             parameters=parameters,
-            k=k or int(np.quantile(drawn.k[leading], 0.5, method="lower")),
+            k=k,
             upper_limit=upper_limit,
             share_errors=share_errors,
             drifts=drifts,

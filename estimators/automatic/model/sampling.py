@@ -21,6 +21,7 @@ from estimators.automatic.model.prior import Features
 
 # For each draw that is kept, this many are tried without a bend, and with each bend.
 _TRIED_PLAIN, _TRIED_BENT = 1.5, 0.4
+_SHORT_BUDGET = 80  # bands: with fewer, draws are cheap, and a short record needs more of them
 _FAR = math.log(10)  # in s, beyond the largest value
 _LARGEST_CORRECTION = 3.0  # log importance weights are clipped here, or one could take all
 _CHANGE_STEP = 0.6  # each draw with a bend tries 11 changes of ξ, out to 3.3 standard deviations
@@ -65,9 +66,10 @@ class Parameters:
 def draw(grid: EvidenceGrid, log_weight: Floats, size: int, rng: np.random.Generator) -> Parameters:
     """Draw `size` sets of parameters, in proportion to the weights of the grid's cells."""
     bend, pools, log_weights = grid.candidates.bend, [], []
+    tried_plain = max(_TRIED_PLAIN, _SHORT_BUDGET / grid.candidates.bands.sizes.size)
     for place in np.unique(bend).tolist():
         among = np.where((bend == place)[:, None], log_weight, -np.inf)
-        count = math.ceil(size * (_TRIED_BENT if place else _TRIED_PLAIN))
+        count = math.ceil(size * (_TRIED_BENT if place else tried_plain))
         cells = stratified.resample(among, count, rng)
         pool = _from_cells(grid, cells, rng)
         log_share = _own_prior(grid, pool, cells)
@@ -86,20 +88,19 @@ def draw(grid: EvidenceGrid, log_weight: Floats, size: int, rng: np.random.Gener
 
 
 def _from_cells(grid: EvidenceGrid, cells: Integers, rng: np.random.Generator) -> Parameters:
-    """Draw δ and σ given each cell's τ."""
+    """Draw τ within each cell, and then δ and σ."""
     row, column = np.unravel_index(cells, grid.tau.shape)
     chosen: Candidates = grid.candidates.take(row)
-    tau, size = grid.tau[row, column], cells.size
-    delta = grid.delta[row, column] + grid.delta_sd[row, column] * stratified.normals(
-        rng, size, axis=1
-    )
-    _, first, same = np.unique(cells, return_index=True, return_inverse=True)
-    distinct = chosen.take(first)
-    widths = Transformed.of(distinct, tau[first, None]).widths[:, 0] * distinct.modelled
-    widths = widths[same] * np.exp(-delta[:, None] * distinct.terms[same])
-    total = (widths * distinct.exposures[same]).sum(axis=1)
-    shape = distinct.sizes.sum(axis=1)[same]
-    sigma = total / stratified.gammas(rng, shape, size, axis=0)
+    size = cells.size
+    # Left at the grid's few points, τ would make the far ends of intervals move in steps.
+    within = grid.step[row] * (stratified.uniforms(rng, size, axis=3) - 0.5)
+    tau = np.expm1(np.log1p(grid.tau[row, column]) + within)
+    delta = grid.delta[row, column]
+    delta += grid.delta_sd[row, column] * stratified.normals(rng, size, axis=1)
+    widths = Transformed.of(chosen, tau[:, None]).widths[:, 0] * chosen.modelled
+    widths *= np.exp(-delta[:, None] * chosen.terms)
+    total = (widths * chosen.exposures).sum(axis=1)
+    sigma = total / stratified.gammas(rng, chosen.sizes.sum(axis=1), size, axis=0)
 
     bands = chosen.bands
     s = bands.positions[chosen.bend] + bands.spans[chosen.bend] / 2

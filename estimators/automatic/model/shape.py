@@ -20,13 +20,16 @@ class ShapePrior:
     degrees: float = 4
     doubt: float = MISNAMED
     """The chance that it does not apply, where there is another prior to fall back on."""
+    upper_stretch: float = 1.0
+    """The factor on its scale above the centre."""
 
     def log_density(self, xi: Floats) -> Floats:
         """Return the normalised log density."""
         half = self.degrees / 2
         peak = math.lgamma(half + 0.5) - math.lgamma(half) - math.log(2 * math.pi * half) / 2
-        z = (xi - self.centre) / self.scale
-        return peak - math.log(self.scale) - (half + 0.5) * np.log1p(z**2 / self.degrees)
+        z = (xi - self.centre) / (self.scale * np.where(xi > self.centre, self.upper_stretch, 1))
+        width = self.scale * (1 + self.upper_stretch) / 2
+        return peak - math.log(width) - (half + 0.5) * np.log1p(z**2 / self.degrees)
 
 
 ANY_SHAPE = ShapePrior(0.1, 0.3)
