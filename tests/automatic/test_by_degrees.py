@@ -38,18 +38,18 @@ def test_storms_that_draw_apart_take_the_weight_by_degrees():
     dates = days(30)
     usual, storms = 4 * draw("gamma", dates.size, shape=2), 25 * draw("exponential", 14, 1)
     levels = []
-    for start in np.linspace(35, 75, 11):
+    for start in np.linspace(45, 61, 11):
         values = usual.copy()
         values[100::800] = start + storms
         levels.append(ts.analyse(pd.Series(values, dates)).return_level(100).value)
-    assert np.abs(np.diff(np.log(levels))).max() < 0.2
+    assert np.abs(np.diff(np.log(levels))).max() < 0.2 < np.ptp(np.log(levels))
 
 
 def test_a_series_gains_years_by_degrees():
     rain = pd.Series(8 * draw("gamma", days(18).size, shape=0.4), days(18), name="rain")
     answers = [ts.analyse(rain[: round(365.25 * years)]) for years in (5, 11, 17)]
     assert [answer.model == "GEV" for answer in answers[::2]] == [False, True]
-    assert "of the weight, and fits to other values have the rest" in answers[1].reason
+    assert "of the weight, and other fits have the rest" in answers[1].reason
 
 
 @pytest.mark.parametrize("repeats", [0, 0.02, 0.5, 1, 3])

@@ -29,10 +29,11 @@ _FEWEST_USABLE_SHARE = 0.02
 # By judgement, where each weight goes from 0 to 1. A series needs years to be fitted by them, and
 # a very long record can choose its own threshold.
 _ENOUGH_YEARS, _NOT_TOO_MANY_YEARS = (6, 16), (600, 200)
-_FITS_THE_TOP = math.log(0.03), 0.0  # in the logarithm of `margin_at_top`
+_FITS_THE_TOP = math.log(0.1), 0.0  # in the logarithm of `margin_at_top`
 # A fit that misses the top is tried again on this share of its values, while this many are left.
 _RETRY_SHARE, _ENOUGH_TO_RETRY = 0.25, (9, 15)
 _NOTABLE_WEIGHT = 0.2
+_RUNS_ON = Truncation(probability=0.0, endpoint=math.inf, lower=math.inf, upper=math.inf)
 
 Parts = list[tuple[float, Fit]]
 
@@ -56,7 +57,9 @@ def fit(
     if k is not None:
         return over_thresholds(k=k)
     parts: Parts = []
-    weight, top = upper_population(sample, Bands.of(sample, independent_share=independent_share))
+    # Historical values are large because they were remembered, and are no population of their own.
+    gauged = replace(sample, history=None) if sample.history else sample
+    weight, top = upper_population(sample, Bands.of(gauged, independent_share=independent_share))
     if weight:
         parts += _with_retries(over_thresholds, weight, top)
     left = 1 - weight
@@ -72,12 +75,21 @@ def fit(
         parts += _with_retries(over_thresholds, left, None)
 
     found = mixed(parts)
-    if (lead := max(share for share, _ in parts)) < 1 - _NOTABLE_WEIGHT / 4:
-        others = f"That fit has {lead:.0%} of the weight, and fits to other values have the rest."
-        found = replace(found, reason=f"{found.reason} {others}")
+    found = replace(found, reason=" ".join([found.reason, *_about_parts(parts)]))
     if weight < _NOTABLE_WEIGHT:
         return found
     return replace(found, cautions=(*found.cautions, _two_populations(sample, weight, top)))
+
+
+def _about_parts(parts: Parts) -> list[str]:
+    """Say how much weight the leading fit has, and whether another gave way to it."""
+    (lead, _), *others = sorted(parts, key=lambda part: -part[0])
+    sentences = []
+    if lead < 1 - _NOTABLE_WEIGHT / 4:
+        sentences.append(f"That fit has {lead:.0%} of the weight, and other fits have the rest.")
+    if others and any(margin_at_top(found) < 1 for _, found in parts):
+        sentences.append("A fit that missed the largest values was set aside, wholly or in part.")
+    return sentences
 
 
 def _fit_at_top(found: Fit) -> float:
@@ -95,9 +107,8 @@ def _with_retries(over_thresholds: Callable[..., Fit], weight: float, top: int |
         passed_on *= ramp(fewer * found.independent_share, *_ENOUGH_TO_RETRY)
         if passed_on:
             found = over_thresholds(top=round(fewer))
-            why = "A fit to more of the record missed its largest values, so it was set aside."
             taken = passed_on * _fit_at_top(found)
-            parts.append((taken, replace(found, reason=f"{why} {found.reason}")))
+            parts.append((taken, found))
             passed_on, left = passed_on - taken, left - taken
     return [(kept + left, first), *parts]
 
@@ -130,6 +141,7 @@ def _fit_gev(
         seed=seed,
         is_posterior=True,
         repeats=posterior.repeats,
+        truncation=None if sample.is_yearly else _RUNS_ON,
         k=k,
         k_range=(k, k),
         threshold=threshold,

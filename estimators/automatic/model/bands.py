@@ -82,6 +82,8 @@ class Bands:
         places = np.flatnonzero(~whole.censored_descending)
         exact = whole.descending[places]
         ends = _ends_that_take_part(exact, whole)
+        if top and sample.history:  # `top` counts the record's own values
+            top += sum(value >= sample.descending[top - 1] for value in sample.history.values)
         ends = ends[: max(np.searchsorted(ends, top or ends[-1]) + 1, FEWEST_DISTINCT)]
         count = int(ends[-1])
         gauged = whole.order < sample.n if whole.n > sample.n else np.ones(whole.n, bool)
