@@ -76,7 +76,9 @@ def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
     if fitted.reporting_threshold is not None and fitted.implied_count >= fitted.n + 0.5:
         sentences.append(_about_thresholds(given, fitted))
     if given.exposure is not None:
-        sentences.append("The yearly number of values is taken to follow the exposure.")
+        is_late = given.listing is not None and given.listing.reported is not None
+        what = "the share reported, and any exposure" if is_late else "the exposure"
+        sentences.append(f"The yearly number of values is taken to follow {what}.")
     return sentences
 
 
@@ -125,12 +127,19 @@ def about_history(sample: Sample) -> list[str]:
 
 
 def about_limit(spec: Spec) -> list[str]:
-    """Say what level no value can pass, if there is one."""
-    if spec.upper_limit == math.inf:
-        return []
+    """Say where policy limits apply, and what level no value can pass."""
+    sentences = []
+    if spec.policy_limits != "none":
+        sentences.append(
+            "Totals and treaties are within the policy limits. Return levels and the pure premium "
+            "of a layer are of the loss itself."
+        )
     if spec.upper_limit == 0 and spec.never_negative:
-        return ["The quantity is taken to be one that cannot fall below 0."]
-    return [f"No value can {spec.side.exceed} {spec.side.own(spec.upper_limit):,.10g}."]
+        sentences.append("The quantity is taken to be one that cannot fall below 0.")
+    elif spec.upper_limit < math.inf:
+        limit = spec.side.own(spec.upper_limit)
+        sentences.append(f"No value can {spec.side.exceed} {limit:,.10g}.")
+    return sentences
 
 
 def about_clusters(sample: Sample, peaks: Peaks, *, counted: bool, fitted: bool) -> str:

@@ -20,8 +20,7 @@ from estimators.fitting import Progress
 from estimators.sample import Sample
 from estimators.timing.counts import FEWEST_YEARS, Contagion, RecordYears
 
-MEAN_REACH = 100
-"""By judgement, premiums are posterior means up to the level this many times beyond the record."""
+_MEAN_REACH = 100  # times beyond the record, by judgement
 _TYPICAL_ROWS = (np.arange(32) + 0.5) / 32  # the reporting thresholds that stand for them all
 
 
@@ -198,6 +197,12 @@ class Fit(PicklesFieldsOnly):
             _effects=effects,
         )
 
+    @cached_property
+    def mean_reach(self) -> float:
+        """The level up to which premiums are posterior means."""
+        s = math.log(_MEAN_REACH * self.sample.implied_count)
+        return float(self.tail.level(np.array([[s]]))[0, 0])
+
     def premium(self, retentions: Floats, limits: Floats) -> Floats:
         """Estimate the mean loss of one value to each layer.
 
@@ -206,8 +211,7 @@ class Fit(PicklesFieldsOnly):
         """
         if not self.is_posterior:
             return self.estimate.layer_premium(retentions, limits)[0]
-        far = self.tail.level(np.array([[math.log(MEAN_REACH * self.sample.implied_count)]]))[0, 0]
-        near = np.clip(far - retentions, 0, limits)
+        near = np.clip(self.mean_reach - retentions, 0, limits)
         premiums, has_near, has_far = np.zeros(near.shape), near > 0, near < limits
         premiums[has_near] = self.draws.layer_premium(retentions[has_near], near[has_near]).mean(0)
         beyond = (retentions + near)[has_far], (limits - near)[has_far]

@@ -25,7 +25,7 @@ QUANTITIES = {
     "wind": Quantity("wind speed", "light", ShapePrior(-0.05, 0.09)),
     "sea": Quantity("sea level", "light", ShapePrior(-0.03, 0.09)),
     # A name seldom misleads about money, and heavier tails let one loss move a short list too far.
-    "claims": Quantity("insurance losses", "near Pareto", ShapePrior(0.5, 0.18, 15, 0.03, 1.3)),
+    "claims": Quantity("insurance losses", "near Pareto", ShapePrior(0.48, 0.17, 10, 0.03, 1.45)),
 }
 
 

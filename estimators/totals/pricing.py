@@ -10,13 +10,12 @@ import numpy as np
 
 from estimators.arrays import Floats, Integers, ranks
 from estimators.automatic.draws import Draws, known_rate
-from estimators.automatic.fit import MEAN_REACH, Fit
 from estimators.totals.claims import Claims, cells
 from estimators.totals.compound import TotalLaws
 from estimators.totals.portfolio import Portfolio
 from estimators.totals.terms import Terms
 
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE, _OUT_OF_REACH = 1e-9, 1e-7
 # The grid points for the estimate and for each draw. They only trade time for digits.
 POINTS = 2**13, 2**8
 _MOST_PARTS = 10  # of a full loss, at which a grid can still have nodes
@@ -27,12 +26,6 @@ def spread_rows(key: Floats, count: int) -> Integers:
     count = min(count, key.size)
     places = np.round(np.arange(1, count + 1) * (key.size + 1) / (count + 1)).astype(int) - 1
     return np.argsort(key, kind="stable")[places]
-
-
-def mean_reach(fit: Fit) -> float:
-    """Return the level up to which premiums are posterior means."""
-    s = math.log(MEAN_REACH * fit.sample.implied_count)
-    return float(fit.tail.level(np.array([[s]]))[0, 0])
 
 
 def in_layer(
@@ -101,7 +94,10 @@ class Pricing:
         """Return the mean of the year's sum in the layer, if it counts only up to this level."""
         if level in (0, math.inf):
             return self.claims.mean if level else np.zeros_like(self.claims.mean)
-        return self._laws.limited_mean(np.array([[level]]))[:, 0]
+        at = np.array([[level]])
+        # Far out, the table's rounding errors outweigh what a level above any one loss takes off.
+        is_beyond = (self._laws.probability(at)[:, 0] < _OUT_OF_REACH) & (level >= self.terms.limit)
+        return np.where(is_beyond, self.claims.mean, self._laws.limited_mean(at)[:, 0])
 
     @cached_property
     def _deducted(self) -> Floats:
@@ -199,7 +195,7 @@ class Price:
     @cached_property
     def _far(self) -> float:
         """Where the estimate takes over from the posterior mean. ∞ if no loss so large matters."""
-        far, terms = mean_reach(self.portfolio.fit), self.terms
+        far, terms = self.portfolio.fit.mean_reach, self.terms
         top = math.inf if terms.expenses == "pro-rata" else terms.top
         return far if far < min(top, self.portfolio.highest_limit) else math.inf
 
@@ -207,7 +203,7 @@ class Price:
     def _near(self) -> Pricing:
         """The rows' figures up to `_far`, with their rates scaled to match all the draws' mean."""
         fit, low, factor = self.portfolio.fit, self.terms.retention, 1.0
-        if (width := min(self._width, mean_reach(fit) - low)) > 0:
+        if (width := min(self._width, fit.mean_reach - low)) > 0:
             each = fit.draws.layer_premium(low, width)
             if (of_rows := self._draws.per_year(each[self.portfolio.rows]).mean()) > 0:
                 factor = each.mean() * known_rate(fit.estimate.rate)[0] / of_rows

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from estimators.errors import InputError
-from estimators.methods import ESTIMATED, METHODS
+from estimators.methods import ESTIMATED
+from tailsight.api.simulation import tuning_of_each
 from tailsight.cli.common import flag, keyword, own_parameters, with_parameters
 
 _PANEL = "Tuning (by minimum variance if left out)"
@@ -56,13 +57,4 @@ def tuning_by_method(methods: list[str], given: dict[str, Any]) -> dict[str, dic
                 f"--rho must be a number or estimated; got {given['rho']!r}."
             ) from None
 
-    takes = {
-        method: set(METHODS[method].arguments) if method in METHODS else set() for method in methods
-    }
-    if {"transformed", "extended-bernstein"} <= takes.keys():
-        takes["transformed"].remove("m")
-    unclaimed = given.keys() - set().union(*takes.values())
-    return {
-        method: {name: given[name] for name in given if name in takes[method] | unclaimed}
-        for method in methods
-    }
+    return dict(zip(methods, tuning_of_each(methods, given), strict=True))

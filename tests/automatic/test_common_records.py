@@ -113,10 +113,10 @@ def test_storms_that_stand_apart_are_fitted_alone():
         answer = ts.analyse(flows)
         (caution,) = (caution for caution in answer.cautions if caution.kind == "two-populations")
         assert f"the {storms} values" in caution.message
-        # With three floods above the 100-year level in 30 years, an honest interval may miss it.
-        assert covers(answer.return_level(100), truth) or np.sum(flows > truth) >= 3
-        levels.append(answer.return_level(100).value)
-    assert np.median(levels) == pytest.approx(truth, rel=0.15)
+        levels.append(answer.return_level(100))
+    # One record has three floods at about the true level or above, which 1 in 300 would have.
+    assert sum(covers(level, truth) for level in levels) >= 6
+    assert np.median([level.value for level in levels]) == pytest.approx(truth, rel=0.15)
 
 
 @pytest.mark.parametrize("name", ["pareto", "lognormal", "normal"])

@@ -54,7 +54,9 @@ def mixed(parts: Sequence[tuple[float, Fit]]) -> Fit:
         return lead
     counts = (DRAWS - sum(counts[1:]), *counts[1:])
     mixture = Mixture(fits, tuple(map(_evenly, fits, counts)))
-    truncation = next((t for fit in fits if (t := fit.truncation) and t.probability), lead.truncation)
+    truncation = next(
+        (t for fit in fits if (t := fit.truncation) and t.probability), lead.truncation
+    )
     if truncation:
         shares = [fit.truncation.probability if fit.truncation else 0.0 for fit in fits]
         truncation = replace(truncation, probability=float(np.average(shares, weights=counts)))

@@ -29,7 +29,7 @@ _FEWEST_USABLE_SHARE = 0.02
 # By judgement, where each weight goes from 0 to 1. A series needs years to be fitted by them, and
 # a very long record can choose its own threshold.
 _ENOUGH_YEARS, _NOT_TOO_MANY_YEARS = (6, 16), (600, 200)
-_FITS_THE_TOP = math.log(0.1), 0.0  # in the logarithm of `margin_at_top`
+_FITS_THE_TOP = math.log(0.4), math.log(1.4)  # in the logarithm of `margin_at_top`
 # A fit that misses the top is tried again on this share of its values, while this many are left.
 _RETRY_SHARE, _ENOUGH_TO_RETRY = 0.25, (9, 15)
 _NOTABLE_WEIGHT = 0.2
