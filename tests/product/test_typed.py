@@ -159,10 +159,15 @@ def test_a_gauge_opened_from_compare_has_its_own_durations():
 def test_compare_is_in_the_order_that_its_arrow_says():
     rng, names = np.random.default_rng(0), ["G10", "b", "G2", "A"]
     rows = pd.DataFrame({"station": np.repeat(names, 30), "year": [*range(1990, 2020)] * 4})
+    rows = rows.rename(columns={"station": "station name"})
+    rows["station id"] = np.repeat(["001", "002", "003", "004"], 30)
     view = uploaded(rows.assign(flow=rng.gumbel(100, 30, 120).round(2))) | {"show": "compare"}
+    view["by"] = "station name"
     for sort, step in ("name", 1), ("-name", -1):
         table = settled(**view, sort=sort).sections[0].tables[0]
         assert [row[0] for row in table.rows] == ["A", "b", "G2", "G10"][::step]
+        in_csv = pd.DataFrame(table.numbers[1:], columns=table.numbers[0])
+        assert in_csv["station id"].tolist() == ["004", "002", "003", "001"][::step]
 
 
 def simulated(**view):
