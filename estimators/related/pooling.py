@@ -76,7 +76,9 @@ def summarise(sample: Sample, spec: Spec, seed: int = 0) -> Summary:
     if annual := maxima.Maxima.of(
         sample, ends_at_zero=spec.upper_limit == 0 and spec.never_negative
     ):
-        location, scale, xi = maxima.proposals(annual, wide, seed, _SUMMARY_DRAWS).as_gev()
+        location, scale, xi = maxima.proposals(
+            annual, wide.log_density, seed, _SUMMARY_DRAWS
+        ).as_gev()
         spread["log_scale"] = Spread.of(xi, np.log(scale))
         if np.median(location - scale) > 0:
             spread["log_ratio"] = Spread.of(xi, np.log(scale / np.maximum(location, scale / 2)))

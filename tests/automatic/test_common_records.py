@@ -1,5 +1,7 @@
 """Annual maxima, lists of large losses and records with storms, against theory and plain twins."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +13,8 @@ from estimators.automatic.methods import Choice, fit_tail
 from estimators.automatic.model import maxima
 from estimators.automatic.model.bands import Bands
 from estimators.automatic.model.populations import upper_population
-from estimators.automatic.model.shape import ShapePrior
+from estimators.automatic.model.prior import GENERAL_PRIOR
+from estimators.automatic.model.shape import ANY_SHAPE, ShapePrior
 from estimators.sample import History, Sample
 from tests.automatic.records import covers, days
 from tests.core.cases import draw
@@ -31,7 +34,8 @@ def test_the_gev_posterior_is_that_of_a_plain_grid(history):
     x = np.sort(stats.genextreme(-0.1, 100, 30).rvs(40, random_state=0))
     sample = Sample(x, years=40, history=history, form="maxima")
     annual = maxima.Maxima.of(sample)
-    found = maxima.proposals(annual, ShapePrior(0.1, 0.1), 0, size=40_000)
+    known = replace(GENERAL_PRIOR, known_shape=ShapePrior(0.1, 0.1), any_shape=ANY_SHAPE)
+    found = maxima.proposals(annual, known.log_shape, 0, size=40_000)
     levels = (
         found.threshold + found.sigma * ((found.rate / -np.log(0.98)) ** found.xi - 1) / found.xi
     )

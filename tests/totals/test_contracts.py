@@ -145,7 +145,7 @@ RISING = {
 @pytest.mark.parametrize("others", [{"limit": math.inf}, {"limit": 100, "reinstatements": 1}])
 def test_more_cover_never_costs_less(danish, name, others):
     if name == "reinstatements" and others["limit"] == math.inf:
-        others = {"limit": 1e6}
+        others = {"limit": 1e3}
     terms = [
         {"retention": 20, "aggregate_deductible": 20} | others | {name: x} for x in RISING[name]
     ]

@@ -6,7 +6,8 @@ other peaks between u and its maximum have the same σ and ξ, and a rate of the
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ import scipy
 from estimators import gpd, stratified
 from estimators.arrays import Floats, PicklesFieldsOnly
 from estimators.automatic.model.prior import Prior
-from estimators.automatic.model.shape import ANY_SHAPE, ShapePrior, log_mixture
+from estimators.automatic.model.shape import ANY_SHAPE, ShapePrior
 from estimators.automatic.quantile_table import QuantileTable, nodes_above
 from estimators.cautions.heaps import capped_count, ends_of_ties
 from estimators.fitting import Progress
@@ -29,6 +30,7 @@ LOGS_OF_MINIMA = ShapePrior(-0.12, 0.12)
 _LOW_YEARS = 0.1  # by judgement, the share of the years that lie below the threshold
 # By judgement, a series' events may well come independently: λ′ is then λ, within this log error.
 _NEARLY_POISSON = 0.15
+_DOUBT_IN_A_SERIES = 0.03
 _LOG_OFFSET = 0.05  # of the threshold, added before taking logarithms so that 0 stays in reach
 # The grid over ξ and the scale. Each zoom keeps what lies within _NEGLIGIBLE of the best.
 _XI_RANGE, _LOG_SCALE_RANGE = (-1.0, 3.0), (-12.0, 4.0)
@@ -49,6 +51,8 @@ class Maxima(NamedTuple):
     """The share of each gauged one's year that was observed."""
     others: Floats | None
     """The further peaks above the threshold. None if the record has only maxima."""
+    worth: float
+    """What each of those counts for: less than 1 if the yearly counts vary more than by chance."""
     bounds: Floats
     """Excesses that other years are known to have stayed below."""
     years_below: Floats
@@ -68,7 +72,8 @@ class Maxima(NamedTuple):
             return None
         peaks = np.full(years.names.size, -np.inf)
         np.maximum.at(peaks, years.of_value, sample.values)
-        usual = np.sort(peaks[years.watched > 0.5])[::-1]
+        is_usual = years.watched > 0.5
+        usual = np.sort(peaks[is_usual])[::-1]
         if (known := usual[usual > -np.inf]).size < FEWEST_DISTINCT:
             return None
         ends = ends_of_ties(known)
@@ -76,11 +81,6 @@ class Maxima(NamedTuple):
         if ends.size < FEWEST_DISTINCT or known[ends[-1] - 1] <= sample.entry_descending.max():
             return None
         k = int(np.count_nonzero(descending >= known[ends[-1] - 1]))
-        # Where years have other peaks that high, the threshold goes down by as many again.
-        if further := k - np.count_nonzero(peaks >= descending[k - 1]):
-            ends = ends_of_ties(descending)[:-1]
-            ends = ends[(ends <= k + further) & (descending[ends] >= sample.entry_descending.max())]
-            k = int(ends.max(initial=k))
         # Halfway to the next, since rounded values stand for an interval.
         level = float(descending[k - 1] + descending[k]) / 2
         is_above = peaks > level
@@ -92,6 +92,9 @@ class Maxima(NamedTuple):
             values = np.append(values, old)
             bounds.append(max(period.perception, level))
             years_below.append(max(period.years - len(old), 0.0))
+
+        counts = np.bincount(years.of_value[sample.order[:k]], minlength=peaks.size)[is_usual]
+        dispersion = counts.var(ddof=1) / counts.mean()
 
         offset = -_LOG_OFFSET * level if ends_at_zero else None
         values, others, limits = (
@@ -107,6 +110,7 @@ class Maxima(NamedTuple):
             excesses=(values - threshold) / unit,
             watched=years.watched[is_above],
             others=None if sample.is_yearly else (others - threshold) / unit,
+            worth=1 / max(float(dispersion), 1.0),
             bounds=(limits - threshold) / unit,
             years_below=np.array(years_below, dtype=float),
             offset=offset,
@@ -121,13 +125,13 @@ def log_likelihood(maxima: Maxima, xi: Floats, sigma: Floats) -> tuple[Floats, F
 
         log L = m·log(λ/σ) + m′·log(λ′/σ) − (1 + ξ)·Σ H − λT − λ′T′,
 
-    where the sum is over all m + m′. A year that was partly observed counts by its share. The
-    prior is flat in the GEV's own location and log scale. That is σ·λ^ξ in (log λ, log σ), so λ is
-    gamma with shape m + ξ.
+    where the sum is over all m + m′. A year that was partly observed counts by its share, and the
+    terms of the other peaks count by `worth`. The prior is flat in the GEV's own location and log
+    scale. That is σ·λ^ξ in (log λ, log σ), so λ is gamma with shape m + ξ.
     """
     others = np.zeros(0) if maxima.others is None else maxima.others
     m, gauged, xi = maxima.excesses.size, maxima.watched.size, np.where(xi == 0, 1e-12, xi)
-    count = m + others.size
+    weights = np.append(np.full(others.size, maxima.worth), np.ones(m)).astype(np.float32)
     # Single precision is three times as fast, and ample for weights.
     levels = np.concatenate([others, maxima.excesses, maxima.bounds]).astype(np.float32)
     hazards = np.maximum(
@@ -135,16 +139,16 @@ def log_likelihood(maxima: Maxima, xi: Floats, sigma: Floats) -> tuple[Floats, F
     )
     np.log1p(hazards, out=hazards)
     hazards *= (-1 / xi).astype(np.float32)[..., None]
-    summed = hazards[..., :count] @ np.ones(count, np.float32)
+    summed = hazards[..., : weights.size] @ weights
     years = np.concatenate([maxima.watched, np.ones(m - gauged), maxima.years_below])
     passing = np.exp(hazards[..., others.size :])
     total = np.maximum(passing @ years.astype(np.float32), 1e-30).astype(float)
-    value = (1 - count) * np.log(sigma) + (1 + xi) * summed
+    value = (1 - float(weights.sum())) * np.log(sigma) + (1 + xi) * summed
     value += scipy.special.gammaln(m + xi) - (m + xi) * np.log(total)
     if maxima.others is None:
         return value, total, total
     below = np.maximum((1 - passing[..., :gauged]) @ maxima.watched, 1e-9)
-    return value - others.size * np.log(below), total, below
+    return value - maxima.worth * others.size * np.log(below), total, below
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -201,9 +205,9 @@ class Proposals(NamedTuple):
 
 
 def proposals(
-    maxima: Maxima, known: ShapePrior | None, seed: int, size: int = _PROPOSALS
+    maxima: Maxima, log_shape: Callable[[Floats], Floats], seed: int, size: int = _PROPOSALS
 ) -> Proposals:
-    """Draw from the GEV's posterior. `known` is the prior of the quantity, if it has one."""
+    """Draw from the GEV's posterior. `log_shape` is the log prior of ξ."""
     largest = maxima.excesses.max()
 
     def scale(xi: Floats, t: Floats) -> Floats:
@@ -213,7 +217,7 @@ def proposals(
     def zoomed(xi: Floats, points: Floats) -> tuple[Floats, Floats, Floats]:
         """Return a grid of t for each ξ, its step, and the log posterior of each cell."""
         low, high = (np.full_like(xi, end) for end in _LOG_SCALE_RANGE)
-        log_prior = log_mixture(known, ANY_SHAPE.log_density(xi), xi)
+        log_prior = log_shape(xi)
         for _ in range(2):
             t, step = low + (high - low) * points, (high - low) / points.size
             sigma = scale(xi, t)
@@ -237,7 +241,8 @@ def proposals(
     _, total, below = log_likelihood(maxima, xi, sigma)
     rate, repeats = rng.standard_gamma(maxima.excesses.size + xi) / total, np.zeros(size)
     if maxima.others is not None:
-        repeats = rng.standard_gamma(maxima.others.size + 0.5, size) / below / rate
+        repeats = rng.standard_gamma(maxima.worth * maxima.others.size + 0.5, size)
+        repeats /= maxima.worth * below * rate
     return Proposals(maxima.threshold, xi, sigma * maxima.unit, rate, repeats)
 
 
@@ -246,8 +251,12 @@ def fit(
 ) -> GevPosterior:
     """Draw from the GEV's posterior, evenly in the order of the level at twice the record."""
     spread = prior.borrowed and prior.borrowed.spread
-    usual = None if maxima.offset is None else LOGS_OF_MINIMA
-    drawn = proposals(maxima, prior.known_shape or usual, seed)
+    known = prior.known_shape or (None if maxima.offset is None else LOGS_OF_MINIMA)
+    if maxima.others is None:
+        prior = replace(prior, any_shape=ANY_SHAPE)
+    elif known:  # a series has the peaks to overrule a wrong name without much help
+        known = replace(known, doubt=min(known.doubt, _DOUBT_IN_A_SERIES))
+    drawn = proposals(maxima, replace(prior, known_shape=known).log_shape, seed)
     location, scale, xi = drawn.as_gev()
     log_weight = np.zeros(xi.size)
     if spread and prior.borrowed:
