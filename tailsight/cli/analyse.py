@@ -25,7 +25,7 @@ from tailsight.figures.as_text import answer_text
 from tailsight.figures.presentation import present, remaining_cautions
 from tailsight.figures.questions import Questions
 from tailsight.figures.results import report_of
-from tailsight.figures.totals import totals_sections
+from tailsight.figures.sections import sections_of
 
 _MANY = "Many series"
 
@@ -127,7 +127,7 @@ def _one_series(
     if as_json:
         common.write(_json(options.document(answer, data)), output)
     else:
-        sections = totals_sections(answer, data, options.questions)
+        sections = sections_of(answer, data, options.questions)
         lines = [answer_text(present(answer, data, options.questions), sections)]
         # An answer that is saved keeps its warnings. On a terminal they show once, at the end.
         if output or not sys.stdout.isatty():

@@ -168,7 +168,11 @@ def _credit(out: _Pages, name: str) -> None:
 
 
 def render_report(
-    data: Data, answer: Answered, curves: Sequence[Figure], sections: Sequence[Section] = ()
+    data: Data,
+    answer: Answered,
+    curves: Sequence[Figure],
+    sections: Sequence[Section] = (),
+    appended: Sequence[Section] = (),
 ) -> bytes:
     """`curves` are plots against k, to follow the answer's own."""
     figures = {figure.key: figure for figure in answer.figures}
@@ -194,6 +198,8 @@ def render_report(
             out.plots([figure])
         out.heading("Other figures", room=1.0)
         out.readings(reading for reading in answer.other_readings if reading.interval)
+        for section in appended:
+            out.whole_section(section)
 
         how = sentences(answer.reason, answer.interval_note, f"Seed {answer.seed}.")
         out.section("How the answer was found", [how])

@@ -35,13 +35,13 @@ from tailsight.figures.on_screen import literal, to_plotly
 from tailsight.figures.paths import fit_notes
 from tailsight.figures.presentation import answer_mark, present
 from tailsight.figures.questions import Questions
+from tailsight.figures.sections import REPORT_ONLY, sections_of
 from tailsight.figures.studies import about_samples, least_errors_table, study_name, study_sheet
 from tailsight.figures.totals import (
     cost_figure,
     period_figure,
     total_table,
     totals_in_steps,
-    totals_sections,
     tower_table,
 )
 from tailsight.figures.wording import about_data, number, percent, sentences
@@ -348,7 +348,9 @@ def report_of(answer: Answer, questions: Questions, base: str) -> bytes:
 
     data, curves = answer.data, usual_curves(answer, base)
     answered = present(answer, data, questions)
-    return render_report(data, answered, curves, totals_sections(answer, data, questions))
+    sections = sections_of(answer, data, questions)
+    appended = sections_of(answer, data, questions, REPORT_ONLY)
+    return render_report(data, answered, curves, sections, appended)
 
 
 def report(result: Any, path: str | os.PathLike[str] | None, **asked: Any) -> bytes:
