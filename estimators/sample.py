@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimators.arrays import Booleans, Floats, Integers, frozen
+from estimators.covariates import Covariate
 from estimators.errors import InputError
 from estimators.listing import EventListing
 from estimators.sides import Side, side_of
@@ -113,6 +114,9 @@ class Sample:
     exposure: Floats | None = None
     """At each value's date, as a multiple of that year's."""
     covariate: Floats | None = None
+    """What a trend follows, in place of time."""
+    covariates: tuple[Covariate, ...] = ()
+    """What the tail may depend on, for conditional figures and for parts."""
     history: History | None = None
     listing: EventListing | None = None
     """For a list of events, its period. For claims, also their limits, expenses and development."""
@@ -160,6 +164,7 @@ class Sample:
         """Only these rows, with any other fields changed."""
         arrays = {name: getattr(self, name) for name in _ROW_TYPES}
         taken = {name: array[rows] for name, array in arrays.items() if array is not None}
+        taken["covariates"] = tuple(one.take(rows) for one in self.covariates)
         taken["listing"] = self.listing and self.listing.take(rows)
         return dataclasses.replace(self, **taken | changes)
 

@@ -41,6 +41,7 @@ KINDS = {
     "copies": Kind(15, misread=True),
     "counts": Kind(16, "Use the counts", misread=True),
     "intensities": Kind(16, "They are intensities"),
+    "filtered-series": Kind(16, "Keep all, and split it"),
     "disorder": Kind(17),
     "split": Kind(17),
     "dropped": Kind(18),

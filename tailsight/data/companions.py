@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from estimators.arrays import Booleans, Floats, Integers
+from estimators.covariates import MONTH, Covariate
 from estimators.errors import InputError
+from tailsight.data import covariates
 from tailsight.data.column import Column
 from tailsight.data.errors import counted, shown
 from tailsight.data.hints import Hint
@@ -92,6 +94,7 @@ class Companions:
     arrays: dict[str, Floats] = field(default_factory=dict)
     """Flags are 1 for censored and 0 for exact."""
     names: dict[str, str] = field(default_factory=dict)
+    covariates: tuple[Covariate, ...] = ()
     place: Callable[[int], str] = _position
     """Where the user finds the value at this position."""
 
@@ -103,14 +106,12 @@ class Companions:
 def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
     """Return the columns that the recipe names."""
     wanted = {role: name for role in ROLES if (name := getattr(recipe, f"{role}_column"))}
+    beside = tuple(_covariate(table, column, entry, recipe) for entry in recipe.covariates)
     if (rows := column.rows) is None:
         if wanted:
-            raise InputError(
-                f"{next(iter(wanted))}_column needs a table with one row for each value, and this "
-                "one holds several values in a row. Put the values in one column."
-            )
-        return Companions()
-    companions = Companions(place=lambda at: table.place(int(rows[at])))
+            raise _needs_rows(f"{next(iter(wanted))}_column")
+        return Companions(covariates=beside)
+    companions = Companions(covariates=beside, place=lambda at: table.place(int(rows[at])))
     valued = ~np.isnan(column.values)
     for role, given in wanted.items():
         name = companions.names[role] = table.find(given)
@@ -130,6 +131,37 @@ def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
         else:
             companions.arrays[role] = numbers_beside(table, name, rows, valued, recipe)
     return companions
+
+
+def _needs_rows(keyword: str) -> InputError:
+    return InputError(
+        f"{keyword} needs a table with one row for each value, and this one holds several values "
+        "in a row. Put the values in one column."
+    )
+
+
+def covariate_column(table: Table, entry: str) -> str | None:
+    """Return the column that an entry of `covariates` names, or None for the time of year."""
+    wanted = covariates.name_and_kind(entry)[0]
+    name = next((c for c in table.columns if covariates.as_entry(c) == wanted), wanted)
+    is_time_of_year = wanted == MONTH and (name not in table.columns or table.is_dating(name))
+    return None if is_time_of_year else table.find(name)
+
+
+def _covariate(table: Table, column: Column, entry: str, recipe: Recipe) -> Covariate:
+    name, kind = covariate_column(table, entry), covariates.name_and_kind(entry)[1]
+    if name is None:
+        return covariates.of_dates(column.dates, not column.years_only)
+    if column.rows is None:
+        raise _needs_rows("covariates")
+    if name == column.column:
+        sentence = f"Column {shown(name)} cannot be both the values and a covariate. Leave it out"
+        raise InputError(Hint(sentence, "covariates"))
+    if kind == "class" or name not in table.numeric_columns:
+        return covariates.of_labels(name, table.labels(name)[column.rows], kind)
+    numbers = numbers_beside(table, name, column.rows, ~np.isnan(column.values), recipe)
+    about = table.legend.convention(name)
+    return covariates.of_numbers(name, numbers, kind, str(table.stated_unit(name)), about)
 
 
 def numbers_beside(
@@ -154,6 +186,8 @@ def numbers_beside(
 def from_arrays(given: dict[str, Any], values: Any, column: Column) -> Companions:
     """Return the arrays that `from_values` was given. A Series is matched by its index."""
     companions = Companions()
+    if (columns := given.pop("covariates", None)) is not None:
+        companions.covariates = _covariates_in_memory(columns, values, column)
     for role, entries in given.items():
         if isinstance(entries, pd.Series):
             companions.names[role] = "" if entries.name is None else str(entries.name)
@@ -167,6 +201,21 @@ def from_arrays(given: dict[str, Any], values: Any, column: Column) -> Companion
         else:
             companions.arrays[role] = _floats(role, array)
     return companions
+
+
+def _covariates_in_memory(columns: Any, values: Any, column: Column) -> tuple[Covariate, ...]:
+    if not hasattr(columns, "items") or isinstance(columns, pd.Series):
+        if np.ravel(columns).tolist() != [MONTH]:
+            raise InputError(
+                "For values in memory, covariates is a DataFrame or a mapping from names to arrays."
+            )
+        return (covariates.of_dates(column.dates, not column.years_only),)
+    aligned = {
+        name: _aligned(str(name), one, values) if isinstance(one, pd.Series) else one
+        for name, one in columns.items()
+    }
+    Recipe().updated(covariates=aligned)
+    return covariates.of_frame(aligned, len(column.values))
 
 
 def _aligned(role: str, entries: pd.Series, values: Any) -> pd.Series:

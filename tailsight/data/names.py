@@ -72,6 +72,10 @@ _MONEY_ENDINGS = (
     *("payments", "ultimate", "indemnity", "schaden", "betrag", "aufwand", "zahlung", "schade"),
     *("bedrag", "importe", "importo", "cout", "reglement", "belopp", "schadenhohe", "schadensumme"),
 )
+DIRECTION = vocabulary(
+    "direction dir wdir drct richtung windrichtung windrichting riktning vindriktning direccion "
+    "direcao bearing azimuth heading"
+)
 IDENTIFIER = vocabulary("id no nr num number numero nummer ref reference key code identifier")
 _EVENT = (
     "claim|clm|cl|loss|event|evt|storm|hurricane|cyclone|episode|occurrence|incident|accident|case"

@@ -38,6 +38,7 @@ _TABLE_FIELDS = (
     *(field for field in fields_of("column") if field != "date_order"),
     *(f"{role}_column" for role in companions.ROLES),
     *("filter_column", "filter_value", "combine_column", "combine", "count_column"),
+    "covariates",
 )
 
 
@@ -89,6 +90,7 @@ def from_values(
     index: ArrayLike | None = None,
     exposure: ArrayLike | None = None,
     covariate: ArrayLike | None = None,
+    covariates: Any = None,
     **recipe_fields: Any,
 ) -> Data:
     """Prepare values in memory, as `read` prepares a file's column.
@@ -104,6 +106,7 @@ def from_values(
         index: a price index at each value's date, to adjust by.
         exposure: the exposure at each value's date, which scales the yearly rate.
         covariate: a number for each value, which a trend follows in place of time.
+        covariates: a DataFrame, or a mapping from names to arrays, that the tail may depend on.
 
     Raises:
         InputError: the data or a keyword cannot be used.
@@ -116,6 +119,7 @@ def from_values(
         "index": index,
         "exposure": exposure,
         "covariate": covariate,
+        "covariates": covariates,
     }
     for role, field in (("limit", "censored_at"), ("reporting_threshold", "reporting_threshold")):
         if np.isscalar(arrays[role]) and (level := arrays.pop(role)) != np.inf:

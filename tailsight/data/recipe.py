@@ -4,7 +4,7 @@ import calendar
 import inspect
 import numbers
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
@@ -13,7 +13,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from estimators.automatic.quantities import QUANTITIES, UNKNOWN
 from estimators.automatic.spec import FORMS
 from estimators.cautions import Caution
+from estimators.covariates import MOST_COVARIATES
 from estimators.errors import InputError
+from tailsight.data.covariates import as_entry, name_and_kind
 from tailsight.data.declarations import keyword_help, presentation_of, setting
 from tailsight.data.errors import shown
 from tailsight.data.limits import MAX_VALUES
@@ -348,6 +350,14 @@ class Recipe(BaseModel):
     covariate_column: Name | None = _adjust(
         "Covariate", "Column that a trend follows, in place of time.", empty="time"
     )
+    covariates: tuple[Name, ...] = _adjust(
+        "Covariates",
+        "Columns that the tail may depend on, or 'month' for the time of year. Add ':class', "
+        "':number' or ':direction' to a name to say what it holds.",
+        (),
+        max_length=MOST_COVARIATES,
+        hint="Columns that the tail may depend on.",
+    )
 
     @field_validator("months", "drop_values", "censored_values", "history_values", mode="before")
     @classmethod
@@ -355,6 +365,12 @@ class Recipe(BaseModel):
         if given is None:
             return ()
         return (given,) if isinstance(given, numbers.Real) else given
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _as_entries(cls, given: Any) -> Any:
+        names = [given] if isinstance(given, str) else () if given is None else given
+        return [as_entry(str(name)) for name in names] if isinstance(names, Iterable) else names
 
     @field_validator("months", "drop_values", "censored_values")
     @classmethod
@@ -412,7 +428,8 @@ class Recipe(BaseModel):
         """Return the columns named as flags, limits and so on, which cannot be the values."""
         fields = [field for field in fields_of("incomplete", "adjust") if field.endswith("_column")]
         fields += ["combine_column", "count_column"]
-        return tuple(name for field in fields if (name := getattr(self, field)))
+        named = (name for field in fields if (name := getattr(self, field)))
+        return *named, *(name_and_kind(entry)[0] for entry in self.covariates)
 
     def file_part(self) -> "Recipe":
         """Return the choices that `load_table` uses, which can key a cache of tables."""

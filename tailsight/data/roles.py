@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, field
 
 import pandas as pd
 
-VALUES, UNUSED = "values", "unused"
+VALUES, COVARIATE, UNUSED = "values", "covariate", "unused"
 FIELDS = {
     VALUES: "column",
     "date": "date_column",
@@ -18,7 +18,7 @@ FIELDS = {
     "expense": "expense_column",
     "price index": "index_column",
     "exposure": "exposure_column",
-    "covariate": "covariate_column",
+    "trend’s covariate": "covariate_column",
 }
 """The roles that can be given to a column, each with the keyword that gives it."""
 

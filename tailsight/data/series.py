@@ -11,6 +11,7 @@ from estimators.arrays import Booleans, Floats, Integers
 from estimators.automatic.model.shape import Borrowed
 from estimators.automatic.spec import Spec, form_of
 from estimators.cautions import Caution
+from estimators.covariates import Covariate
 from estimators.listing import EventListing
 from estimators.sample import Dates, History, Sample
 from tailsight.data.roles import Roles
@@ -60,6 +61,7 @@ class Data:
     ticks: Integers | None = None
     exposure: Floats | None = None
     covariate: Floats | None = None
+    covariates: tuple[Covariate, ...] = ()
     history: History | None = None
     listing: EventListing | None = None
     declustered: bool = False

@@ -8,6 +8,7 @@ from estimators.arrays import Floats
 from estimators.automatic.spec import AS_SET, form_of, in_form
 from estimators.cautions import Caution, detect, ranked
 from estimators.sample import Sample
+from tailsight.data import covariates
 from tailsight.data.column import Column
 from tailsight.data.companions import Companions
 from tailsight.data.preparation import adjusting, bunches, development, incomplete, levels
@@ -33,6 +34,7 @@ _EXPLAINED_BY = {
     "other-tail": {"missing-code"},
     "duplicate-dates": {"repeats", "pooled"},
     "stacked": {"pooled"},
+    "irregular": {"filtered-series"},
 }
 
 
@@ -150,6 +152,7 @@ def _sample(record: Record, never_negative: bool) -> Sample:
         years=record.years,
         exposure=record.exposure,
         covariate=adjusting.covariate(record),
+        covariates=covariates.kept(record.companions.covariates, record.positions, record.notes),
         history=historical_period(record),
         listing=development.listing(record),
         declustered=record.extremal_index is not None,

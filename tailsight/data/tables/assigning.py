@@ -5,9 +5,10 @@ import contextlib
 from estimators.errors import InputError
 from estimators.related.windows import name_of
 from tailsight.data.column import Column
+from tailsight.data.companions import covariate_column
 from tailsight.data.names import present
 from tailsight.data.recipe import Recipe
-from tailsight.data.roles import FIELDS, UNUSED, VALUES, Role, Roles
+from tailsight.data.roles import COVARIATE, FIELDS, UNUSED, VALUES, Role, Roles
 from tailsight.data.tables.measurements import Rank, rank_name
 from tailsight.data.tables.table import Table
 
@@ -46,6 +47,9 @@ def assign_roles(table: Table, recipe: Recipe, read: Column | None = None) -> Ro
             with contextlib.suppress(InputError):
                 parts = [name] if name in table.columns else name.split(" + ")
                 give(role, _SET, *map(table.find, parts))
+    for entry in recipe.covariates:
+        with contextlib.suppress(InputError):
+            give(COVARIATE, _SET, covariate_column(table, entry))
     with contextlib.suppress(InputError):
         dates = read.date_column if read else table.date_column(recipe.date_column, values)
         for part, column in table.date_parts(dates).items() if dates and not wide else ():

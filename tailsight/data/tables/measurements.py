@@ -9,6 +9,7 @@ import numpy as np
 from estimators.arrays import Floats
 from tailsight.data.names import (
     DATE_PARTS,
+    DIRECTION,
     MONEY,
     RAIN,
     RAIN_STEMS,
@@ -68,9 +69,8 @@ _MEASURES = {
     ),
 }
 # Whatever else the name says: "wind direction", "cause of damage", "predicted level".
-_NEVER = vocabulary(
-    "direction dir wdir drct richtung windrichtung windrichting riktning vindriktning direccion "
-    "direcao bearing azimuth heading lat latitude lon lng longitude easting northing breite laenge "
+_NEVER = DIRECTION | vocabulary(
+    "lat latitude lon lng longitude easting northing breite laenge "
     "latitud longitud flag flags qflag mflag sflag qc quality qual kvalitet qualite qualitaet "
     "attributes fips zip postcode cause indicator predicted prediction predictions forecast "
     "astronomical uurvak hhmm"

@@ -48,6 +48,7 @@ from tailsight.data.units import Unit
 
 _YEAR = round(365.25 * DAY)
 _MOST_PEAKS = 20_000
+_FEWEST_PIECES = 5
 
 
 def select_column(table: Table, recipe: Recipe) -> Column:
@@ -102,7 +103,30 @@ def select_column(table: Table, recipe: Recipe) -> Column:
     if regroup(table, column, recipe):
         return column
     _find_series(entries, column, kept)
+    if recipe.filter_column and recipe.filter_value is not None:
+        _report_filtered_series(table, column, recipe)
+    # Classes that were named as a covariate are meant to be pooled.
+    if column.station_fix and column.station_fix["filter_column"] in recipe.companion_columns():
+        column.findings = [one for one in column.findings if one.kind != "stacked"]
     return column
+
+
+def _report_filtered_series(table: Table, column: Column, recipe: Recipe) -> None:
+    """Point out a filter that cuts one regular series into pieces."""
+    rows, dates = column.rows, column.date_column
+    if rows is None or not dates or np.count_nonzero(np.diff(rows) > 1) < _FEWEST_PIECES:
+        return
+    seconds = table.dates(dates, recipe.date_order, recipe.date_format)[0][:1000].view(np.int64)
+    if _is_one_run(seconds) or _is_one_run(seconds[::-1]):
+        name = table.find(recipe.filter_column or "")
+        message = (
+            f"Column {shown(name)} changes along one series. The filter cuts that into pieces, so "
+            "its events and its years are miscounted. Keep every row, name the column as a "
+            "covariate, and take the answer by its parts."
+        )
+        fix = {"filter_column": None, "filter_value": None}
+        named = [*recipe.covariates, *[name] * (name not in recipe.companion_columns())]
+        column.findings.append(Caution("filtered-series", message, {**fix, "covariates": named}))
 
 
 def _shared(array: Any) -> Any:

@@ -6,8 +6,9 @@ from dash import html
 
 from tailsight.dashboard.controls import action, menu
 from tailsight.data import Recipe, Table
+from tailsight.data.covariates import as_entry, name_and_kind
 from tailsight.data.parsing.grid import as_text
-from tailsight.data.roles import FIELDS, UNUSED, VALUES, Role, Roles
+from tailsight.data.roles import COVARIATE, FIELDS, UNUSED, VALUES, Role, Roles
 
 MOST_COLUMNS = 60
 _ROWS = 5
@@ -25,11 +26,17 @@ def changes(table: Table, roles: Roles, recipe: Recipe, column: str) -> dict[str
     cleared: dict[str, Any] = {}
     if field and (field in _CAN_BE_NONE or getattr(recipe, field)):
         cleared = {field: None} | ({"filter_value": None} if field == "filter_column" else {})
-    offered = {
+    offered: dict[str, dict[str, Any]] = {
         role: {setting: column}
         for role, setting in FIELDS.items()
         if is_numeric or role in ("date", *_OF_ANY_CELLS)
     }
+    if own == COVARIATE:
+        entry = as_entry(column)
+        cleared = {"covariates": [x for x in recipe.covariates if name_and_kind(x)[0] != entry]}
+        offered[UNUSED] = {}
+    elif own != VALUES:
+        offered[COVARIATE] = {"covariates": [*recipe.covariates, as_entry(column)]}
     for name, wide in table.wide.items():
         if column in wide.columns and recipe.column not in (None, name):
             offered["values, with its run"] = {"column": name}
