@@ -9,7 +9,17 @@ import tempfile
 from estimators.threads import available_cores
 from tailsight.runtime.compiling import precompile
 
-PARTS = ("ratios", "fits", "scaling", "totals", "related", "studies", "dashboard", "load")
+PARTS = (
+    "ratios",
+    "fits",
+    "scaling",
+    "totals",
+    "related",
+    "volatility",
+    "studies",
+    "dashboard",
+    "load",
+)
 
 wanted = sys.argv[1:] or PARTS
 if unknown := set(wanted) - set(PARTS):

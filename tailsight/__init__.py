@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from simulation.laws import Law, law
     from simulation.summary import Studies, Study
     from tailsight.api.analysis import Answer, Estimate, Spec, analyse
+    from tailsight.api.backtest import Backtest, backtest
     from tailsight.api.durations import durations
     from tailsight.api.estimation import estimate, transformed_pp
     from tailsight.api.many import Answers, analyse_many
@@ -62,6 +63,7 @@ _HOMES = {
         "from_values",
         "read",
     ),
+    "tailsight.api.backtest": ("Backtest", "backtest"),
     "tailsight.api.durations": ("DurationCurves", "durations"),
     "tailsight.api.estimation": ("estimate", "transformed_pp"),
     "tailsight.figures.against_k": ("moving_average",),
@@ -75,6 +77,7 @@ __all__ = [
     "AnnualTotal",
     "Answer",
     "Answers",
+    "Backtest",
     "Caution",
     "Data",
     "DataWarning",
@@ -93,6 +96,7 @@ __all__ = [
     "__version__",
     "analyse",
     "analyse_many",
+    "backtest",
     "catalogue",
     "dataset",
     "durations",

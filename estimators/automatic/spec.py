@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from estimators import checks
+from estimators.adjustments.volatility import VOLATILITY
 from estimators.automatic.quantities import QUANTITIES, UNKNOWN
 from estimators.errors import InputError
 from estimators.sample import Sample
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMS = {"series": "a series in time", "events": "a list of events", "maxima": "annual maxima"}
+RETURNS = "returns"
+"""The kind of data that are a market's gains and losses."""
 AS_SET = "as you set"
 _BY_DEFAULT = "by default"
 
@@ -49,7 +52,7 @@ class Spec:
     quantity: str = UNKNOWN
     """What the values are, such as "rain"."""
     kind: str = ""
-    """The wider class, which decides the figures offered: "claims", "nature" or ""."""
+    """The wider class, which decides the figures offered: "claims", "nature", "returns", ""."""
     lower_tail: bool = False
     never_negative: bool = False
     """Whether the quantity, in its own sign, cannot fall below 0."""
@@ -109,7 +112,8 @@ class Spec:
     def overruled(self, given: Mapping[str, Any]) -> "Spec":
         """Return the spec with these keywords' values in place of its own."""
         spec = replace(self, **given, reasons={**self.reasons, **dict.fromkeys(given, AS_SET)})
-        return replace(spec, kind=_kind_of(spec.quantity, spec.kind))
+        kind = RETURNS if spec.trend == VOLATILITY else _kind_of(spec.quantity, spec.kind)
+        return replace(spec, kind=kind)
 
     def __post_init__(self) -> None:
         checks.one_of("form", self.form, FORMS)
@@ -117,7 +121,7 @@ class Spec:
         checks.one_of("count", self.count, ("events", "observations"))
         checks.whole("year_start", self.year_start, 1, 12)
         object.__setattr__(self, "policy_limits", limits_text(self.policy_limits))
-        if self.trend is None and (self.as_of is not None or self.at is not None):
+        if self.trend in (None, VOLATILITY) and (self.as_of is not None or self.at is not None):
             raise InputError(
                 f"{'at' if self.as_of is None else 'as_of'} needs a trend to follow. Give "
                 'trend="scale" or trend="shift" too, or leave it out.'
@@ -148,6 +152,8 @@ class Spec:
                 f"and the other is asked for. Read them again with lower_tail={self.lower_tail}."
             )
         sample = in_form(_with_threshold(sample, self.reporting_threshold), self.form)
+        if self.trend == VOLATILITY:  # a day's volatility does not last for a year
+            sample = replace(sample, years=None)
         if self.kind == "claims":
             sample = _in_whole_years(sample, self.year_start)
         largest = max([sample.descending[0], *(sample.history.values if sample.history else ())])
@@ -160,6 +166,14 @@ class Spec:
                 "Drop them with floor=0, or leave out spec."
             )
         return replace(sample, never_negative=self.never_negative)
+
+    def check_per_year(self) -> None:
+        """Raise an error if the figures are for one day, and say nothing of years."""
+        if self.trend == VOLATILITY:
+            raise InputError(
+                "With volatility, figures are for the next day, and none is for a year. Ask for "
+                "the value at risk, or leave out trend."
+            )
 
     def check_limit(self, largest: float, how: str) -> None:
         """Raise an error if a value passes the limit. In `how`, {} stands for that value."""

@@ -62,7 +62,7 @@ KINDS = {
     "threshold-column": Kind(30, "Use the deductibles"),
     "trend": Kind(31, "Allow for the trend"),
     "uneven-trend": Kind(32),
-    "volatility": Kind(33),
+    "volatility": Kind(33, "Allow for volatility"),
     "regulated": Kind(34),
     "uneven-seasons": Kind(35),
     "stacked": Kind(40, "Keep one", misread=True),

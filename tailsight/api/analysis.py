@@ -81,10 +81,15 @@ class AnswerSettings(BaseModel):
         hint="Next year’s, with their shares: 1m:0.9 5m:0.1. Or “none”.",
         empty="the record’s own",
     )
-    trend: Literal["scale", "shift"] | None = setting(
+    trend: Literal["scale", "shift", "volatility"] | None = setting(
         "Trend",
-        "Let values drift by a factor (money, rain) or by an amount (heat, sea level).",
-        choices={"scale": "in proportion (scale)", "shift": "by an amount (shift)"},
+        "Let values drift by a factor (money, rain) or by an amount (heat, sea level). For "
+        "returns, volatility gives the next day's risk.",
+        choices={
+            "scale": "in proportion (scale)",
+            "shift": "by an amount (shift)",
+            "volatility": "changing volatility",
+        },
     )
     as_of: int | None = setting(
         "As of year",

@@ -124,6 +124,7 @@ def _one_series(
     except InputError:
         warn(data.cautions)  # which may be why
         raise
+    data = answer.data
     if as_json:
         common.write(_json(options.document(answer, data)), output)
     else:

@@ -64,7 +64,7 @@ class AnalyseOptions:
         """Return what --json prints."""
         asked = {
             key: {"question": one.title, "unit": one.unit, **one.found.to_dict()}
-            for key, one in ask_all(answer, data, self.questions, self.own_sign).items()
+            for key, one in ask_all(answer, answer.data, self.questions, self.own_sign).items()
             if not isinstance(one.found, str)
         }
         about = {"name": data.name, "column": data.column}

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from tailsight.cli import analyse, durations, figures, fit, serve, simulate
+from tailsight.cli import analyse, backtest, durations, figures, fit, serve, simulate
 from tailsight.cli.help import CommandWithShortHelp, with_help_all
 from tailsight.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
-for command in fit.fit, analyse.analyse, durations.durations, simulate.simulate:
+for command in fit.fit, analyse.analyse, durations.durations, backtest.backtest, simulate.simulate:
     app.command(command.__name__, cls=CommandWithShortHelp)(with_help_all(command))
 app.command()(figures.figures)
 

@@ -6,6 +6,7 @@ import pandas as pd
 import typer
 
 import tailsight as ts
+from estimators.adjustments import not_dealt_with
 from tailsight.api.analysis import AnswerSettings
 from tailsight.cli import common
 from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
@@ -45,7 +46,7 @@ def fit(
     common.check_writable(output)
     tunings = tuning_by_method(methods or ["ml"], tuning)
     data = load(file, recipe_fields)
-    warn(caution for caution in data.cautions if not (trend and caution.kind == "trend"))
+    warn(not_dealt_with(data.cautions, trend.get("trend")))
     sample = ts.analyse(data, **trend).adjusted_sample if trend else data.sample
     if remark := curves_remark(data, detrended=bool(trend)):
         typer.echo(remark, err=True)

@@ -61,7 +61,8 @@ def groups_of(
 def as_row(options: AnalyseOptions, data: Data) -> dict[str, Any]:
     """Analyse one series, and return its row of the CSV."""
     options = options.for_data(data)
-    answer, questions, figures = options.answer(data), options.questions, figures_of(data)
+    answer, questions = options.answer(data), options.questions
+    data, figures = answer.data, figures_of(answer.data)
     taken = {name for figure in figures.values() for name in figure.takes}
     row: dict[str, Any] = {
         **data.roles.series_labels,

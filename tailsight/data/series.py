@@ -28,7 +28,7 @@ class Step:
 
 Finding = Caution
 Several = Literal["durations", "series", ""]
-DataKind = Literal["claims", "nature", ""]
+DataKind = Literal["claims", "nature", "returns", ""]
 
 _SAMPLE_FIELDS = tuple(field.name for field in fields(Sample))
 _ARRAYS = ("values", "dates", "censored", "reporting_threshold", "ticks", "exposure", "covariate")
@@ -74,7 +74,7 @@ class Data:
     index_year: int | None = None
     """The year whose money or exposure the values were brought to, if any."""
     kind: DataKind = ""
-    """One of "claims", "nature" for rain, rivers, wind and the like, and "" if unknown."""
+    """One of "claims", "nature" for rain, rivers and the like, "returns", and "" if unknown."""
     quantity: str = "unknown"
     """One of "rain", "flow", "temperature", "wind", "sea", "claims" and "unknown"."""
     quantity_reason: str = ""

@@ -1,10 +1,13 @@
 """The figures of an answer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from estimators.arrays import Floats, Integers
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.points import Points
+from estimators.automatic.spec import RETURNS
 from tailsight.data import Data
 from tailsight.figures.description import (
     ANSWER_STYLE,
@@ -34,9 +37,14 @@ def _top_rows(points: Points, count: int) -> Integers:
     return np.union1d(thinned_downwards(count), np.flatnonzero(points.historical))
 
 
+def _in_years(answer: Answer) -> bool:
+    """Tell whether periods are in years. Those of returns are in days, like their figures."""
+    return bool(answer.years) and answer.kind != RETURNS
+
+
 def _counted(answer: Answer) -> Answer:
     """Without years, periods are in observations, so they are those of single values."""
-    return answer.events if answer.years else answer
+    return answer.events if _in_years(answer) else answer
 
 
 def _shown_rows(answer: Answer, points: Points) -> Integers:
@@ -55,7 +63,7 @@ def _periods(points: Points) -> Floats:
 
 
 def _asked_period(answer: Answer, questions: Questions) -> float:
-    return max(questions.periods or [questions.period]) if answer.years else 1 / questions.p
+    return max(questions.periods or [questions.period]) if _in_years(answer) else 1 / questions.p
 
 
 def _period_grid(answer: Answer, points: Points, questions: Questions) -> Floats:
@@ -94,17 +102,19 @@ def _about_points(answer: Answer, points: Points) -> str:
     return sentences(
         bound if points.censored.any() else "",
         "The data are adjusted for the trend." if answer.trend else "",
+        "The data are rescaled to the next day’s volatility." if answer.volatility else "",
     )
 
 
 def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Figure:
     events = _counted(answer)
-    points = events.quantile_points()
+    points, in_years = events.quantile_points(), _in_years(answer)
+    points = points if in_years else replace(points, period=None)
     periods, asked = _period_grid(answer, points, questions), _asked_period(answer, questions)
-    levels = answer.return_level(periods) if answer.years else events.tail_quantile(1 / periods)
+    levels = answer.return_level(periods) if in_years else events.tail_quantile(1 / periods)
     curves = (
         banded(f"Estimate, {100 * answer.level:g}% band", periods, levels, ANSWER_STYLE),
-        *_gev_curves(answer, periods),
+        *(_gev_curves(answer, periods) if in_years else ()),
         *marked_points(
             _periods(points),
             points.level,
@@ -114,12 +124,14 @@ def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Fig
         ),
     )
     when = f", {now_and_then(answer.trend, data)[0]}" if answer.trend else ""
+    if answer.volatility:
+        when = ", if the next day’s volatility lasted"
     peak, passed = ("low", "that values fall below") if data.negated else ("peak", "exceeded")
     counted = "" if events is answer else f"Each point is the {peak} of one event."
     return Figure(
         key="return_level",
         title=f"Return levels{when}",
-        x_label=f"Return period ({'years' if answer.years else 'observations'})",
+        x_label=f"Return period ({'years' if in_years else 'observations'})",
         y_label=value_label(data),
         curves=curves,
         guides=(Guide("x", asked),) if asked > periods[0] else (),

@@ -4,12 +4,12 @@ from functools import partial
 
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.notes import FAR
-from estimators.automatic.spec import Spec
+from estimators.automatic.spec import RETURNS, Spec
 from tailsight.data import Data
 from tailsight.data.errors import after_number
 from tailsight.figures.description import TextTable
 from tailsight.figures.questions import Questions
-from tailsight.figures.readings import FRACTION, ask_about_trend, for_each_period
+from tailsight.figures.readings import FRACTION, ask_about_trend, figures_to_show, for_each_period
 from tailsight.figures.wording import (
     cell,
     chance,
@@ -51,7 +51,7 @@ def _annual_chances(answer: Answer, data: Data) -> TextTable:
 
 def _return_levels(answer: Answer, data: Data, questions: Questions) -> TextTable | None:
     per_year, history = answer.per_year, answer.sample.history
-    if not per_year or not answer.years:
+    if not per_year or not answer.years or "return_level" not in figures_to_show(data, questions):
         return None
     if by_annual_chance(answer, questions):
         return _annual_chances(answer, data)
@@ -138,8 +138,9 @@ def _endpoint(answer: Answer, data: Data, _: Questions) -> TextTable | None:
 def spec_table(answer: Answer) -> TextTable:
     """Return the decisions about the record, without defaults that cannot matter to it."""
     spec, is_dated = answer.spec, answer.sample.dates is not None
+    has_years = is_dated and spec.form != "maxima" and spec.kind != RETURNS
     matters = {
-        "year_start": spec.year_start != Spec.year_start or (is_dated and spec.form != "maxima"),
+        "year_start": spec.year_start != Spec.year_start or has_years,
         "count": spec.count != Spec.count or answer.clusters is not None,
         "trend": spec.trend is not None or is_dated,
     }

@@ -42,4 +42,4 @@ def answer_text(answered: Answered, sections: Iterable[Section] = ()) -> str:
         _table_lines(answered.spec),
         [*answered.assumptions, answered.reason, answered.interval_note],
     ]
-    return "\n\n".join("\n".join(lines) for lines in paragraphs)
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

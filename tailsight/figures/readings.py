@@ -13,6 +13,7 @@ from estimators.automatic.results.figures import (
     kind_of_figures,
     leading_figures,
 )
+from estimators.automatic.spec import RETURNS
 from estimators.errors import InputError
 from estimators.totals.scope import least_loss
 from estimators.totals.terms import Terms
@@ -66,6 +67,18 @@ def figures_of(data: Data) -> dict[str, AnswerFigure]:
     return figures_for(kind_of_figures(data.kind, data.sample), data.years)
 
 
+def figures_to_show(data: Data, questions: Questions) -> dict[str, AnswerFigure]:
+    """Return the same, without those that do not suit returns, unless they are asked for."""
+    usual = Questions()
+    return {
+        key: figure
+        for key, figure in figures_of(data).items()
+        if data.kind != RETURNS
+        or figure.suits_returns
+        or any(getattr(questions, x) != getattr(usual, x) for x in figure.takes if x != "c")
+    }
+
+
 def leading(data: Data) -> tuple[str, ...]:
     """Return the keys of the figures that suit these data best, the main one first."""
     return leading_figures(kind_of_figures(data.kind, data.sample), data.years)
@@ -109,6 +122,8 @@ def _when(answer: Answer, data: Data) -> str:
     """Return the end of a title, where figures are for one year or one value of a covariate."""
     if trend := answer.trend:
         return f", {'as of' if trend.at is None else 'at'} {now_and_then(trend, data)[0]}"
+    if answer.spec.trend and answer.fit.adjustment:
+        return f", {answer.fit.adjustment.footing}"
     return f", as of {data.index_year}" if data.index_year else ""
 
 
@@ -120,13 +135,14 @@ def ask(
     kind = kind_of_figures(data.kind, data.sample)
     is_limited = kind == DATED_CLAIMS and answer.spec.policy_limits != "none"
     words = _words(data, questions, mirrored, is_limited)
+    words["of_the_record"] = "" if answer.spec.trend else "of the whole record, not of the next day"
     when, span = _when(answer, data), "year" if answer.years else "observation"
 
     def ask_for(figure: AnswerFigure) -> Asked:
         wording = figure.wording_for(kind, mirrored)
         title = wording.heading.format(**words) + ("" if figure.is_index else when)
         unit = figure.unit.format(unit=data.unit, span=span).strip()
-        if figure.needs_years and not answer.years:
+        if figure.needs_years and not answer.years and not answer.volatility:
             return Asked(title, unit, "This needs the years of record: set “years”.")
         try:
             found = figure.of(answer, questions.filled(data.values, figure.takes))
@@ -246,5 +262,10 @@ def read(
 ) -> dict[str, Reading]:
     """Return every figure that applies, rounded and in words, in the data's own sign."""
     confidence = answer.level if intervals else None
-    asked = for_each_period(partial(ask, answer, data, own_sign=True), questions)
+    shown = figures_to_show(data, questions)
+
+    def find(each: Questions) -> dict[str, Asked]:
+        return {key: one for key, one in ask(answer, data, each, True).items() if key in shown}
+
+    asked = for_each_period(find, questions)
     return {key: in_words(one, confidence) for key, one in asked.items()}

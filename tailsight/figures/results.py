@@ -22,6 +22,7 @@ from estimators.totals.total import AnnualTotal
 from estimators.totals.treaty import Tower, Treaty
 from simulation.summary import Studies, Study
 from tailsight.api.answers import USUAL_PERIOD, Answers, Rarity
+from tailsight.api.backtest import Backtest
 from tailsight.data import Recipe
 from tailsight.figures import paths
 from tailsight.figures.against_k import Axes, curve_name
@@ -44,11 +45,18 @@ from tailsight.figures.totals import (
     totals_in_steps,
     tower_table,
 )
+from tailsight.figures.volatility import backtest_section, volatility_sections
 from tailsight.figures.wording import about_data, number, percent, sentences
 
+_OneSection = DurationCurves | Answers | Backtest
 
-def _section_of(result: DurationCurves | Answers, options: dict[str, Any]) -> Section:
+
+def _section_of(result: _OneSection, options: dict[str, Any]) -> Section:
     """Return all that is shown of a result, under the keywords of its `plot` or `report`."""
+    if isinstance(result, Backtest):
+        if options:
+            raise InputError(f"A backtest's plot takes no options. Leave out {', '.join(options)}.")
+        return backtest_section(result)
     known = ("p", "sort") if isinstance(result, Answers) else ("intensity", "storm")
     for name in options:
         checks.one_of("An option", name, ("period", *known))
@@ -75,6 +83,10 @@ def _picked(make: Callable[[], Any], *keys: str) -> Makers:
     return {key: partial(pick, key) for key in keys}
 
 
+def _figures(sections: Iterable[Section]) -> list[Figure]:
+    return [figure for section in sections for figure in section.figures]
+
+
 def _axes(options: dict[str, Any], *others: str) -> Axes:
     for name in options:
         checks.one_of("An option of this plot", name, (*_AXES_OPTIONS, *others))
@@ -91,6 +103,7 @@ def _plots_of_answer(answer: Answer, options: dict[str, Any]) -> Makers:
             lambda: [*totals_in_steps(answer, data, questions)][-1].figures,
             *("annual_total", "largest_loss", "yearly_cost"),
         ),
+        **_picked(lambda: _figures(volatility_sections(answer, data, questions)), "volatility"),
         **_picked(lambda: usual_curves(answer, answer.base), "xi"),
         **_picked(
             partial(exploration_figures, data),
@@ -128,6 +141,7 @@ def _plots_of_study(studies: list[Study], options: dict[str, Any]) -> Makers:
 
 _ABSENT = {
     "yearly_cost": "This plot needs the losses' dates, and a complete year of them.",
+    "volatility": 'This plot needs trend="volatility".',
     "censored": "No value is censored, so there is no such plot.",
     **dict.fromkeys(
         ("moving_levels", "then_and_now"),
@@ -169,7 +183,7 @@ def usual_curves(answer: Answer, base: str) -> list[Figure]:
 
 def plot(result: Any, which: str | None, **options: Any) -> Any:
     """Return one of a result's plots, as plotly's own figure."""
-    if isinstance(result, DurationCurves | Answers):
+    if isinstance(result, _OneSection):
         figures = _section_of(result, options).figures
         if not figures:
             raise InputError(
@@ -327,7 +341,7 @@ def _html_of_section(section: Section) -> str:
 
 def html_table(result: Any) -> str:
     """Return what a notebook shows of a result."""
-    if isinstance(result, DurationCurves | Answers):
+    if isinstance(result, _OneSection):
         return _html_of_section(_section_of(result, {}))
     if isinstance(result, Treaty | Tower):
         tower = Tower((result,)) if isinstance(result, Treaty) else result
@@ -355,7 +369,7 @@ def report_of(answer: Answer, questions: Questions, base: str) -> bytes:
 
 def report(result: Any, path: str | os.PathLike[str] | None, **asked: Any) -> bytes:
     """Return a result's PDF report, and write it to `path` if one is given."""
-    if isinstance(result, DurationCurves | Answers):
+    if isinstance(result, _OneSection):
         from tailsight.figures.report import render_section  # matplotlib is slow to import
 
         content = render_section(result.name, _section_of(result, asked))

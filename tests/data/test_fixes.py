@@ -11,6 +11,7 @@ from scipy import stats
 import tailsight as ts
 from estimators.cautions.kinds import KINDS
 from tailsight.api.analysis import AnswerSettings
+from tests.automatic.returns import SHOCK, simulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::tailsight.data.DataWarning")
 CLAIM = stats.lomax(2, scale=10_000)
@@ -238,7 +239,15 @@ def rare_floods(rng):
     return Case(frame, level(20), 20 + RAIN.isf(0.2))
 
 
+def wild_days(rng):
+    """The record ends on its wildest day."""
+    losses, volatility = simulated(2000)
+    last = 1000 + volatility[1000:].argmax()
+    return Case(losses[:last].reset_index(), quantile(0.01), volatility[last] * SHOCK.isf(0.01))
+
+
 CASES = {
+    wild_days: "volatility",
     rare_floods: "missing-years",
     two_dates: "other-dates",
     storm_claims: "bunches",

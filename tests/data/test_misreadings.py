@@ -172,7 +172,7 @@ def test_no_trend_is_offered_for_returns_or_for_claims_that_seem_to_shrink():
     returns = RNG.normal(size=4000) * np.linspace(0.005, 0.03, 4000)
     prices = pd.Series(100 * np.exp(returns.cumsum()), pd.bdate_range("2001", periods=4000))
     cautions = found(from_values(prices, to_losses=True))
-    assert ("trend" in cautions, cautions["volatility"].fix) == (False, None)
+    assert ("trend" in cautions, cautions["volatility"].fix) == (False, {"trend": "volatility"})
     claims = pd.Series(FLOW * np.geomspace(10, 1, 400), EVENTS, name="loss")
     trend = found(from_values(claims))["trend"]
     assert (trend.fix, "still open" in trend.message) == (None, True)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from estimators.adjustments.trend import FittedTrend
+from estimators.adjustments.volatility import Volatility
 from estimators.automatic.fit import Truncation
 from estimators.automatic.quantities import UNKNOWN
 from estimators.automatic.results import reporting
@@ -92,6 +93,13 @@ class Answer(EstimatedTail, Reportable):
         if not isinstance(fitted := self._fit.adjustment, FittedTrend):
             return None
         return Trend(_fitted=fitted, _fit=self.events._fit, _confidence=self.level)
+
+    @property
+    def volatility(self) -> Estimate | None:
+        """The standard deviation of the next day's return. None unless volatility was asked for."""
+        if not isinstance(fitted := self._fit.adjustment, Volatility):
+            return None
+        return Estimate.known(*fitted.next_volatility(self.level))
 
     @property
     def seed(self) -> int:
@@ -211,7 +219,7 @@ class Answer(EstimatedTail, Reportable):
 
     @property
     def kind(self) -> str:
-        """What sort of data these are: "claims", "nature", or "" if that is unknown."""
+        """What sort of data these are: "claims", "nature", "returns", or "" if that is unknown."""
         return self.spec.kind
 
     @cached_property
@@ -318,4 +326,5 @@ class Answer(EstimatedTail, Reportable):
             "annual_maxima": self.annual_maxima and self.annual_maxima.to_dict(periods),
             "truncation": truncation and {k: json_number(x) for k, x in asdict(truncation).items()},
             "trend": self.trend and self.trend.to_dict(periods),
+            "volatility": self.volatility and self.volatility.to_dict(),
         }

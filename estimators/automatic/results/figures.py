@@ -11,12 +11,13 @@ from functools import cached_property
 from typing import Any
 
 from estimators.automatic.results.estimate import Estimate
+from estimators.automatic.spec import RETURNS
 from estimators.errors import InputError
 from estimators.sample import Sample
 from estimators.totals.scope import why_no_total
 
 DATED_CLAIMS = "dated claims"
-"""The kind of data that has a year's total, beside "claims", "nature" and ""."""
+"""The kind of data that has a year's total, beside those of the spec."""
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,9 @@ class Wording:
     They may name any question, and these: `level` is 1 − p as a percentage, `top` is p as one,
     `one_in` is 1/p, and `up_to_limit` is a clause on the limit if there is one. `layers` names the
     treaty, `conditions` its terms for the year, `losses` those in a total, and `before_limits`
-    says, where totals take policy limits, that this figure does not. The remark may also name
-    `chance`, the yearly chance of the return period that was asked for or found.
+    says, where totals take policy limits, that this figure does not. `of_the_record` says that no
+    volatility is allowed for, if none is. The remark may also name `chance`, the yearly chance of
+    the return period that was asked for or found.
     """
 
     heading: str
@@ -72,6 +74,10 @@ class AnswerFigure:
     """For dated claims, if it might be taken for a year's total."""
     in_lower_tail: Wording | None = None
     """For a lower tail in the data's own sign, whatever the kind of data."""
+    for_returns: Wording | None = None
+    """For a market's returns, in either tail."""
+    suits_returns: bool = True
+    """If not, it is shown for returns only if it is asked for."""
     is_level: bool = False
     """Whether it changes sign with the data."""
     unit: str = "{unit}"
@@ -97,6 +103,8 @@ class AnswerFigure:
         return self.code.replace("answer.", "answer.own_sign.", 1) if is_turned else self.code
 
     def wording_for(self, kind: str, lower_tail: bool = False) -> Wording:
+        if kind == RETURNS and self.for_returns:
+            return self.for_returns
         if lower_tail and self.in_lower_tail:
             return self.in_lower_tail
         return {"nature": self.in_nature, DATED_CLAIMS: self.beside_total}.get(kind) or self.wording
@@ -134,6 +142,7 @@ FIGURES = {
         in_lower_tail=Wording("Once in {period} years below", _CHANCE),
         is_level=True,
         listings=(Listing("return_levels", "{:,}-year level", "years", (10, 100, 1000)),),
+        suits_returns=False,
         needs_years=True,
     ),
     "quantile": AnswerFigure(
@@ -143,6 +152,7 @@ FIGURES = {
         wording=Wording("Value at risk, {level}", _ONE_VALUE),
         in_nature=Wording("Once in {one_in} values"),
         in_lower_tail=Wording("Once in {one_in} values below"),
+        for_returns=Wording("Value at risk, {level}", "{of_the_record}"),
         is_level=True,
         listings=(
             Listing(
@@ -179,6 +189,7 @@ FIGURES = {
         wording=Wording("Expected shortfall, {level}", _ONE_VALUE),
         in_nature=Wording("Mean of the top {top}"),
         in_lower_tail=Wording("Mean of the lowest {top}"),
+        for_returns=Wording("Expected shortfall, {level}", "{of_the_record}"),
         is_level=True,
         listings=(
             Listing("expected_shortfall", "Expected shortfall, {:.1%}", "level", _RISK_LEVELS),
@@ -194,6 +205,7 @@ FIGURES = {
         in_nature=Wording("Expected excess over {retention}{up_to_limit}"),
         in_lower_tail=Wording("Expected deficit below {retention}{up_to_limit}"),
         unit="{unit} per {span}",
+        suits_returns=False,
     ),
     "period": AnswerFigure(
         title="Return period",
@@ -202,6 +214,7 @@ FIGURES = {
         wording=Wording("Return period of {c}", _CHANCE),
         in_lower_tail=Wording("Return period below {c}", _CHANCE),
         unit="years",
+        suits_returns=False,
         needs_years=True,
     ),
     "total": AnswerFigure(
@@ -231,12 +244,13 @@ FIGURES = {
 }
 
 # By the kind of data: with the years of record, and without. Chosen by judgement.
-_LEADING = {
+_LEADING: dict[str, tuple[tuple[str, ...], ...]] = {
     DATED_CLAIMS: (("total", "treaty", "return_level", "xi"), ()),
     "claims": (
         ("quantile", "shortfall", "premium", "return_level"),
         ("quantile", "shortfall", "premium", "xi"),
     ),
+    RETURNS: (("quantile", "shortfall", "xi"),) * 2,
     "nature": (("return_level", "period", "xi"), ("quantile", "probability", "xi")),
     "": (
         ("return_level", "quantile", "probability", "xi"),

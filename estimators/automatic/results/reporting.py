@@ -8,6 +8,7 @@ from estimators.automatic.results.annual_maxima import AnnualMaxima
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.figures import FIGURES, Listing, figures_for, kind_of_figures
 from estimators.automatic.results.trend import Trend
+from estimators.automatic.spec import RETURNS
 
 Rows = dict[str, Estimate]
 
@@ -47,10 +48,12 @@ def _listed(answer: Any) -> Iterator[tuple[Listing, dict[float | None, Estimate]
 
 def _main_rows(answer: Any, mirrored: bool) -> Rows:
     """Return the listed figures, by the names of their rows."""
-    levels = {one.key for figure in FIGURES.values() if figure.is_level for one in figure.listings}
+    figures = {one.key: figure for figure in FIGURES.values() for one in figure.listings}
     rows: Rows = {}
     for listing, estimates in _listed(answer):
-        turns = mirrored and listing.key in levels
+        if answer.kind == RETURNS and not figures[listing.key].suits_returns:
+            continue
+        turns = mirrored and figures[listing.key].is_level
         name = listing.lower_row if turns and listing.lower_row else listing.row
         rows |= {name.format(x): one.mirrored() if turns else one for x, one in estimates.items()}
     return rows
@@ -84,7 +87,8 @@ def all_rows(answer: Any, own_sign: bool = False) -> Rows:
     return (
         _main_rows(answer, mirrored)
         | _trend_rows(answer.trend, mirrored)
-        | _cross_check_rows(answer.annual_maxima, mirrored)
+        | ({"Volatility": answer.volatility} if answer.volatility else {})
+        | _cross_check_rows(None if answer.kind == RETURNS else answer.annual_maxima, mirrored)
     )
 
 
@@ -105,7 +109,7 @@ def summary(answer: Any) -> str:
         lines.append(notes.about_truncation(truncation, answer.sample.side))
     if answer.trend and COMPARED_PERIOD in return_periods(answer):
         lines.append(answer.trend.comparison(COMPARED_PERIOD))
-    if answer.annual_maxima:
+    if answer.annual_maxima and answer.kind != RETURNS:
         lines.append(answer.annual_maxima.note)
     return "\n".join(lines + [f"Warning: {warning}" for warning in answer.warnings])
 

@@ -51,6 +51,7 @@ def figure(
 
 def return_periods(years: ArrayLike, fit: Fit) -> Floats:
     """Return checked return periods, which must be longer than the time between events."""
+    fit.spec.check_per_year()
     spacing = 1 / float(known_rate(fit.estimate.rate)[0])
     rule = f"must be finite and above {spacing:.3g}, the mean time between events"
     return checks.between("years", years, spacing, math.inf, rule)
@@ -196,6 +197,7 @@ class EstimatedTail(PicklesFieldsOnly):
             with np.errstate(divide="ignore", over="ignore"):
                 return convert(draws, draws.per_year(draws.tail_probability(levels)))
 
+        self._fit.spec.check_per_year()
         events, levels = self.events, checks.reals("c", c)
         return events._figure(function, levels, note=events._about_probability(levels))
 

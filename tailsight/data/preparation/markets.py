@@ -4,12 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from estimators.adjustments.volatility import Volatility, detect_volatility, has_both_signs
 from estimators.arrays import Floats
+from estimators.automatic.quantities import UNKNOWN
+from estimators.automatic.spec import RETURNS
 from estimators.cautions import Caution
 from estimators.cautions.clustering import is_sorted
 from estimators.errors import InputError
+from estimators.sample import Sample
 from tailsight.data.names import mentions, names_a_price, names_gains, names_money, vocabulary
 from tailsight.data.preparation.record import Record
+
+Cautions = tuple[Caution, ...]
 
 _LONGEST_RETURN = 6  # time steps; a change over a longer gap is not one period's loss
 _SPLITS = (1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100)
@@ -79,6 +85,7 @@ def _wanders(values: Floats) -> bool:
 
 _LOSSES = vocabulary("loss losses verlust perte pertes")
 _BOTH_SIGNS = 0.1  # the least share of each
+_EVEN = 0.3
 
 
 def say_which_tail(record: Record) -> None:
@@ -105,33 +112,35 @@ def say_which_tail(record: Record) -> None:
         record.found(Caution("other-tail", message, {"lower_tail": True}))
 
 
-def guarded_trend(record: Record, trend: Caution, is_money: bool) -> Caution:
-    """Return the caution without its fix where the trend would mislead."""
-    if _are_returns(record):
-        message = (
-            "The extremes are larger in some periods than in others. In returns that is changing "
-            "volatility, which no trend can project. The answer is for the record as a whole."
-        )
-        return Caution("volatility", message)
-    if is_money and _extremes_come_early(record):
+def guarded(record: Record, sample: Sample, kind: str, found: Cautions) -> Cautions:
+    """Return the cautions, with no offer of a trend where one would mislead."""
+    trend = next((one for one in found if one.kind == "trend"), None)
+    if kind == RETURNS or record.recipe.to_losses:
+        if volatility := detect_volatility(sample, trend is not None):
+            return (*(one for one in found if one.kind not in Volatility.deals_with), volatility)
+    elif trend and kind == "claims" and _extremes_come_early(record):
         message = (
             f"{trend.message} But recent claims may be still open, undeveloped or not yet "
             "reported, which looks the same. Allow for the trend only if those years are complete."
         )
-        return Caution(trend.kind, message)
-    return trend
+        return tuple(Caution(one.kind, message) if one is trend else one for one in found)
+    return found
 
 
 def _is_traded(record: Record) -> bool:
     return record.schedule is not None and record.schedule.kind == "trading"
 
 
-def _are_returns(record: Record) -> bool:
-    if record.recipe.to_losses:
+def are_returns(record: Record, kind: str) -> bool:
+    """Tell whether the values are a market's gains and losses. `kind` is what else they seem."""
+    name = record.column.column
+    if record.recipe.quantity not in (None, UNKNOWN) or not has_both_signs(record.values):
+        return False
+    if record.recipe.to_losses or (_is_traded(record) and kind != "nature"):
         return True
-    is_money = names_gains(record.column.column) or names_money(record.column.column)
-    signed = _BOTH_SIGNS < np.mean(record.values < 0) < 1 - _BOTH_SIGNS
-    return bool(signed and (_is_traded(record) or (is_money and record.is_series)))
+    # Without dates, only an even balance tells returns from claims and their recoveries.
+    is_series = record.is_series or (record.dates is None and has_both_signs(record.values, _EVEN))
+    return is_series and (names_gains(name) or names_money(name))
 
 
 def _extremes_come_early(record: Record) -> bool:

@@ -13,7 +13,12 @@ from tailsight.data.column import Column
 from tailsight.data.companions import Companions
 from tailsight.data.preparation import adjusting, bunches, development, incomplete, levels
 from tailsight.data.preparation.incomplete import historical_period
-from tailsight.data.preparation.markets import guarded_trend, say_which_tail, turn_into_losses
+from tailsight.data.preparation.markets import (
+    are_returns,
+    guarded,
+    say_which_tail,
+    turn_into_losses,
+)
 from tailsight.data.preparation.quantity import is_never_negative, kind_of_data, quantity_of
 from tailsight.data.preparation.record import Record
 from tailsight.data.preparation.timeline import Timeline, thin
@@ -29,6 +34,7 @@ _EXPLAINED_BY = {
         *("prices", "split", "running-total", "regulated"),
         *("unsettled", "repeats", "rates", "pooled"),
     },
+    "volatility": {"prices", "split", "repeats", "pooled", "stacked"},
     "copies": {"repeats", "pooled", "stacked"},
     "bunches": {"repeats", "pooled", "stacked"},
     "other-tail": {"missing-code"},
@@ -69,6 +75,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
     sample = _sample(record, never_negative)
     differs = any(one is not None for one in (record.factor, record.deductible, column.at_most))
     kind = kind_of_data(record)
+    kind = "returns" if are_returns(record, kind) else kind
     if recipe.combine_bunches:
         before, sample = sample.n, bunches.combined(sample)
         record.steps.append(Step("Add up each bunch of claims to one event", before, sample.n))
@@ -84,10 +91,6 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
         unbroken=None if sample.declustered else unbroken,
         unadjusted=single or (_exact_as_written(record) if differs else None),
     )
-    detected = tuple(
-        guarded_trend(record, c, is_money=kind == "claims") if c.kind == "trend" else c
-        for c in detected
-    )
     return Data.of(
         sample,
         notes=tuple(record.notes),
@@ -99,7 +102,7 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
         unit="" if recipe.to_losses else column.unit,
         extremal_index=record.extremal_index,
         steps=tuple(record.steps),
-        findings=_cautions(record, detected),
+        findings=_cautions(record, guarded(record, sample, kind, detected)),
         covariate_column=record.companions.names.get("covariate", ""),
         index_year=record.index_year,
         form_reason=form_reason,

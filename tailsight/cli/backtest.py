@@ -1,0 +1,69 @@
+"""`tailsight backtest`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import tailsight as ts
+from tailsight.api.analysis import AnswerSettings, MethodSettings
+from tailsight.api.backtest import USUAL_P
+from tailsight.cli import common
+from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
+from tailsight.cli.model_options import with_fields
+from tailsight.cli.tuning_options import tuning_by_method, with_tuning
+from tailsight.figures.as_table import csv_text
+from tailsight.figures.as_text import section_lines
+from tailsight.figures.volatility import backtest_section
+
+
+@with_recipe
+@with_tuning
+@with_fields("choice", MethodSettings, {"The method": MethodSettings.model_fields})
+@with_fields("settings", AnswerSettings, {"The answer": ("trend", "upper_limit", "seed")})
+def backtest(
+    file: Annotated[str, typer.Argument(metavar="FILE", help=FILE_HELP)],
+    p: Annotated[
+        list[float] | None,
+        typer.Option("--p", help=f"The chance of a breach. May be repeated. Default: {USUAL_P}."),
+    ] = None,
+    window: Annotated[
+        int | None, typer.Option(help="Values that each fit sees. Default: 1,000, or half.")
+    ] = None,
+    refit: Annotated[
+        int | None, typer.Option(help="Values between fits. Default: a tenth of the window.")
+    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the tests as CSV.")] = False,
+    forecasts: Annotated[Path | None, typer.Option(help="Also write them here, as CSV.")] = None,
+    report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    output: common.Output = None,
+    *,
+    settings: dict[str, Any],
+    choice: dict[str, Any],
+    tuning: dict[str, Any],
+    recipe_fields: dict[str, Any],
+) -> None:
+    """Forecast each day's value at risk from earlier days, and test the breaches."""
+    for path in forecasts, report, output:
+        common.check_writable(path)
+    method = choice.get("method", "auto")
+    keywords = settings | choice | tuning_by_method([method], tuning)[method]
+    data = load(file, recipe_fields)
+    with common.progress_bars() as bars:
+        bar = bars.add_task("Fitting the windows", total=1)
+        keywords["progress"] = lambda share: bars.update(bar, completed=share)
+        test = ts.backtest(data, p or USUAL_P, window, refit, **keywords)
+    section = backtest_section(test)
+    if as_csv or (output and output.suffix.lower() == ".csv"):
+        common.write(csv_text(section.tables[0].numbers), output)
+    else:
+        common.say("\n".join(section_lines(section)[0]), output)
+    warn(section.cautions)
+    if forecasts:
+        days = test.observed.to_frame("observed")
+        for name in "value_at_risk", "expected_shortfall":
+            days[[f"{name}_{one:g}" for one in test.p]] = getattr(test, name).to_numpy()
+        common.write(days.to_csv(), forecasts)
+    if report:
+        common.write(test.report(), report)
+        typer.echo(f"Wrote {report}", err=True)
