@@ -22,6 +22,7 @@ nav:
   - The answer:
       - answer.md
       - time.md
+      - floods.md
       - totals.md
       - related.md
       - model.md

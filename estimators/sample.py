@@ -24,6 +24,7 @@ Dates = NDArray[np.datetime64]
 _ROW_TYPES = {
     "values": "float64",
     "censored": "bool",
+    "at_most": "bool",
     "reporting_threshold": "float64",
     "dates": "datetime64[s]",
     "ticks": "int64",
@@ -77,6 +78,9 @@ class History:
     perception: float
     values: tuple[float, ...] = ()
     _periods: tuple["History", ...] = ()
+    _: KW_ONLY
+    bounds: tuple[tuple[float, float], ...] = ()
+    """If some of one period's values are known only by a range, the ends of each value."""
 
     @classmethod
     def of(cls, periods: Sequence["History"]) -> "History":
@@ -92,6 +96,11 @@ class History:
         """The periods that have one level each."""
         return self._periods or (self,)
 
+    @property
+    def intervals(self) -> list[tuple[float, float]]:
+        """The least and the most that each value may be. A range's middle is in `values`."""
+        return [ends for p in self.periods for ends in p.bounds or [(x, x) for x in p.values]]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
@@ -104,6 +113,8 @@ class Sample:
     _: KW_ONLY
     censored: Booleans | None = None
     """True where the value is known only to be at least this. None if none is."""
+    at_most: Booleans | None = None
+    """True where the value is an upper bound. Only the log-Pearson III allows for that."""
     reporting_threshold: Floats | None = None
     """A value was recorded only because it reached this."""
     dates: Dates | None = None

@@ -120,9 +120,11 @@ def about_history(sample: Sample) -> list[str]:
         clauses.append(
             f"{period.years:,.6g} {when} years, {events} {sample.side.exceeded} {level:,.6g}"
         )
+    has_ranges = any(period.bounds for period in history.periods)
     return [
         f"In {'; in '.join(clauses)}, and none went unnoticed. Those years are taken to be like "
-        "the recorded ones."
+        "the recorded ones.",
+        *(["The answer takes an event that has a range at its middle."] if has_ranges else []),
     ]
 
 

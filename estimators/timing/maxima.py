@@ -22,6 +22,8 @@ class YearlyMaxima:
     """Each is named for the calendar year in which it ends."""
     values: Floats
     censored: Booleans
+    at_most: Booleans
+    """True where the maximum is an upper bound."""
     quiet_years: int = 0
     """Further years, whose maxima are known only to lie below `floor`."""
     floor: float = -np.inf
@@ -115,6 +117,9 @@ def _above_the_floor(
     if sample.censored is not None:
         # Any censored value may in truth be its year's largest.
         censored[place[sample.censored[rows]]] = True
+    at_most = np.zeros(named.size, bool)
+    if sample.at_most is not None:
+        at_most[place[sample.at_most[rows] & (sample.values[rows] == values[place])]] = True
     floor = float(sample.values.min())
     if sample.reporting_threshold is not None:
         floor = float(sample.reporting_threshold.max())
@@ -123,6 +128,7 @@ def _above_the_floor(
         years=named[seen],
         values=values[seen],
         censored=censored[seen],
+        at_most=at_most[seen],
         quiet_years=empty + int(np.count_nonzero(~seen)),
         floor=floor,
         incomplete_years=incomplete,

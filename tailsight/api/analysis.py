@@ -13,10 +13,10 @@ from estimators.automatic import Answer, Estimate
 from estimators.automatic.methods import Choice
 from estimators.automatic.pipeline import adjusted_by_spec, analyse_sample
 from estimators.automatic.spec import AS_SET, FORMS, Spec
+from estimators.bulletin17c import NATIONAL_SKEW_MSE, RegionalSkew
 from estimators.cautions import bears_on_answer
 from estimators.errors import InputError
 from estimators.fitting import Progress
-from estimators.flood_laws import NATIONAL_SKEW_MSE, RegionalSkew
 from estimators.related.pooling import Summary, summarise
 from estimators.sample import Sample
 from tailsight.data import Data, Recipe, from_values
@@ -58,6 +58,14 @@ class AnswerSettings(BaseModel):
         f"Its mean square error. By default {NATIONAL_SKEW_MSE}, from Bulletin 17B.",
         gt=0,
         empty=str(NATIONAL_SKEW_MSE),
+    )
+    low_outlier_threshold: float | None = setting(
+        "Low outliers are below",
+        "For the log-Pearson III, peaks below this count only as lying below it. By default the "
+        "multiple Grubbs–Beck test sets it; 0 keeps every peak above 0.",
+        ge=0,
+        hint="For the log-Pearson III. 0 is for none.",
+        empty="as the test finds",
     )
     upper_limit: float | None = setting(
         "Upper limit",
@@ -180,6 +188,8 @@ def analyse(
         borrowed=data.borrowed,
     )
     regional = _regional_skew(chosen["regional_skew"], chosen["regional_skew_mse"])
+    if spec.lower_tail and chosen["low_outlier_threshold"]:
+        raise InputError("low_outlier_threshold is for floods, not a lower tail. Leave it out.")
     if progress:
         progress(0.0)
     answer = analyse_sample(
@@ -192,7 +202,13 @@ def analyse(
     )
     if progress:
         progress(1.0)
-    return replace(answer, data=data, unit=data.unit, regional_skew=regional)
+    return replace(
+        answer,
+        data=data,
+        unit=data.unit,
+        regional_skew=regional,
+        low_outlier_threshold=chosen["low_outlier_threshold"],
+    )
 
 
 def summary_for_pooling(data: Data, arguments: Mapping[str, Any]) -> Summary:

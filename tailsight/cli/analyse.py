@@ -87,7 +87,7 @@ def analyse(
     if tuning.get("form") in FORMS:
         recipe_fields["record_form"] = tuning.pop("form")
     yearly = [name for name in ("period", "annual_chance") if asked.get(name)]
-    yearly += [name for name in settings if name == "regional_skew"]
+    yearly += [name for name in settings if name in ("regional_skew", "low_outlier_threshold")]
     options = AnalyseOptions(
         arguments=choice | settings | tuning_by_method([method], tuning)[method],
         questions=Questions.of(**asked),

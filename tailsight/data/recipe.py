@@ -87,7 +87,8 @@ _QUANTITIES = {name: known.noun for name, known in QUANTITIES.items()} | {UNKNOW
 
 def _period_text(years: float, level: float, values: Any = ()) -> str:
     events = [values] if isinstance(values, numbers.Real | str) else values
-    texts = [repr(float(number)).removesuffix(".0") for number in (years, level, *events)]
+    ranges = (one if isinstance(one, list | tuple) else [one] for one in (years, level, *events))
+    texts = [" to ".join(repr(float(end)).removesuffix(".0") for end in ends) for ends in ranges]
     return f"{texts[0]} years beyond {texts[1]}: {' '.join(texts[2:])}".removesuffix(": ")
 
 
@@ -296,7 +297,8 @@ class Recipe(BaseModel):
     history_periods: ByYear | None = _history(
         "Further periods",
         "Further periods, each with its own level and events, such as "
-        "'300 years above 500: 620 710; 80 years above 350'.",
+        "'300 years above 500: 620 710; 80 years above 350'. "
+        "An event may be a range, such as '600 to 650'.",
     )
 
     quantity: QuantityName | None = _adjust(

@@ -31,7 +31,10 @@ Several = Literal["durations", "series", ""]
 DataKind = Literal["claims", "nature", "returns", ""]
 
 _SAMPLE_FIELDS = tuple(field.name for field in fields(Sample))
-_ARRAYS = ("values", "dates", "censored", "reporting_threshold", "ticks", "exposure", "covariate")
+_ARRAYS = (
+    *("values", "dates", "censored", "at_most"),
+    *("reporting_threshold", "ticks", "exposure", "covariate"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +60,7 @@ class Data:
     negated: bool = False
     _: KW_ONLY
     censored: Booleans | None = None
+    at_most: Booleans | None = None
     reporting_threshold: Floats | None = None
     ticks: Integers | None = None
     exposure: Floats | None = None

@@ -25,8 +25,9 @@ _PERIODS = (2, 10, 50, 100, 200, 1000)
 
 
 def by_annual_chance(answer: Answer, questions: Questions) -> bool:
-    """Tell whether levels go by annual chance. A regional skew shows in no other table."""
-    return questions.annual_chance or answer.regional_skew is not None
+    """Tell whether levels go by annual chance. The log-Pearson III is in no other table."""
+    of_pearson = answer.regional_skew, answer.low_outlier_threshold
+    return questions.annual_chance or of_pearson != (None, None)
 
 
 def _annual_chances(answer: Answer, data: Data) -> TextTable:

@@ -13,7 +13,14 @@ _HISTORY = fields_of("history")
 _OF_ONE_TAIL = (
     *(name for name, one in QUESTIONS.items() if one.in_data_unit),
     *("upper_limit", "decluster_threshold", "censored_at", "censored_values"),
-    *("reporting_threshold", "policy_limits", "pp_xi", "pp_sigma", *_HISTORY),
+    *(
+        "reporting_threshold",
+        "policy_limits",
+        "low_outlier_threshold",
+        "pp_xi",
+        "pp_sigma",
+        *_HISTORY,
+    ),
 )
 IN_DATA_UNIT = (*_OF_ONE_TAIL, "floor", "cap", "rounding")
 """Settings in the data's unit, and those that mean nothing without them."""

@@ -154,7 +154,8 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
         for name, value in view.questions.filled(data.values).items()
         if name in taken
     }
-    by_chance = data.years and (view.annual_chance or view.regional_skew is not None)
+    of_pearson = view.regional_skew, view.low_outlier_threshold
+    by_chance = data.years and (view.annual_chance or of_pearson != (None, None))
     treaty = [f"layers = {_literal(layers)}", "print(answer.tower(layers).to_frame().T)"]
     return [
         f"{', '.join(asked)} = {', '.join(asked.values())}",

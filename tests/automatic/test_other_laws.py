@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import tailsight as ts
-from estimators.flood_laws import GUMBEL, LOGISTIC, PEARSON, station_skew_mse
+from estimators.bulletin17c import station_skew_mse
+from estimators.flood_laws import GUMBEL, LOGISTIC
 
 CHANCES = np.array([0.5, 0.01, 0.002])
 FLOWS = 10 ** stats.pearson3(0.3, 1, 0.2).rvs(40, random_state=1)
@@ -35,7 +36,7 @@ def test_the_log_pearson_agrees_with_scipy(lower_tail):
     found = maxima.log_pearson.return_level(1 / CHANCES)
     assert found.value == pytest.approx(expected)
     assert ((found.lower < found.value) & (found.value < found.upper)).all()
-    assert "not all of Bulletin 17C" in maxima.laws_note
+    assert ("not all of Bulletin 17C" in maxima.laws_note) == lower_tail
 
 
 def test_a_regional_skew_is_weighted_by_mean_square_errors():
@@ -49,12 +50,12 @@ def test_a_regional_skew_is_weighted_by_mean_square_errors():
         ts.analyse(FLOWS, regional_skew_mse=0.1)
 
 
-@pytest.mark.parametrize(("law", "shape"), [(GUMBEL, 0), (LOGISTIC, 0.2), (PEARSON, -0.5)])
+@pytest.mark.parametrize(("law", "shape"), [(GUMBEL, 0), (LOGISTIC, 0.2)])
 def test_intervals_cover_the_truth(law, shape):
     rng, truth, chance = np.random.default_rng(0), np.array([0, 1.0, shape]), np.array(0.01)
     ranks = []
     for _ in range(30):
-        fit = law.fitted(law.level(truth, rng.random(30)))
+        fit = law.fit(law.level(truth, rng.random(30)))
         levels = law.plausible_levels(fit, law.refits(fit, 30), chance)
         ranks.append(np.mean(levels < law.level(truth, chance)))
     assert stats.kstest(ranks, "uniform").pvalue > 0.01
@@ -66,7 +67,7 @@ def test_a_law_that_cannot_apply_says_why():
     assert dry.gumbel
     assert "some minima are 0 or less (1)" in dry.laws_note
     censored = maxima_of(FLOWS, censored=np.arange(40) == 3)
-    assert list(censored.laws) == ["gev_likelihood"]
+    assert list(censored.laws) == ["gev_likelihood", "log_pearson"]
     assert "do not apply" in censored.laws_note
 
 

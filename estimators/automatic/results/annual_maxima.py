@@ -16,12 +16,13 @@ from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.other_laws import (
     LawFit,
+    LogPearsonFit,
     YearlyRecord,
     about_other_laws,
     fit_other_laws,
 )
 from estimators.automatic.results.points import Points
-from estimators.flood_laws import RegionalSkew
+from estimators.bulletin17c import RegionalSkew
 from estimators.sample import Sample
 from estimators.timing.counts import yearly_hazard, yearly_number
 from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, YearlyMaxima, yearly_maxima
@@ -133,6 +134,7 @@ class AnnualMaxima:
         remark: str,
         repeats: float,
         regional_skew: RegionalSkew | None = None,
+        low_outlier_threshold: float | None = None,
     ) -> "AnnualMaxima | None":
         """Fit the maxima; None without 15 complete years, or if most are not known in full."""
         found = yearly_maxima(sample, year_start)
@@ -173,7 +175,9 @@ class AnnualMaxima:
                 repeats=repeats,
                 confidence=confidence,
                 bounds=bounds,
+                history=sample.history,
                 regional_skew=regional_skew,
+                low_outlier_threshold=low_outlier_threshold,
             ),
         )
 
@@ -192,9 +196,10 @@ class AnnualMaxima:
         return self._other_laws[0].get("gumbel")
 
     @property
-    def log_pearson(self) -> LawFit | None:
-        """The log-Pearson III, by moments and any regional skew. It is not all of Bulletin 17C."""
-        return self._other_laws[0].get("log_pearson")
+    def log_pearson(self) -> LogPearsonFit | None:
+        """The log-Pearson III, by the methods of Bulletin 17C."""
+        fit = self._other_laws[0].get("log_pearson")
+        return fit if isinstance(fit, LogPearsonFit) else None
 
     @property
     def logistic(self) -> LawFit | None:
@@ -246,5 +251,5 @@ def _note(sample: Sample, found: YearlyMaxima, year_start: int, likelihood: GevF
     if likelihood is None:
         sentences.append("The fit by likelihood failed: it has no maximum with ξ > −1.")
     if sample.history is not None:
-        sentences.append("The historical period is left out of these fits.")
+        sentences.append("The GEV leaves out the historical period.")
     return joined(*sentences)

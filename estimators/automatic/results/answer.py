@@ -19,10 +19,10 @@ from estimators.automatic.results.points import Points
 from estimators.automatic.results.tail import EstimatedTail
 from estimators.automatic.results.trend import Trend
 from estimators.automatic.spec import Spec
+from estimators.bulletin17c import RegionalSkew
 from estimators.cautions import Caution
 from estimators.display import Reportable
 from estimators.errors import InputError
-from estimators.flood_laws import RegionalSkew
 from estimators.sample import Sample
 from estimators.timing.clusters import Clusters
 from estimators.totals.scope import why_no_total
@@ -63,6 +63,8 @@ class Answer(EstimatedTail, Reportable):
     """None unless the data are a series in time whose extremes cluster."""
     regional_skew: RegionalSkew | None = None
     """The skew and mean square error that were given for the log-Pearson III."""
+    low_outlier_threshold: float | None = None
+    """The one that was given for it, in place of the test's."""
     unit: str = ""
     data: Any = None
     """What was analysed, with its name and its preparation."""
@@ -207,6 +209,7 @@ class Answer(EstimatedTail, Reportable):
             remark=remark if self._fit.adjustment else "",
             repeats=float(self.events._fit.estimate.repeats[0]),
             regional_skew=self.regional_skew,
+            low_outlier_threshold=self.low_outlier_threshold,
         )
 
     def annual_chance_level(self, chance: ArrayLike) -> Estimate:

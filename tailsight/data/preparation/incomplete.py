@@ -53,6 +53,14 @@ def mark_censored(record: Record) -> None:
         )
 
 
+def upper_bounds(record: Record) -> Booleans | None:
+    """Return which values are known only to be at most what is written, in an upper tail."""
+    at_most, recipe = record.column.at_most, record.recipe
+    if at_most is None or recipe.lower_tail or recipe.to_losses or recipe.window:
+        return None
+    return at_most[record.positions]
+
+
 def _flagged(record: Record) -> Booleans | None:
     if (given := record.companion("censored")) is None:
         return None
@@ -150,10 +158,11 @@ def _add_deductibles(record: Record, deductibles: Floats) -> None:
 
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
+_EVENT = rf"({_NUMBER})(?:(?:\s+to\s+|[-–])({_NUMBER}))?"
 # A comma needs a space after it, or 1,200 would pass for two events.
 _PERIOD = re.compile(
     rf"(?P<years>{_NUMBER})(?:\s*years?)?\s+(?P<side>above|below|beyond)\s+(?P<level>{_NUMBER})"
-    rf"(?:\s*:\s*(?P<values>{_NUMBER}(?:,?\s+{_NUMBER})*)?)?",
+    rf"(?:\s*:\s*(?P<values>{_EVENT}(?:,?\s+{_EVENT})*)?)?",
     re.IGNORECASE,
 )
 _MOST_YEARS, _MOST_PERIODS = 1e6, 30
@@ -178,9 +187,13 @@ def historical_period(record: Record) -> History | None:
         record.notes.append(
             f"The historical level, values and years were taken as adjusted to {record.index_year}."
         )
-    return History.of(
-        [History(p.years, side.own(p.perception), tuple(map(side.own, p.values))) for p in periods]
-    )
+    return History.of([_mirrored(period) if recipe.lower_tail else period for period in periods])
+
+
+def _mirrored(period: History) -> History:
+    values = tuple(0.0 - value for value in period.values)
+    bounds = tuple((0.0 - most, 0.0 - least) for least, most in period.bounds)
+    return History(period.years, 0.0 - period.perception, values, bounds=bounds)
 
 
 def _single_period(recipe: Recipe) -> list[History]:
@@ -220,18 +233,22 @@ def _parsed(text: str, recipe: Recipe) -> History:
             "change lower_tail."
         )
     years, level = float(found["years"]), float(found["level"])
-    values = tuple(map(float, (found["values"] or "").replace(",", " ").split()))
+    events = re.findall(_EVENT, found["values"] or "", re.IGNORECASE)
+    ends = [sorted((float(first), float(last or first))) for first, last in events]
+    values = tuple(least / 2 + most / 2 for least, most in ends)
+    bounds = tuple((least, most) for least, most in ends) if any(e[1] for e in events) else ()
     if not 0 < years <= _MOST_YEARS or not all(map(math.isfinite, (level, *values))):
         raise InputError(
             f"The historical period {shown(text)} is out of range. Give a length above 0 and of at "
             f"most {_MOST_YEARS:,.0f} years, and finite levels."
         )
-    return _checked(History(years, level, values), recipe, shown(text), "level")
+    return _checked(History(years, level, values, bounds=bounds), recipe, shown(text), "level")
 
 
 def _checked(period: History, recipe: Recipe, values_name: str, level_name: str) -> History:
     side = side_of(recipe.lower_tail)
-    for number, value in enumerate(period.values, 1):
+    for number, ends in enumerate(period.intervals, 1):
+        value = min(ends, key=side.own)
         if side.own(value) < side.own(period.perception):
             raise InputError(
                 f"The historical value {value:.10g} (number {number} of {values_name}) is "

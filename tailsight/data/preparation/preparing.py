@@ -149,6 +149,7 @@ def _sample(record: Record, never_negative: bool) -> Sample:
     return Sample(
         values,
         censored=record.censored,
+        at_most=incomplete.upper_bounds(record),
         reporting_threshold=threshold,
         dates=record.dates,
         ticks=ticks,

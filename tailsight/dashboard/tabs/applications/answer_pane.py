@@ -199,6 +199,10 @@ def show(scene: Scene, state: PaneState) -> None:
     has_skew = view.is_set("regional_skew") or view.is_set("regional_skew_mse")
     scene.set("regional_skew-control", hidden=not view.annual_chance and not has_skew)
     scene.set("regional_skew_mse-control", hidden=not has_skew)
+    screens = view.annual_chance and not view.lower_tail
+    scene.set(
+        "low_outlier_threshold-control", hidden=not screens and view.low_outlier_threshold is None
+    )
     scene.set("upper_limit", label="Lower limit" if view.lower_tail else "Upper limit")
     folds.follow(scene, view, (*folds.OF_THE_ANSWER, folds.SPEC), cautions)
 

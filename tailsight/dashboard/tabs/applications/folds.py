@@ -42,7 +42,7 @@ SPEC = Fold(
 CHANCES = Fold(
     key="events",
     title="Annual chances",
-    fields=("annual_chance", "regional_skew", "regional_skew_mse"),
+    fields=("annual_chance", "regional_skew", "regional_skew_mse", "low_outlier_threshold"),
 )
 COUNTS = Fold(
     key="counts", title="Policy limits, number of losses", fields=("policy_limits", "dispersion")

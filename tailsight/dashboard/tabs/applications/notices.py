@@ -35,6 +35,7 @@ _STEPS = {
     "trend": ("trend", "as_of", "at"),
     "sampling": ("sampling",),
     "regional skew": ("regional_skew", "regional_skew_mse"),
+    "low outliers": ("low_outlier_threshold",),
 }
 _UNDOABLE = (
     *(name for name in fields_of("filter", "incomplete", "adjust") if name != "years"),
