@@ -181,7 +181,7 @@ class LogPearsonFit(LawFit):
 
 
 def _peaks(record: YearlyRecord) -> Floats:
-    """Return the fields of `AnnualPeaks` as rows, in levels as analysed. The gauged years come first."""
+    """Return the fields of `AnnualPeaks` as rows, in levels as analysed, gauged years first."""
     maxima, inf = record.maxima, math.inf
     floor = maxima.floor if maxima.quiet_years else -inf
     # If no maximum was measured above the censored ones, their limit held in every year.
