@@ -12,6 +12,8 @@ class Display(Protocol):
 
     def report(self, answer: Any, path: str | os.PathLike[str] | None, **asked: Any) -> bytes: ...
 
+    def evidence(self, answer: Any, figure: Any, **asked: Any) -> Any: ...
+
 
 _load_display: Callable[[], Display] | None = None
 
@@ -26,6 +28,11 @@ def _display() -> Display:
     if _load_display is None:
         raise RuntimeError("Plots and reports come with the package tailsight: import it first.")
     return _load_display()
+
+
+def evidence_of(answer: Any, figure: Any, **asked: Any) -> Any:
+    """Return the evidence for a figure. Questions and their titles belong to the display."""
+    return _display().evidence(answer, figure, **asked)
 
 
 class Displayable:

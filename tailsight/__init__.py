@@ -13,6 +13,7 @@ from tailsight.version import __version__
 if TYPE_CHECKING:
     from estimators.cautions import Caution
     from estimators.errors import InputError
+    from estimators.evidence.result import Evidence
     from estimators.path import STATUS_MEANINGS, TailPath
     from estimators.pp_plot import PPPlot
     from estimators.related.durations import DurationCurves
@@ -45,6 +46,7 @@ set_up()
 _HOMES = {
     "estimators.cautions": ("Caution",),
     "estimators.errors": ("InputError",),
+    "estimators.evidence.result": ("Evidence",),
     "estimators.path": ("STATUS_MEANINGS", "TailPath"),
     "estimators.pp_plot": ("PPPlot",),
     "estimators.sample": ("Sample",),
@@ -83,6 +85,7 @@ __all__ = [
     "DataWarning",
     "DurationCurves",
     "Estimate",
+    "Evidence",
     "InputError",
     "Law",
     "PPPlot",

@@ -257,6 +257,7 @@ def position_in(sample: Sample, year: int) -> float:
 # The levels of the two tests. They add up to the customary 5%; the split is by judgement.
 _FALSE_ALARMS_IN_SIZE = 0.04
 _FALSE_ALARMS_IN_NUMBER = 0.01
+TREND_LEVEL = _FALSE_ALARMS_IN_SIZE + _FALSE_ALARMS_IN_NUMBER
 # The rest are by judgement.
 _AGREEMENT = 1.0  # standard errors by which a short list's sizes and number must point one way
 _FEWEST_EVENTS = 20
@@ -265,19 +266,40 @@ _NARROW = 0.12  # the extremes' coefficient of variation, under which they are t
 _LEAST_MOVE = 0.05  # in mean excesses, and so about 5% in a return period
 
 
-def detect_trend(sample: Sample) -> Caution | None:
-    """Return a caution if the extremes have a trend. Its fix is the kind of trend that suits."""
+def suitable_kind(sample: Sample) -> str:
+    """Return the kind of trend that suits these values: "scale" or "shift"."""
+    has_negatives = sample.side.own(sample.values).min() < 0
+    return "shift" if has_negatives or _is_narrow(sample) else "scale"
+
+
+def _tested(sample: Sample) -> tuple[Sample, Drift, TrendEvents] | None:
+    """Return what the test of no trend works on, or None if the record is too short."""
     if (sample.dates is None and sample.covariate is None) or sample.n < _FEWEST_EVENTS:
         return None
     if sample.values.max() == 0:  # the extremes are at their limit, as a dry river's are
         return None
-    has_negatives = sample.side.own(sample.values).min() < 0
     sample = _shortened(sample)
-    drift = Drift.of(sample, "shift" if has_negatives or _is_narrow(sample) else "scale")
+    drift = Drift.of(sample, suitable_kind(sample))
     try:
         events = TrendEvents.of(sample, drift)
-        if events.size.size < _FEWEST_EVENTS or not _is_significant(events):
-            return None
+    except InputError:
+        return None
+    return (sample, drift, events) if events.size.size >= _FEWEST_EVENTS else None
+
+
+def trend_p_value(sample: Sample) -> float:
+    """Return the p-value of the test of no trend, or NaN if the record is too short."""
+    tested = _tested(sample)
+    return _p_value(tested[2]) if tested else math.nan
+
+
+def detect_trend(sample: Sample) -> Caution | None:
+    """Return a caution if the extremes have a trend. Its fix is the kind of trend that suits."""
+    tested = _tested(sample)
+    if tested is None or _p_value(tested[2]) >= TREND_LEVEL:
+        return None
+    sample, drift, events = tested
+    try:
         trend = FittedTrend.of_events(sample, drift, events)
     except InputError:
         return None
@@ -319,22 +341,22 @@ def _is_narrow(sample: Sample) -> bool:
     return bool(np.std(top) < _NARROW * np.mean(top))
 
 
-def _is_significant(events: TrendEvents) -> bool:
-    """Return whether the tests of no trend reject, in size or in the number of extremes."""
+def _p_value(events: TrendEvents) -> float:
+    """Test for no trend in size or in the number of extremes, by Bonferroni's weighted bound."""
     in_size = _log_rank_score(events)
-    has_size_trend = abs(in_size) > -scipy.special.ndtri(_FALSE_ALARMS_IN_SIZE / 2)
+    of_size = 2 * scipy.special.ndtr(-abs(in_size)) * TREND_LEVEL / _FALSE_ALARMS_IN_SIZE
     extremes = events.extremes()
     if (growth := recorded_growth(extremes)) is None:
-        return bool(has_size_trend)
+        return min(float(of_size), 1.0)
     in_number = growth[0] / growth[1]
-    if abs(in_number) > -scipy.special.ndtri(_FALSE_ALARMS_IN_NUMBER / 2):
-        return True
+    of_number = 2 * scipy.special.ndtr(-abs(in_number)) * TREND_LEVEL / _FALSE_ALARMS_IN_NUMBER
     # Sizes also seem to change if small events came to be recorded, but the large ones then do not.
     # The test on all sizes is then sure to reject, so the one on the extremes must hold the level.
     among_extremes = (in_number + _log_rank_score(extremes)) / math.sqrt(2)
     has_small_events = events.top < events.size.size
-    needed = -scipy.special.ndtri(_FALSE_ALARMS_IN_SIZE) if has_small_events else _AGREEMENT
-    return bool(has_size_trend and math.copysign(1, in_size) * among_extremes > needed)
+    needed = _FALSE_ALARMS_IN_SIZE if has_small_events else scipy.special.ndtr(-_AGREEMENT)
+    agreeing = scipy.special.ndtr(-math.copysign(1, in_size) * among_extremes)
+    return float(min(max(of_size, agreeing * TREND_LEVEL / needed), of_number, 1.0))
 
 
 def _log_rank_score(events: TrendEvents) -> float:

@@ -13,9 +13,10 @@ from estimators.automatic.fit import Fit
 from estimators.automatic.model.shape import Borrowed
 from estimators.cautions import Caution
 from estimators.cautions.heaps import capped_count
+from estimators.cautions.kinds import spelt
 from estimators.sample import FEWEST_VALUES, Sample
 from estimators.timing.counts import yearly_hazard
-from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, yearly_maxima
+from estimators.timing.maxima import FEWEST_DISTINCT, FEWEST_YEARS, YearlyMaxima
 
 # Ranks from the top, each with the chance below which the fit expects too many values above it.
 # With the chance for too few, they are set to alarm in under 5% of samples from a true fit.
@@ -43,6 +44,13 @@ def margin_at_top(fit: Fit) -> float:
     return max(min((margin for margin, _ in _tests_of_the_top(fit)), default=math.inf), 1e-300)
 
 
+def p_value_at_top(fit: Fit) -> float:
+    """Return that check's p-value, by Bonferroni's weighted bound. NaN if it has no test."""
+    margin = margin_at_top(fit)
+    level = sum(_TOO_MANY.values()) + len(_TOO_MANY) * _TOO_FEW
+    return min(level * margin, 1.0) if margin < math.inf else math.nan
+
+
 def _tests_of_the_top(fit: Fit) -> Iterator[tuple[float, Caution]]:
     """Yield each test's p-value over its level, and the caution that goes with failing it.
 
@@ -63,14 +71,14 @@ def _tests_of_the_top(fit: Fit) -> Iterator[tuple[float, Caution]]:
         levels = np.array([[level + rounding, level - rounding]])
         fewest, most = watched * fit.estimate.row_probabilities(levels)[0]
         share = fit.independent_share
-        clusters, spelt = max(rank * share, 1.0), f"{side.own(level):.6g}"
+        clusters, named = max(rank * share, 1.0), f"{side.own(level):.6g}"
         yield (
             scipy.special.gammaincc(clusters, fewest * share) / too_many,
-            _misfit(sample, f"{fewest:.2g} values {side.above} {spelt}", tied[0], side.high),
+            _misfit(sample, f"{fewest:.2g} values {side.above} {named}", tied[0], side.high),
         )
         yield (
             scipy.special.gammainc(clusters, most * clusters / rank) / _TOO_FEW,
-            _misfit(sample, f"{most:.2g} values as {side.high} as {spelt}", below, side.low),
+            _misfit(sample, f"{most:.2g} values as {side.high} as {named}", below, side.low),
         )
 
 
@@ -149,17 +157,16 @@ def check_lone_value(fit: Fit, without: Fit) -> tuple[Caution, ...]:
     own = fit.sample.side.own
     kept, dropped = (own(float(one.estimate.tail_quantile(p)[0])) for one in (fit, without))
     message = (
-        f"The most extreme value, {_spelt(own(top[0]), 6)}, stands far beyond the next, "
-        f"{_spelt(own(top[1]), 6)}. It has been kept. Without it the {figure} would be "
-        f"{_spelt(dropped)} in place of {_spelt(kept)}. Check it against its source."
+        f"The most extreme value, {spelt(own(top[0]), 6)}, stands far beyond the next, "
+        f"{spelt(own(top[1]), 6)}. It has been kept. Without it the {figure} would be "
+        f"{spelt(dropped)} in place of {spelt(kept)}. Check it against its source."
     )
     return (Caution("lone-value", message),)
 
 
-def check_annual_maxima(fit: Fit, sample: Sample) -> tuple[Caution, ...]:
+def check_annual_maxima(fit: Fit, found: YearlyMaxima) -> tuple[Caution, ...]:
     """Check the 100-year level against that of a GEV fitted to the sample's annual maxima."""
-    found = yearly_maxima(sample, fit.spec.year_start)
-    if not (found and fit.rate and fit.rate * _COMPARED_PERIOD > 1) or sample.history:
+    if not (fit.rate and fit.rate * _COMPARED_PERIOD > 1) or fit.sample.history:
         return ()
     known = found.values[~found.censored]
     if known.size < max(found.count, FEWEST_YEARS) or np.unique(known).size < FEWEST_DISTINCT:
@@ -173,14 +180,10 @@ def check_annual_maxima(fit: Fit, sample: Sample) -> tuple[Caution, ...]:
     lower, upper = central(fit.draws.return_level(_COMPARED_PERIOD), 0.95)
     if high <= _FAR * low and lower <= other <= upper:
         return ()
-    side = sample.side
+    side = fit.sample.side
     message = (
-        f"The {_COMPARED_PERIOD}-year level, {_spelt(side.own(own))}, is far from the "
-        f"{_spelt(side.own(other))} of a GEV fitted to the annual {side.maxima} by L-moments. "
+        f"The {_COMPARED_PERIOD}-year level, {spelt(side.own(own))}, is far from the "
+        f"{spelt(side.own(other))} of a GEV fitted to the annual {side.maxima} by L-moments. "
         f"Look at the return-level plot to see which follows the {side.largest} values."
     )
     return (Caution("cross-check", message),)
-
-
-def _spelt(level: float, digits: int = 3) -> str:
-    return f"{float(f'{level:.{digits}g}'):,.12g}".replace("-", "−")

@@ -16,11 +16,13 @@ from estimators.automatic.quantile_table import BEYOND_THE_DATA, QuantileTable
 from estimators.automatic.results.answer import Answer
 from estimators.automatic.spec import Spec
 from estimators.cautions import Caution, heaps, ranked
+from estimators.cautions.order import check_order
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.sample import Sample
 from estimators.timing.clusters import Clusters, Peaks, find_peaks
 from estimators.timing.counts import RecordYears
+from estimators.timing.maxima import yearly_maxima
 
 _FEWEST_PEAKS = 15  # by judgement, for a fit of their own
 
@@ -70,8 +72,15 @@ def analyse_sample(
     by_year = with_cap_marked(adjusted) if are_alike else None
     if choice.is_automatic:
         raised += _about_lone_value(counted, choice, years)
-    if choice.is_automatic and by_year and (spec.count == "events" or not clusters):
-        raised += diagnostics.check_annual_maxima(counted, by_year)
+    maxima = yearly_maxima(by_year, spec.year_start) if by_year else None
+    if choice.is_automatic and maxima and (spec.count == "events" or not clusters):
+        raised += diagnostics.check_annual_maxima(counted, maxima)
+    separate = adjusted.take(peaks.rows, declustered=True) if peaks else adjusted
+    contagion = values.contagion.median if values.contagion else 0.0
+    verdicts = check_order(
+        separate, maxima, values.activity, contagion, {caution.kind for caution in raised}
+    )
+    raised += [check.caution for check in verdicts.values() if check.caution]
 
     sentences = [
         *(assumptions.about_prior(counted, choice.borrowed, offered) if is_auto else ()),
@@ -93,6 +102,8 @@ def analyse_sample(
         _fit=values,
         _events=events,
         _by_year=by_year,
+        _choice=choice,
+        _checks=verdicts,
     )
 
 

@@ -1,7 +1,8 @@
-"""A caution, and the one table of its kinds."""
+"""A caution, the one table of its kinds, and a check that may raise one."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -12,6 +13,30 @@ class Caution:
     kind: str
     message: str
     fix: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of a test of the record. `passed` is None if the record cannot tell."""
+
+    p_value: float
+    passed: bool | None
+    meaning: str
+    caution: Caution | None = None
+
+    @classmethod
+    def untested(cls, why: str) -> "Check":
+        return cls(math.nan, None, why)
+
+    def explained(self) -> "Check":
+        """Return a failed check that raises no caution of its own, since another covers it."""
+        meaning = f"{self.meaning} Another warning gives the likely cause."
+        return replace(self, meaning=meaning, caution=None)
+
+
+def spelt(level: float, digits: int = 3) -> str:
+    """Return a level for a message, to so many significant digits."""
+    return f"{float(f'{level:.{digits}g}'):,.12g}".replace("-", "−").replace("inf", "∞")
 
 
 @dataclass(frozen=True)
@@ -60,6 +85,7 @@ KINDS = {
     "unlike": Kind(27),
     "history-conflict": Kind(27),
     "threshold-column": Kind(30, "Use the deductibles"),
+    "step": Kind(31),
     "trend": Kind(31, "Allow for the trend"),
     "uneven-trend": Kind(32),
     "volatility": Kind(33, "Allow for volatility"),
@@ -68,6 +94,8 @@ KINDS = {
     "stacked": Kind(40, "Keep one", misread=True),
     "bunches": Kind(41, "Combine them into events"),
     "clustered": Kind(41, "Treat as a series in time"),
+    "persistence": Kind(42),
+    "uneven-parts": Kind(42),
     "disagreement": Kind(42),
     "few-exceedances": Kind(43),
     "few-levels": Kind(44),

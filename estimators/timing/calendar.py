@@ -83,6 +83,25 @@ class Watch:
         return self.share * _mean_by_month(self.months, counts, self.share)[self.months % 12]
 
 
+def parts_of(sample: Sample, count: int, activity: Floats | None) -> tuple[Integers, Floats]:
+    """Cut a record into parts of about equal length. Return each value's part, and their shares.
+
+    A dated list is cut by the time watched, weighted by the `activity` at each event. Any other
+    record is cut by its rows.
+    """
+    months = None if sample.is_unbroken or sample.dates is None else months_of(sample)
+    if months is not None and (watch := Watch.of(sample, months)).certain:
+        weights = watch.spread(months)
+        if activity is not None:
+            weights *= np.interp(watch.months + 0.5, months, activity)
+        weights /= weights.sum()
+        part = np.minimum(count * (np.cumsum(weights) - weights / 2), count - 1).astype(np.int64)
+        if (shares := np.bincount(part, weights, count).astype(float)).all():
+            return part[watch.index(months)], shares
+    part = np.arange(sample.n) * count // sample.n
+    return part, np.bincount(part) / sample.n
+
+
 def _median_if_any(counts: Floats) -> float:
     return float(np.median(counts[counts > 0])) if counts.any() else 0.0
 

@@ -102,6 +102,8 @@ class Figure:
     x_is_year: bool = False
     x_ticks: tuple[tuple[float, str], ...] = ()
     """Places with their names, in place of numbers."""
+    y_ticks: tuple[tuple[float, str], ...] = ()
+    """Named rows. Their intervals lie along x."""
     aspect: float | None = None
     """For a map, the length of a unit of y over that of a unit of x."""
     against_k: bool = False
@@ -121,6 +123,10 @@ class Figure:
             x_log=self.x_log and "x" not in axes,
             y_log=self.y_log and "y" not in axes,
         )
+
+    def in_sight(self, band: tuple[Floats, Floats]) -> Floats:
+        """Return the ends of intervals. Those of named rows stop at the edges, even if infinite."""
+        return np.clip(band, *self.x_range) if self.y_ticks and self.x_range else np.array(band)
 
     @property
     def x_extent(self) -> Range:

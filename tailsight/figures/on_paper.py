@@ -92,9 +92,11 @@ def caption(subject: str, figures: Sequence[Figure]) -> str:
     return " ".join([subject, *dict.fromkeys(sentences), f"Tailsight {__version__}."])
 
 
-def _draw_curve(axes: Axes, curve: Curve) -> None:
+def _draw_curve(axes: Axes, figure: Figure, curve: Curve) -> None:
     colour, y = curve.style.colour, np.where(np.isfinite(curve.y), curve.y, np.nan)
-    if curve.band and curve.kind == "intervals":
+    if curve.band and figure.y_ticks:
+        axes.hlines(y, *figure.in_sight(curve.band), color=colour, linewidth=0.7)
+    elif curve.band and curve.kind == "intervals":
         axes.vlines(curve.x, *curve.band, color=colour, linewidth=0.5)
     elif curve.band:
         axes.fill_between(curve.x, *curve.band, color=colour, alpha=BAND_OPACITY, linewidth=0)
@@ -151,6 +153,8 @@ def _set_scales(axes: Axes, figure: Figure, inches: float) -> None:
             axis.set_major_locator(ticker.MaxNLocator(max(most, 2), steps=[1, 2, 5, 10]))
     if figure.x_ticks:
         axes.set_xticks(*zip(*figure.x_ticks, strict=True))
+    if figure.y_ticks:
+        axes.set_yticks(*zip(*figure.y_ticks, strict=True), size=7.5)
     if figure.x_is_year:
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
 
@@ -163,6 +167,7 @@ def _widest(extent: Range) -> int:
 def left_margin(figure: Figure) -> float:
     """The inches that the upright axis needs for its labels."""
     letters = _widest(figure.y_range or figure.y_extent) if figure.curves else 0
+    letters = max([letters, *(len(name) - 5 for _, name in figure.y_ticks)])
     return 0.4 + max(letters, 5) / _DIGITS_AN_INCH
 
 
@@ -170,7 +175,7 @@ def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None
     """`inches` is the width that the plot has, for wrapping its text."""
     figure = _in_years(figure)
     for curve in figure.curves:
-        _draw_curve(axes, curve)
+        _draw_curve(axes, figure, curve)
     line: dict[str, Any] = {"color": GUIDE_COLOUR, "linewidth": 0.6, "zorder": 1.5}
     for guide in figure.guides if figure.curves else ():
         if guide.axis == "diagonal":

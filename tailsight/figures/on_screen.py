@@ -17,7 +17,7 @@ from tailsight.figures.description import (
     Range,
 )
 from tailsight.figures.ticks import NARROWEST_PLOT, log_ticks, tick_label
-from tailsight.figures.wording import number
+from tailsight.figures.wording import number, with_interval
 
 _LINE_WIDTH = 1.8
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -97,9 +97,14 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
         trace["cliponaxis"] = False
 
     if curve.kind == "intervals" and curve.band:
-        ends = {"array": curve.band[1] - curve.y, "arrayminus": curve.y - curve.band[0]}
-        trace["error_y"] = {key: _values(length) for key, length in ends.items()}
-        trace["error_y"] |= {"symmetric": False, "color": colour, "thickness": 1, "width": 0}
+        along, at = ("error_x", curve.x) if figure.y_ticks else ("error_y", curve.y)
+        lower, upper = figure.in_sight(curve.band)
+        trace[along] = {"array": _values(upper - at), "arrayminus": _values(at - lower)}
+        trace[along] |= {"symmetric": False, "color": colour, "thickness": 1, "width": 0}
+    if figure.y_ticks and curve.band:
+        numbers = zip(curve.x, *curve.band, strict=True)
+        texts = ["<b>{}</b> ({})".format(*with_interval(*row)) for row in numbers]
+        return trace | {"hovertext": texts, "hoverinfo": "text"}
     if "series" in curve.details:  # a click opens the series that `customdata` names
         names, levels = curve.details["series"].tolist(), curve.details.get("level", curve.y)
         texts = [
@@ -184,7 +189,7 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
             "spikedash": "solid",
         }
     elif figure.x_log and figure.curves:
-        x_axis |= _ticks(figure.x_extent, NARROWEST_PLOT)
+        x_axis |= _ticks(figure.x_range or figure.x_extent, NARROWEST_PLOT)
     if figure.x_ticks:
         places, names = zip(*figure.x_ticks, strict=True)
         x_axis |= {"tickvals": places, "ticktext": list(map(literal, names)), "tickangle": None}
@@ -198,6 +203,9 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
         x_axis |= _written_out(figure.x_range or figure.x_extent)
     if figure.curves:
         y_axis |= _written_out(figure.y_range or figure.y_extent)
+    if figure.y_ticks:
+        places, names = zip(*figure.y_ticks, strict=True)
+        y_axis |= {"tickvals": places, "ticktext": list(map(literal, names))}
     if figure.aspect:
         y_axis |= {"scaleanchor": "x", "scaleratio": figure.aspect}
     bands = [_band(curve) for curve in figure.curves if curve.band and curve.kind != "intervals"]

@@ -16,6 +16,7 @@ from estimators.arrays import Integers
 from estimators.automatic import Answer
 from estimators.cautions import Caution
 from estimators.errors import InputError
+from estimators.evidence.result import Evidence
 from estimators.path import TailPath
 from estimators.related.durations import DurationCurves
 from estimators.totals.total import AnnualTotal
@@ -31,6 +32,8 @@ from tailsight.figures.comparison import comparison_section, usual_rarity
 from tailsight.figures.curves import curves_beside_answer
 from tailsight.figures.description import Figure, Section, TextTable
 from tailsight.figures.durations import durations_section
+from tailsight.figures.evidence import evidence as evidence
+from tailsight.figures.evidence import evidence_section, sensitivity_figure
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.on_screen import literal, to_plotly
 from tailsight.figures.paths import fit_notes
@@ -192,6 +195,8 @@ def plot(result: Any, which: str | None, **options: Any) -> Any:
         makers = _picked(lambda: figures, *(figure.key for figure in figures))
     elif isinstance(result, Answer):
         makers = _plots_of_answer(result, options)
+    elif isinstance(result, Evidence):
+        makers = {"sensitivity": partial(sensitivity_figure, result)}
     elif isinstance(result, TailPath):
         makers = _plots_of_path(result, options)
     elif isinstance(result, Study | Studies):
@@ -343,6 +348,8 @@ def html_table(result: Any) -> str:
     """Return what a notebook shows of a result."""
     if isinstance(result, _OneSection):
         return _html_of_section(_section_of(result, {}))
+    if isinstance(result, Evidence):
+        return _html_of_section(replace(evidence_section(result), sentences=(result.sentence,)))
     if isinstance(result, Treaty | Tower):
         tower = Tower((result,)) if isinstance(result, Treaty) else result
         return table_html(tower_table(tower, getattr(tower[0].answer, "unit", "")))

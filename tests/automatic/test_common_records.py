@@ -16,6 +16,7 @@ from estimators.automatic.model.populations import upper_population
 from estimators.automatic.model.prior import GENERAL_PRIOR
 from estimators.automatic.model.shape import ANY_SHAPE, ShapePrior
 from estimators.sample import History, Sample
+from estimators.timing.maxima import yearly_maxima
 from tests.automatic.records import covers, days
 from tests.core.cases import draw
 
@@ -142,7 +143,7 @@ def test_a_fit_that_misses_the_top_gives_way_to_one_that_does_not(monkeypatch):
 def test_a_level_far_from_the_annual_maximas_is_cautioned():
     sample = ts.from_values(floods_in_some_summers(0)[0]).sample
     across_the_gap = fit_tail(sample, ts.Spec(), Choice(method="ml", k=100))
-    (caution,) = diagnostics.check_annual_maxima(across_the_gap, sample)
+    (caution,) = diagnostics.check_annual_maxima(across_the_gap, yearly_maxima(sample, 1))
     level = ts.analyse(sample).annual_maxima.l_moments.return_level(100).value
     assert f"{float(f'{level:.3g}'):,.0f} of a GEV" in caution.message
     assert "cross-check" not in kinds(ts.analyse(ts.dataset("english-rain")))

@@ -1,6 +1,7 @@
 """The ways to a fit: the posterior, the EQD threshold rule, or one estimator at a fixed k."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any
 
 from estimators import checks
@@ -35,6 +36,8 @@ class Choice:
     tuning: dict[str, Any] = field(default_factory=dict)
     borrowed: Borrowed | None = None
     """What other series say of the tail, for the prior of the automatic method."""
+    is_brief: bool = False
+    """For one of many refits: a short bootstrap, and no comparison with the automatic fit."""
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, RULES)
@@ -73,8 +76,10 @@ def fit_tail(
         "upper_limit": spec.upper_limit,
         "independent_share": independent_share,
     }
-    fit = automatic = posterior.fit(sample, prior, seed, **known, years=years)
-    if choice.method == "eqd":
+    automatic = cache(partial(posterior.fit, sample, prior, seed, **known, years=years))
+    if choice.is_automatic:
+        fit = automatic()
+    elif choice.method == "eqd":
         fit = eqd.fit(sample, seed, k, **known)
     elif choice.method != "auto":
         fit = fixed_k.fit(
@@ -82,20 +87,22 @@ def fit_tail(
             seed,
             method=choice.method,
             base=choice.base,
-            k=automatic.k if k is None else k,
+            k=automatic().k if k is None else k,
             k_is_users=k is not None,
             tuning=choice.tuning,
             progress=progress,
+            is_brief=choice.is_brief,
             **known,
         )
-    elif k is not None:
+    else:
         fit = posterior.fit(sample, prior, seed, k, **known)
 
-    is_automatic, fit = fit is automatic, replace(fit, spec=spec)
+    fit = replace(fit, spec=spec)
     cautions = [*fit.cautions, *diagnostics.check_top(fit), *diagnostics.check_exceedances(fit)]
     if choice.method != "auto":
-        cautions += [caution for caution in automatic.cautions if caution.kind == "rough"]
         cautions += [_HISTORY_LEFT_OUT] if sample.history else []
-    if not is_automatic:
-        cautions += diagnostics.check_agreement(fit, automatic)
+    if not (choice.is_automatic or choice.is_brief):
+        if choice.method != "auto":
+            cautions += [caution for caution in automatic().cautions if caution.kind == "rough"]
+        cautions += diagnostics.check_agreement(fit, automatic())
     return replace(fit, cautions=tuple(cautions))

@@ -23,7 +23,7 @@ from estimators.path import STATUS_MEANINGS, TailPath
 from estimators.sample import FEWEST_VALUES, Sample
 from estimators.working_sample import WorkingSample
 
-_REPLICATES = 399
+_REPLICATES, _BRIEF_REPLICATES = 399, 119
 _FEWEST_REFITS = 40  # which give a 95% interval an end on each side
 # A fit to more values than this is simulated at this size, and its errors are scaled down.
 _MOST_SIMULATED = 5000
@@ -41,6 +41,7 @@ def fit(
     k_is_users: bool,
     tuning: dict[str, Any],
     progress: Progress | None = None,
+    is_brief: bool = False,
     upper_limit: float = math.inf,
     independent_share: float = 1.0,
 ) -> Fit:
@@ -60,7 +61,8 @@ def fit(
     s, reached = nodes_above(sample, k), bool(sample.descending[0] >= upper_limit)
     tail = QuantileTable.monotone(s, _levels(path, s)[None], np.array(path.xi))
     estimator = Estimator(method, base, **path.tuning)
-    replicates = partial(_bootstrap, sample, tail, estimator, k, independent_share, seed)
+    count = _BRIEF_REPLICATES if is_brief else _REPLICATES
+    replicates = partial(_bootstrap, sample, tail, estimator, k, independent_share, seed, count)
     whose = " and" if k_is_users else "; the automatic rule gave"
     return Fit(
         sample=sample,
@@ -113,6 +115,7 @@ def _bootstrap(
     k: int,
     independent_share: float,
     seed: int,
+    count: int,
     progress: Progress | None,
 ) -> QuantileTable:
     """Refit new samples, and reflect each refit's error about the fit: the basic bootstrap.
@@ -130,7 +133,7 @@ def _bootstrap(
     top = min(max(k + 1, (estimator.k_star or 0) + 1, FEWEST_VALUES), n)
 
     starts, rises, xi = [], [], []
-    for done in range(1, _REPLICATES + 1):
+    for done in range(1, count + 1):
         if sample.is_complete:
             again = _simulated(law, n, top, padded=estimator.shrink, rng=rng)
         else:  # how values come to be censored is not modelled, so the rows are drawn again
@@ -144,7 +147,7 @@ def _bootstrap(
                 rises.append(np.diff(x))
                 xi.append(path.xi[0])
         if progress:
-            progress(done / _REPLICATES)
+            progress(done / count)
     if len(xi) < _FEWEST_REFITS:
         raise InputError(
             f"{estimator.label} failed on nearly every sample simulated from its own fit, so it "

@@ -1,6 +1,7 @@
 """The answer: an estimated tail, with how it was chosen and what it assumes."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +22,8 @@ from estimators.automatic.results.trend import Trend
 from estimators.automatic.spec import Spec
 from estimators.bulletin17c import RegionalSkew
 from estimators.cautions import Caution
-from estimators.display import Reportable
+from estimators.cautions.kinds import Check
+from estimators.display import Reportable, evidence_of
 from estimators.errors import InputError
 from estimators.sample import Sample
 from estimators.timing.clusters import Clusters
@@ -70,6 +72,10 @@ class Answer(EstimatedTail, Reportable):
     """What was analysed, with its name and its preparation."""
     _by_year: Sample | None = None
     """The values whose annual maxima can be compared, if any."""
+    _choice: Any = None
+    """How the tail was fitted, so that the evidence can fit it again."""
+    _checks: dict[str, Check] = field(default_factory=dict)
+    """Those of the record's order in time."""
 
     def __repr__(self) -> str:
         return f"<Answer {self.label}: n = {self.n:,}, k = {self.k:,}, ξ = {self.xi.value:z.3f}>"
@@ -293,6 +299,18 @@ class Answer(EstimatedTail, Reportable):
                 "leave out expenses."
             )
         return Tower(tuple(Treaty(gross=gross, terms=one) for one in found))
+
+    def evidence(
+        self, figure: str | Callable[[Any], Estimate] | None = None, **questions: Any
+    ) -> Any:
+        """The `Evidence` for a figure: parameters, what moves it, and checks of the record.
+
+        Args:
+            figure: a name such as "total" or "treaty", or any function from an answer to one
+                `Estimate`. By default the figure that the questions ask for, or the main one.
+            questions: `period`, `p`, `c` and a layer's terms, as on the command line.
+        """
+        return evidence_of(self, figure, **questions)
 
     def quantile_points(self) -> Points:
         """The values with their plotting positions, to set against `tail_quantile`."""

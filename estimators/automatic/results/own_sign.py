@@ -83,6 +83,10 @@ class OwnSign:
         start = self._given("retention", retention)
         return self._answer.layer_premium(start, limit, per_year=per_year)
 
+    def evidence(self, figure: Any = None, **questions: Any) -> Any:
+        """The evidence for a figure, with its sensitivity and formula in the data's own sign."""
+        return self._answer.evidence(figure, own_sign=True, **questions)
+
     def to_frame(self) -> "pd.DataFrame":
         """The main figures: a row for each, with its value, lower, upper and note."""
         return frame_of(reporting.all_rows(self._answer, own_sign=True))

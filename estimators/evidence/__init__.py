@@ -1,0 +1,1 @@
+"""What a reviewer asks of a figure: its parameters, its sensitivity, and checks of the record."""
