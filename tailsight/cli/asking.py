@@ -1,5 +1,6 @@
 """The options of `tailsight analyse`, as a value that can be sent to another process."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import tailsight as ts
 from estimators.automatic.results.annual_chances import AnnualChances
 from tailsight.data import Data
 from tailsight.figures.answer_tables import by_annual_chance
+from tailsight.figures.attribution import asked_attribution
 from tailsight.figures.questions import QUESTIONS, Questions
 from tailsight.figures.readings import ask_all
 from tailsight.figures.totals import has_total
@@ -58,6 +60,8 @@ class AnalyseOptions:
             answer.tower(self.questions.layers(data.values))  # which says what is wrong, if any is
             if not has_total(data):
                 raise ts.InputError("A treaty is for losses. If these are, add --quantity claims.")
+        if self.questions.then is not None:
+            asked_attribution(answer, self.questions)  # which says what is wrong, if anything is
         return answer
 
     def document(self, answer: ts.Answer, data: Data) -> dict[str, Any]:
@@ -72,6 +76,11 @@ class AnalyseOptions:
         document |= {"data": about, "asked": asked}
         if chances := self.chances(answer):
             document["annual_chances"] = chances.to_dict()
+        with contextlib.suppress(ts.InputError):
+            if found := asked_attribution(answer, self.questions):
+                document["attribution"] = (
+                    found.in_own_sign() if self.own_sign else found
+                ).to_dict()
         if "treaty" in asked:
             tower = answer.tower(self.questions.layers(data.values))
             document["treaties"] = [treaty.to_dict() for treaty in tower]

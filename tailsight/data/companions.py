@@ -16,6 +16,7 @@ from tailsight.data.column import Column
 from tailsight.data.errors import counted, shown
 from tailsight.data.hints import Hint
 from tailsight.data.names import plain, vocabulary, words_of
+from tailsight.data.preparation.yearly_covariate import names_global_temperature
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.table import Table
 
@@ -106,6 +107,11 @@ class Companions:
 def from_table(table: Table, column: Column, recipe: Recipe) -> Companions:
     """Return the columns that the recipe names."""
     wanted = {role: name for role in ROLES if (name := getattr(recipe, f"{role}_column"))}
+    if (
+        names_global_temperature(wanted.get("covariate"))
+        and wanted["covariate"] not in table.columns
+    ):
+        del wanted["covariate"]
     beside = tuple(_covariate(table, column, entry, recipe) for entry in recipe.covariates)
     if (rows := column.rows) is None:
         if wanted:

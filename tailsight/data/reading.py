@@ -24,6 +24,7 @@ from tailsight.data.parsing.dates import parse_dates
 from tailsight.data.parsing.grid import as_cell
 from tailsight.data.preparation.development import with_status
 from tailsight.data.preparation.preparing import prepare_column
+from tailsight.data.preparation.yearly_covariate import names_global_temperature
 from tailsight.data.progress import Progress
 from tailsight.data.recipe import FILE_FIELDS, Recipe, describes_recipe, fields_of
 from tailsight.data.series import Data
@@ -191,6 +192,8 @@ def _one_column(given: Any) -> Any:
 def refuse_for_values(recipe: Recipe) -> None:
     """Raise an error if the recipe has a setting that only a table can follow."""
     tables_only = [field for field in _TABLE_FIELDS if field != "skip_unreadable"]
+    if names_global_temperature(recipe.covariate_column):
+        tables_only.remove("covariate_column")
     _refuse(recipe, tables_only, "applies to files, not to values in memory. Leave it out.")
 
 

@@ -34,8 +34,8 @@ def table_text(table: Any) -> str:
     return " ".join(f"{year:g}:{value:.15g}" for year, value in pairs)
 
 
-def parse_table(field: str, text: str) -> dict[int, float]:
-    """Return the positive numbers of a text such as "2019:100 2020:104", by ascending year."""
+def parse_table(field: str, text: str, signed: bool = False) -> dict[int, float]:
+    """Return the numbers of a text such as "2019:100 2020:104", by ascending year."""
     table: dict[int, float] = {}
     text, at = text.strip(" \t\r\n,;"), 0
     while at < len(text) or not table:
@@ -48,7 +48,7 @@ def parse_table(field: str, text: str) -> dict[int, float]:
         year, value = int(pair[1]), float(pair[2])
         if year in table:
             raise InputError(f"{field} has {year} twice. Give one number for each year.")
-        if not 1e-100 < value < 1e100:
+        if not (-1e100 if signed else 1e-100) < value < 1e100:
             raise InputError(f"{field} has {value:g} for {year}. Give a positive number.")
         table[year], at = value, pair.end()
     return dict(sorted(table.items()))
@@ -350,7 +350,13 @@ class Recipe(BaseModel):
         "Expenses", "Column of the cost of settling each claim, which a treaty may cover."
     )
     covariate_column: Name | None = _adjust(
-        "Covariate", "Column that a trend follows, in place of time.", empty="time"
+        "Trend follows",
+        "Column that a trend follows, in place of time, or 'global temperature'.",
+        hint="A column, or the global temperature.",
+        empty="time",
+    )
+    covariate_table: ByYear | None = _adjust(
+        "Or a table by year", "A trend's covariate by year, such as '1990:0.45 1991:0.41'."
     )
     covariates: tuple[Name, ...] = _adjust(
         "Covariates",
@@ -380,7 +386,9 @@ class Recipe(BaseModel):
         return tuple(sorted(set(given)))
 
     @field_validator(
-        "index_table", "exposure_table", "development_table", "reported_table", mode="before"
+        *("index_table", "exposure_table", "development_table", "reported_table"),
+        "covariate_table",
+        mode="before",
     )
     @classmethod
     def _as_text(cls, given: Any) -> Any:

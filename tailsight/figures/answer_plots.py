@@ -206,15 +206,21 @@ def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Fig
         ),
         settings=_method(answer),
     )
+    return over_time.in_own_sign(data.negated), then_and_now_figure(answer, data, questions)
 
+
+def then_and_now_figure(answer: Answer, data: Data, questions: Questions) -> Figure:
+    """Return the return levels of both times, for an answer with a trend."""
+    trend = answer.trend
+    assert trend is not None
     periods = _period_grid(answer, answer.return_points(), questions)
     periods = periods[periods >= min(2.0, periods[-1] / 10)]
-    now, then = now_and_then(trend, data)
+    now, then = now_and_then(trend, data, questions.then)
     curves = (
         banded(now, periods, answer.return_level(periods), ANSWER_STYLE),
-        banded(then, periods, trend.then_return_level(periods), THEN_STYLE),
+        banded(then, periods, trend.then_return_level(periods, questions.then), THEN_STYLE),
     )
-    then_and_now = Figure(
+    return Figure(
         key="then_and_now",
         title="Return levels, then and now",
         x_label="Return period (years)",
@@ -226,8 +232,7 @@ def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Fig
         note=f"Bands are {100 * answer.level:g}%. They share most of their uncertainty, so they "
         "may overlap where the trend is clear.",
         settings=_method(answer),
-    )
-    return over_time.in_own_sign(data.negated), then_and_now.in_own_sign(data.negated)
+    ).in_own_sign(data.negated)
 
 
 def answer_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Figure, ...]:

@@ -83,9 +83,10 @@ def _return_levels(answer: Answer, data: Data, questions: Questions) -> TextTabl
     )
 
 
-def _trend_cells(key: str, unit: str, found: Estimate) -> tuple[str, str]:
+def trend_cells(unit: str, found: Estimate) -> tuple[str, str]:
+    """Return a change and its interval, in the data's unit, as a percentage or in "times"."""
     ends = found.value, found.lower, found.upper
-    if key.startswith("times_likelier"):
+    if unit == "times":
         value, lower, upper = map(_times, ends)
         return f"{value} times", f"{lower} to {upper} times"
     factor, suffix = 1, f" {after_number(unit)}".rstrip()
@@ -106,11 +107,11 @@ def _trend(answer: Answer, data: Data, questions: Questions) -> TextTable | None
     figures = for_each_period(partial(ask_about_trend, answer, data, own_sign=True), questions)
     return TextTable(
         key="trend",
-        title="The trend: {} against {}".format(*now_and_then(answer.trend, data)),
+        title="The trend: {} against {}".format(*now_and_then(answer.trend, data, questions.then)),
         header=("", "Estimate", f"{100 * answer.level:g}% interval"),
         rows=tuple(
-            (asked.title, *_trend_cells(key, asked.unit, asked.found))
-            for key, asked in figures.items()
+            (asked.title, *trend_cells(asked.unit, asked.found))
+            for asked in figures.values()
             if isinstance(asked.found, Estimate)
         ),
         note="Changes are in the data's own sign." if data.negated else "",

@@ -48,6 +48,8 @@ class Question:
     in_csv: bool = True
     of_treaty: bool = False
     """If so, its control is in the treaty's pane, and `Terms` checks it."""
+    of_trend: bool = False
+    """If so, its control is beside the trend's, and no figure of the answer takes it."""
     is_text: bool = False
 
 
@@ -161,6 +163,15 @@ class Questions:
         of_treaty=True,
         is_text=True,
     )
+    then: float | None = _question(
+        None,
+        description="With a trend, the year or the covariate's value that the level c is compared "
+        "with. Default: the record's start.",
+        label="Compare with",
+        hint="A year.",
+        placeholder="the record’s start",
+        of_trend=True,
+    )
     periods: tuple[float, ...] = ()
     """All the return periods, if several were asked. `period` is then the last."""
     annual_chance: bool = False
@@ -190,7 +201,7 @@ class Questions:
             given = getattr(self, name)
             if question.of_treaty or (name == "limit" and given == math.inf):
                 continue
-            if given is not None or question.otherwise is None:
+            if given is not None or not (question.otherwise or question.of_trend):
                 checks.number(name, given, *question.between)
 
     def value(self, name: str, values: Floats) -> float:
@@ -216,7 +227,7 @@ class Questions:
     def filled(self, values: Floats, names: Iterable[str] | None = None) -> dict[str, Any]:
         """Return what a figure's parameters of these names stand for. By default, the numbers."""
         if names is None:
-            names = (name for name, question in QUESTIONS.items() if not question.of_treaty)
+            names = OF_THE_ANSWER
         return {
             name: self.layers(values) if name == "layers" else self.value(name, values)
             for name in names
@@ -233,6 +244,7 @@ ANNUAL_CHANCE = "Give levels by annual chance, 50% to 0.2%, with further laws to
 QUESTIONS: dict[str, Question] = {
     one.name: one.metadata["about"] for one in fields(Questions) if one.metadata
 }
+OF_THE_ANSWER = {name: q for name, q in QUESTIONS.items() if not (q.of_treaty or q.of_trend)}
 LAYER_QUESTIONS = ("retention", "limit", *(name for name, q in QUESTIONS.items() if q.of_treaty))
 """Those that make up the `layers` that a figure may take."""
 

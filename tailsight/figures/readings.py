@@ -180,12 +180,14 @@ def ask_about_trend(
         period, larger = questions.period, "higher" if data.negated else "larger"
         event = f"A {number(period, 7)}-year event"
         asked["times_likelier"] = _asked(
-            f"{event}: how much likelier", "times", partial(trend.times_likelier, period)
+            f"{event}: how much likelier",
+            "times",
+            partial(trend.times_likelier, period, questions.then),
         )
         asked["larger_by"] = _asked(
             f"{event}: how much {larger}",
             unit,
-            partial(trend.larger_by, period),
+            partial(trend.larger_by, period, questions.then),
         )
     if own_sign and data.negated and trend.kind == "shift":
         asked |= {key: asked[key].mirrored() for key in ("trend", "larger_by") if key in asked}

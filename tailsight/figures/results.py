@@ -14,6 +14,7 @@ import numpy as np
 from estimators import checks
 from estimators.arrays import Integers
 from estimators.automatic import Answer
+from estimators.automatic.results.attribution import Attribution
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.evidence.result import Evidence
@@ -28,6 +29,7 @@ from tailsight.data import Recipe
 from tailsight.figures import paths
 from tailsight.figures.against_k import Axes, curve_name
 from tailsight.figures.answer_plots import return_level_figure, tail_qq_figure, trend_figures
+from tailsight.figures.attribution import attribution_section
 from tailsight.figures.comparison import comparison_section, usual_rarity
 from tailsight.figures.curves import curves_beside_answer
 from tailsight.figures.description import Figure, Section, TextTable
@@ -51,15 +53,17 @@ from tailsight.figures.totals import (
 from tailsight.figures.volatility import backtest_section, volatility_sections
 from tailsight.figures.wording import about_data, number, percent, sentences
 
-_OneSection = DurationCurves | Answers | Backtest
+_OneSection = DurationCurves | Answers | Backtest | Attribution
 
 
 def _section_of(result: _OneSection, options: dict[str, Any]) -> Section:
     """Return all that is shown of a result, under the keywords of its `plot` or `report`."""
-    if isinstance(result, Backtest):
+    if isinstance(result, Backtest | Attribution):
         if options:
-            raise InputError(f"A backtest's plot takes no options. Leave out {', '.join(options)}.")
-        return backtest_section(result)
+            raise InputError(f"This plot takes no options. Leave out {', '.join(options)}.")
+        if isinstance(result, Backtest):
+            return backtest_section(result)
+        return attribution_section(result)
     known = ("p", "sort") if isinstance(result, Answers) else ("intensity", "storm")
     for name in options:
         checks.one_of("An option", name, ("period", *known))
@@ -376,7 +380,7 @@ def report_of(answer: Answer, questions: Questions, base: str) -> bytes:
 
 def report(result: Any, path: str | os.PathLike[str] | None, **asked: Any) -> bytes:
     """Return a result's PDF report, and write it to `path` if one is given."""
-    if isinstance(result, _OneSection):
+    if isinstance(result, DurationCurves | Answers | Backtest):
         from tailsight.figures.report import render_section  # matplotlib is slow to import
 
         content = render_section(result.name, _section_of(result, asked))

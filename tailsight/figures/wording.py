@@ -106,13 +106,14 @@ def value_label(data: Data) -> str:
     return with_unit(", ".join(filter(None, [data.column or "Value", data.window_name])), data.unit)
 
 
-def now_and_then(trend: Trend, data: Data) -> tuple[str, str]:
+def now_and_then(trend: Trend, data: Data, then: float | None = None) -> tuple[str, str]:
     """Return two years, or two values of the covariate under its own name."""
+    then = trend.then if then is None else then
     if trend.at is None:
-        return trend.now_label, trend.then_label
-    digits, name = digits_for(trend.at, abs(trend.at - trend.then)), data.covariate_column
-    now, then = (f"{name or 'covariate'} = {number(x, digits)}" for x in (trend.at, trend.then))
-    return now, then
+        return trend.now_label, f"{then:g}"
+    digits, name = digits_for(trend.at, abs(trend.at - then)), data.covariate_column
+    now, before = (f"{name or 'covariate'} = {number(x, digits)}" for x in (trend.at, then))
+    return now, before
 
 
 def about_data(data: Data) -> str:

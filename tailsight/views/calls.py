@@ -117,6 +117,14 @@ def analyse_arguments(view: ApplicationsView, data: Data | Sample) -> dict[str, 
     return arguments | ({"k": view.answer_k} if view.answer_k else {})
 
 
+def backtest_arguments(view: ApplicationsView, data: Data) -> dict[str, Any]:
+    """Return the keywords of `backtest`. Each window's figures are for its own end."""
+    arguments = analyse_arguments(view, data) | {"p": view.questions.p}
+    arguments |= {"window": view.backtest_window, "refit": view.backtest_refit}
+    whole = "as_of", "at", "k_range"
+    return {name: x for name, x in arguments.items() if x is not None and name not in whole}
+
+
 def durations_arguments(view: ApplicationsView) -> dict[str, Any]:
     names = "durations", "table_holds", *durations.SETTINGS
     return {name: getattr(view, name) for name in names if view.is_set(name)}

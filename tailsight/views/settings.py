@@ -158,6 +158,16 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, DurationSettings, _Qu
     all_figures: bool = False
     annual_chance: bool = setting("Table by annual chance", ANNUAL_CHANCE, False)
 
+    backtest: bool = setting(
+        "Test the value at risk", "Forecast each value from those before it.", False
+    )
+    backtest_window: int | None = setting(
+        "Window", "Values that each fit sees.", ge=1, le=MAX_VALUES, empty="automatic"
+    )
+    backtest_refit: int | None = setting(
+        "Refit after", "Values between fits.", ge=1, le=MAX_VALUES, empty="automatic"
+    )
+
     durations: tuple[Name, ...] = Field(default=(), max_length=24)
     table_holds: Literal["depths", "intensities"] | None = None
     intensity: bool = False

@@ -10,7 +10,7 @@ from estimators.sample import Sample
 from simulation.fitted_law import FITTED
 from tailsight.data import Data, ExpiredUpload, Recipe, catalogue, load_upload
 from tailsight.data.uploads import check_upload
-from tailsight.figures.readings import figures_of
+from tailsight.figures.readings import figures_to_show
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
 
@@ -125,6 +125,7 @@ def answer_lines(view: ApplicationsView, data: Data, file_name: str, by: str | N
 def _trend(view: ApplicationsView, data: Data) -> list[str]:
     """Return the lines that print the table of the trend."""
     # Only a shift has the data's unit, and so their sign.
+    then = "" if view.questions.then is None else f", then={view.questions.then!r}"
     own_sign = ".mirrored()" if data.negated and view.trend == "shift" else ""
     figures = {
         "Change in size": f"change{own_sign}",
@@ -132,18 +133,23 @@ def _trend(view: ApplicationsView, data: Data) -> list[str]:
     }
     if data.years:
         period = view.questions.period
-        figures[f"A {period:g}-year event: how much likelier"] = f"times_likelier({period!r})"
-        figures["And how much more extreme"] = f"larger_by({period!r}){own_sign}"
+        figures[f"A {period:g}-year event: how much likelier"] = f"times_likelier({period!r}{then})"
+        figures["And how much more extreme"] = f"larger_by({period!r}{then}){own_sign}"
     lines = [f"print({title!r}, answer.trend.{code})" for title, code in figures.items()]
+    if data.years:
+        own = ".in_own_sign()" if data.negated else ""
+        lines.append(f"print(answer.attribution(c{then}){own}.to_frame())")
+    before = repr(view.questions.then) if then else "answer.trend.then_label"
     return [
-        "print('The trend:', answer.trend.now_label, 'against', answer.trend.then_label)",
+        f"print('The trend:', answer.trend.now_label, 'against', {before})",
         *lines,
     ]
 
 
 def _answering(view: ApplicationsView, data: Data) -> list[str]:
     """Return the lines that print each of the answer's figures."""
-    figures = [one for one in figures_of(data).values() if data.years or not one.needs_years]
+    shown = figures_to_show(data, view.questions).values()
+    figures = [one for one in shown if data.years or not one.needs_years]
     taken = dict.fromkeys(name for figure in figures for name in figure.takes)
     try:
         layers = view.questions.layers(data.values) if "layers" in taken else []
@@ -156,13 +162,16 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
     }
     of_pearson = view.regional_skew, view.low_outlier_threshold
     by_chance = data.years and (view.annual_chance or of_pearson != (None, None))
+    testing = _call("ts.backtest", "data", **calls.backtest_arguments(view, data))
     treaty = [f"layers = {_literal(layers)}", "print(answer.tower(layers).to_frame().T)"]
     return [
         f"{', '.join(asked)} = {', '.join(asked.values())}",
         *(treaty if layers else ()),
         *(f"print({figure.title!r}, {figure.code_for(data.negated)})" for figure in figures),
         *(["print(answer.own_sign.annual_chances().to_frame())"] if by_chance else ()),
-        *(_trend(view, data) if view.trend else ()),
+        *(_trend(view, data) if view.trend in ("scale", "shift") else ()),
+        *(["print('Volatility', answer.volatility)"] if view.trend == "volatility" else ()),
+        *([f"test = {testing}", "print(test.to_frame().T)"] if view.backtest else ()),
         "print(*answer.warnings, sep='\\n')",
     ]
 

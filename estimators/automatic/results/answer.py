@@ -14,6 +14,7 @@ from estimators.automatic.quantities import UNKNOWN
 from estimators.automatic.results import reporting
 from estimators.automatic.results.annual_chances import CHANCES, AnnualChances, level_at_chance
 from estimators.automatic.results.annual_maxima import AnnualMaxima
+from estimators.automatic.results.attribution import Attribution
 from estimators.automatic.results.estimate import Estimate, frame_of, json_number
 from estimators.automatic.results.own_sign import OwnSign
 from estimators.automatic.results.points import Points
@@ -101,6 +102,22 @@ class Answer(EstimatedTail, Reportable):
         if not isinstance(fitted := self._fit.adjustment, FittedTrend):
             return None
         return Trend(_fitted=fitted, _fit=self.events._fit, _confidence=self.level)
+
+    def attribution(self, level: float, then: float | None = None) -> Attribution:
+        """An observed event's return periods now and then, and how it has changed. Needs a trend.
+
+        Args:
+            level: the event's size.
+            then: the value of the trend's covariate to compare with, or the year if it has none.
+                By default, the record's start. "Now" is what `as_of` or `at` sets.
+        """
+        if self.trend is None:
+            raise InputError(
+                'Attribution needs a trend. Give trend="shift" for heat or sea level, or '
+                'trend="scale" for rain. To follow warming, read the data with '
+                'covariate_column="global temperature".'
+            )
+        return self.trend._attribution(self, level, then)
 
     @property
     def volatility(self) -> Estimate | None:

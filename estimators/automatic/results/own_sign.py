@@ -10,6 +10,7 @@ from estimators import checks
 from estimators.arrays import Floats
 from estimators.automatic.results import reporting
 from estimators.automatic.results.annual_chances import CHANCES, AnnualChances
+from estimators.automatic.results.attribution import Attribution
 from estimators.automatic.results.estimate import Estimate, frame_of, json_number
 from estimators.automatic.results.figures import FIGURES
 
@@ -75,6 +76,10 @@ class OwnSign:
     def annual_exceedance_probability(self, c: ArrayLike) -> Estimate:
         """The chance that a year has an event that passes c."""
         return self._answer.annual_exceedance_probability(self._given("c", c))
+
+    def attribution(self, level: float, then: float | None = None) -> Attribution:
+        """An observed event's return periods now and then, and how it has changed."""
+        return self._answer.attribution(float(self._given("level", level)), then).in_own_sign()
 
     def layer_premium(
         self, retention: ArrayLike, limit: ArrayLike = math.inf, *, per_year: bool = False

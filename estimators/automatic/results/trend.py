@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,16 @@ from estimators.adjustments.trend_events import percent, positions_of
 from estimators.arrays import Floats, central
 from estimators.automatic.draws import Draws, known_rate
 from estimators.automatic.fit import Fit
+from estimators.automatic.results.attribution import NO_CLIMATE_MODEL, Attribution
 from estimators.automatic.results.estimate import Estimate
+from estimators.automatic.results.notes import joined
 from estimators.automatic.results.tail import figure, return_periods
+from estimators.errors import InputError
 from estimators.timing.calendar import dated_times
 
 _MOST_POINTS = 400
+# In lengths of the record, by judgement: how far `then` may lie outside it unremarked, and at all.
+_NEAR, _FARTHEST = 0.15, 20
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -63,7 +69,19 @@ class Trend:
 
     def _position(self, then: float | None) -> float:
         then = self.then if then is None else checks.number("then", then)
-        return then if self.in_covariate else then + 0.5
+        position = then if self.in_covariate else then + 0.5
+        if self._outside(position) > _FARTHEST:
+            what = "a value of the covariate" if self.in_covariate else "a year"
+            raise InputError(
+                f"then is {what}, and {then:g} lies far outside the record, which starts at "
+                f"{self.then:.4g}. Give one nearer to it."
+            )
+        return position
+
+    def _outside(self, position: float) -> float:
+        """Return how far a position lies outside the record, in lengths of that."""
+        positions = positions_of(self._fitted.sample)
+        return max(positions.min() - position, position - positions.max()) / np.ptp(positions)
 
     def _label(self, position: float) -> str:
         return f"covariate {position:.4g}" if self.in_covariate else f"{math.floor(position)}"
@@ -142,26 +160,66 @@ class Trend:
 
         return figure(self._fit, self._confidence, levels, return_periods(years, self._fit))
 
+    def _period(self, draws: Draws, level: Floats, since: float) -> Floats:
+        """Return each draw's return period of its level, so long before now."""
+        moved = self._fitted.drift.moved(level, draws.size_slope * since)
+        number = draws.per_year(draws.row_probabilities(moved[:, None])[:, 0])
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.exp(draws.number_slope * since) / number
+
+    def _likelier(self, draws: Draws, level: Floats, since: float) -> Floats:
+        """Return each draw's probability ratio. Beyond both ends it is 0 or ∞, as the ends move."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            ratio = self._period(draws, level, since) / self._period(draws, level, 0.0)
+        limit = np.array([0, 1, np.inf])[np.sign(draws.size_slope * since).astype(np.int64) + 1]
+        return np.where(np.isnan(ratio), limit, ratio)
+
+    def _larger(self, draws: Draws, period: Floats, since: float) -> Floats:
+        """Return the change in each draw's level of this return period."""
+        drift, s = self._fitted.drift, np.log(known_rate(draws.rate) * period)[:, None]
+        now, before = draws.row_levels(s - np.outer(draws.number_slope, [0, since])).T
+        with np.errstate(invalid="ignore", over="ignore"):
+            by_number = np.nan_to_num(drift.linear(now) - drift.linear(before))
+            return drift.change(draws.size_slope * since + by_number)
+
     def _compared(self, years: float, then: float | None) -> tuple[Estimate, Estimate]:
         """Estimate how much likelier today's return level is than then, and how much larger."""
         period = return_periods(checks.number("years", years), self._fit)
-        drift, since = self._fitted.drift, self._fitted.now - self._position(then)
+        since = self._fitted.now - self._position(then)
+        of_draws = partial(figure, self._fit, self._confidence)
+        return (
+            of_draws(lambda draws: self._likelier(draws, draws.return_level(period), since)),
+            of_draws(lambda draws: self._larger(draws, period, since)),
+        )
 
-        def likelier(draws: Draws) -> Floats:
-            level = drift.moved(draws.return_level(period), draws.size_slope * since)
-            number_then = draws.per_year(draws.row_probabilities(level[:, None])[:, 0])
-            with np.errstate(divide="ignore", over="ignore"):
-                return np.exp(draws.number_slope * since) / (period * number_then)
-
-        def larger(draws: Draws) -> Floats:
-            s = np.log(known_rate(draws.rate) * period)[:, None]
-            now, before = draws.row_levels(s - np.outer(draws.number_slope, [0, since])).T
-            with np.errstate(invalid="ignore", over="ignore"):
-                by_number = np.nan_to_num(drift.linear(now) - drift.linear(before))
-                return drift.change(draws.size_slope * since + by_number)
-
-        return figure(self._fit, self._confidence, likelier), figure(
-            self._fit, self._confidence, larger
+    def _attribution(self, answer: Any, level: float, then: float | None) -> Attribution:
+        level, position = checks.number("level", level), self._position(then)
+        size, since, now = np.array(level), self._fitted.now - position, answer.return_period(level)
+        beyond = "“Then” lies beyond the record, so the trend is taken to have held there too."
+        beyond = beyond if self._outside(position) > _NEAR else ""
+        note = joined(self._fitted.remark, beyond)
+        of_draws = partial(figure, self._fit, self._confidence, note=lambda _: note)
+        before = of_draws(lambda draws: self._period(draws, size, since))
+        if min(now.value, before.value) == math.inf or level < self._fitted.sample.values.min():
+            own = self._fitted.sample.side.own
+            raise InputError(
+                f"An event of {own(level):g} lies outside all that the record allows, whose most "
+                f"extreme value is {own(self._fitted.sample.descending[0]):g}. Check its unit and "
+                "its sign."
+            )
+        period = np.array(min(now.value, 1e12))
+        return Attribution(
+            level=level,
+            now=self._fitted.now if self.in_covariate else math.floor(self._fitted.now),
+            then=position if self.in_covariate else position - 0.5,
+            return_period_now=now,
+            return_period_then=before,
+            probability_ratio=of_draws(
+                lambda draws: self._likelier(draws, size, since),
+                note=lambda _: joined(NO_CLIMATE_MODEL, now.note, beyond),
+            ),
+            intensity_change=of_draws(lambda draws: self._larger(draws, period, since)),
+            answer=answer,
         )
 
     def times_likelier(self, years: float, then: float | None = None) -> Estimate:

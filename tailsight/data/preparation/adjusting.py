@@ -9,6 +9,12 @@ from estimators.sample import Dates, Sample
 from tailsight.data.errors import shown
 from tailsight.data.hints import Hint
 from tailsight.data.preparation.record import Record
+from tailsight.data.preparation.yearly_covariate import (
+    ABOUT_GLOBAL_TEMPERATURE,
+    GLOBAL_TEMPERATURE,
+    global_temperature,
+    in_years,
+)
 from tailsight.data.recipe import idle, parse_table
 
 _WIDEST_YEAR = 3  # an exposure that varies by more than this factor within a year is not the year's
@@ -173,8 +179,29 @@ def _shares_of_years(record: Record, years: Integers) -> tuple[Integers, Floats]
     return span, shares
 
 
+def _covariate_by_year(record: Record) -> Floats | None:
+    """Return the user's table or the global temperature at each value's year, if one is asked."""
+    recipe, has_column = record.recipe, "covariate" in record.companions.arrays
+    if recipe.covariate_table and (recipe.covariate_column or has_column):
+        raise InputError("A trend follows one covariate. Give covariate_column or covariate_table.")
+    if has_column or not (recipe.covariate_table or recipe.covariate_column):
+        return None
+    if recipe.covariate_table:
+        name, table = "covariate", parse_table("covariate_table", recipe.covariate_table, True)
+    else:
+        name, table = GLOBAL_TEMPERATURE, global_temperature()
+        record.notes.append(ABOUT_GLOBAL_TEMPERATURE)
+    if record.dates is None:
+        raise InputError(f"The {name} goes by year, and these values have none. Give their dates.")
+    record.companions.names["covariate"] = name
+    values, caution = in_years(table, years_of(record.dates), name)
+    record.found(caution)
+    return values
+
+
 def covariate(record: Record) -> Floats | None:
-    if (given := record.companion("covariate")) is None:
+    by_year = _covariate_by_year(record)
+    if (given := record.companion("covariate") if by_year is None else by_year) is None:
         return None
     if (absent := ~np.isfinite(given)).any():
         raise InputError(

@@ -118,7 +118,7 @@ def guarded(record: Record, sample: Sample, kind: str, found: Cautions) -> Cauti
     if kind == RETURNS or record.recipe.to_losses:
         if volatility := detect_volatility(sample, trend is not None):
             return (*(one for one in found if one.kind not in Volatility.deals_with), volatility)
-    elif trend and kind == "claims" and _extremes_come_early(record):
+    elif trend and kind == "claims" and _extremes_come_early(record, sample.covariate is not None):
         message = (
             f"{trend.message} But recent claims may be still open, undeveloped or not yet "
             "reported, which looks the same. Allow for the trend only if those years are complete."
@@ -143,9 +143,9 @@ def are_returns(record: Record, kind: str) -> bool:
     return is_series and (names_gains(name) or names_money(name))
 
 
-def _extremes_come_early(record: Record) -> bool:
+def _extremes_come_early(record: Record, has_covariate: bool) -> bool:
     """Tell whether the largest tenth lies mostly in the first half of the time."""
-    if record.dates is None or "covariate" in record.companions.arrays:
+    if record.dates is None or has_covariate:
         return False
     values, times = record.analysed(record.values), record.dates.view(np.int64)
     return bool(times[values >= np.quantile(values, 0.9)].mean() < (times[0] + times[-1]) / 2)

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from estimators.automatic.spec import RETURNS
 from estimators.cautions import bears_on_answer
 from estimators.methods import METHODS
 from tailsight.dashboard import frames
@@ -11,23 +12,22 @@ from tailsight.dashboard.controls import Form, action, choices, side_by_side
 from tailsight.dashboard.scene import Scene, alert
 from tailsight.dashboard.tabs.applications import folds, notices
 from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
+from tailsight.dashboard.tabs.applications.depends_pane import TREND_PLOTS, TREND_TABLE
 from tailsight.dashboard.tabs.applications.fields import controls_for
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.data import Data
 from tailsight.figures.description import TextTable
 from tailsight.figures.presentation import Answered
-from tailsight.figures.questions import QUESTIONS, questions_of
-from tailsight.figures.readings import Reading, figures_of, leading
+from tailsight.figures.questions import OF_THE_ANSWER, questions_of
+from tailsight.figures.readings import Reading, figures_to_show, leading
 from tailsight.views.settings import ApplicationsView
 
-TREND_PLOTS = ("moving_levels", "then_and_now")
 _BACK_TO_AUTOMATIC = action(
     "Back to automatic", "patch", {"answer_k": None, "answer_method": "auto"}, "small"
 )
 _RULES = {"auto": "Automatic", "eqd": "Expected quantile discrepancy (EQD)"}
 # The order of the first controls. The other questions follow in their own.
 _FIRST_CONTROLS = ("period", "years", "c")
-_ASKED_HERE = {name: question for name, question in QUESTIONS.items() if not question.of_treaty}
 
 
 def _question_controls(form: Form) -> html.Section:
@@ -35,7 +35,7 @@ def _question_controls(form: Form) -> html.Section:
     rows["years"].append(
         form.number("years", "Years of record", "Return periods need them.", placeholder="unknown")
     )
-    for name, question in _ASKED_HERE.items():
+    for name, question in OF_THE_ANSWER.items():
         rows.setdefault(question.beside or name, []).append(question_control(form, name))
     boxes = [
         html.Div(side_by_side(*row) if len(row) > 1 else row[0], id=form.id(f"ask-{name}"))
@@ -62,14 +62,11 @@ def layout(form: Form) -> list[Any]:
         id=form.id("figures"),
         className="card",
     )
-    # The trend is a row of the spec, and has its first control in a fold of this same pane.
-    again = Form(form.tab, form.pane, ("trend",))
-    again.bindings = form.bindings
     basis = html.Section(
         [
             html.Header(html.H3("What this rests on")),
             html.Div(id=form.id("spec")),
-            folds.SPEC.build(form, last=controls_for(again, "trend")),
+            folds.SPEC.build(form, last=controls_for(form, "trend")),
         ],
         id=form.id("basis"),
         className="card",
@@ -87,7 +84,6 @@ def layout(form: Form) -> list[Any]:
     results = [
         figures,
         frames.pairs(main, basis, look="uneven"),
-        frames.pairs(*(frames.plot_card(form, key, hidden=True) for key in TREND_PLOTS)),
         frames.pairs(
             html.Div(id=form.id("tables"), className="stack"),
             frames.plot_card(form, "tail_qq"),
@@ -111,16 +107,16 @@ def failure(view: ApplicationsView, error: Exception) -> html.Div:
     if view.is_set("answer_k") or view.is_set("answer_method"):
         buttons.append(_BACK_TO_AUTOMATIC)
     if view.trend:
-        no_trend = {"trend": None, "as_of": None, "at": None}
+        no_trend = {"trend": None, "as_of": None, "at": None, "then": None}
         buttons.append(action("Leave the trend out", "patch", no_trend, "small"))
     return alert(str(error), *buttons)
 
 
 def _readings_shown(view: ApplicationsView, data: Data) -> list[str]:
     """Return the figures that suit the data, and any that the visitor has asked about."""
-    shown, figures = list(leading(data)), figures_of(data)
+    shown, figures = list(leading(data)), figures_to_show(data, view.questions)
     usual = ApplicationsView.usual(view.source)
-    for name, question in QUESTIONS.items():
+    for name, question in OF_THE_ANSWER.items():
         asked = getattr(view, name) != getattr(usual, name) and view.is_set(name)
         taking = [key for key, figure in figures.items() if name in figure.takes]
         if asked and taking and not set(taking).intersection(shown):
@@ -153,7 +149,7 @@ def _tile(scene: Scene, key: str, reading: Reading, is_index: bool) -> html.Div:
 def _show_figures(
     scene: Scene, view: ApplicationsView, data: Data, answered: Answered | None, by: str | None
 ) -> None:
-    first, figures = _readings_shown(view, data), figures_of(data)
+    first, figures = _readings_shown(view, data), figures_to_show(data, view.questions)
     others = [key for key in figures if key not in first]
     shown = [*first, *others] if view.all_figures else first
     readings = (
@@ -163,6 +159,10 @@ def _show_figures(
     scene.set("tiles", children=tiles)
 
     buttons = notices.undo_buttons(view, by)
+    if view.trend:
+        what = "Backtest it" if view.trend == "volatility" else "Then and now"
+        wanted = {"show": "depends", "backtest": view.backtest or view.trend == "volatility"}
+        buttons.append(action(what, "patch", wanted, "small"))
     if view.is_set("answer_k") or view.is_set("answer_method"):
         buttons.append(_BACK_TO_AUTOMATIC)
     names = ", ".join(figures[key].title.lower() for key in others)
@@ -171,18 +171,20 @@ def _show_figures(
     scene.set("answer-steps", children=[more, *buttons] if others else buttons)
 
     taken = questions_of(name for key in shown for name in figures[key].takes)
-    for name, question in _ASKED_HERE.items():
+    for name, question in OF_THE_ANSWER.items():
         if not question.beside:
             scene.set(f"ask-{name}", hidden=name not in taken)
-    show_defaults(scene, view, data, {name: name for name in _ASKED_HERE})
+    show_defaults(scene, view, data, {name: name for name in OF_THE_ANSWER})
     given = view.years not in (None, ApplicationsView.usual(view.source).years)
-    scene.set("ask-years", hidden=bool(data.years) and not given)
+    scene.set("ask-years", hidden=(bool(data.years) or data.kind == RETURNS) and not given)
 
 
 def draw(scene: Scene, state: PaneState) -> None:
     """Put in the answer's plots, once it has them."""
     if state.answered:
-        scene.plots |= {figure.key: figure for figure in state.answered.figures}
+        scene.plots |= {
+            figure.key: figure for figure in state.answered.figures if figure.key not in TREND_PLOTS
+        }
 
 
 def show(scene: Scene, state: PaneState) -> None:
@@ -192,10 +194,6 @@ def show(scene: Scene, state: PaneState) -> None:
     labels = {name: method.label(view.base) for name, method in METHODS.items()}
     scene.set("answer_method", data=choices(_RULES | labels))
     scene.set("answer_k", placeholder=str(answered.mark.x[0]) if answered else "automatic")
-    covariates = list(filter(None, [*loaded.columns, view.covariate_column]))
-    scene.set("covariate_column", data=choices(covariates))
-    scene.set("as_of-control", hidden=not view.trend and view.as_of is None)
-    scene.set("at-control", hidden=not (view.trend and view.covariate_column) and view.at is None)
     has_skew = view.is_set("regional_skew") or view.is_set("regional_skew_mse")
     scene.set("regional_skew-control", hidden=not view.annual_chance and not has_skew)
     scene.set("regional_skew_mse-control", hidden=not has_skew)
@@ -210,7 +208,8 @@ def show(scene: Scene, state: PaneState) -> None:
     if loaded.key and loaded.data:
         _show_figures(scene, view, loaded.data, answered, loaded.by)
     scene.set("answer-cautions", children=notices.caution_lines(cautions, None, loaded.has_several))
-    scene.set("tables", children=list(map(frames.table_card, answered.tables if answered else ())))
+    tables = [one for one in answered.tables if one.key != TREND_TABLE] if answered else []
+    scene.set("tables", children=list(map(frames.table_card, tables)))
     basis = [*answered.assumptions, answered.reason, answered.interval_note] if answered else []
     scene.set("reason", children=list(map(html.P, filter(None, basis))))
     scene.set("spec", children=_spec_table(answered.spec) if answered else "")

@@ -152,6 +152,8 @@ def _fill_menus(scene: Scene, view: ApplicationsView, loaded: Loaded) -> None:
     for field in CLAIMS_FIELDS:
         is_offered = view.is_set(field) or bool(data and data.kind == "claims" and data.date_column)
         scene.set(f"{field}-control", hidden=not is_offered)
+    is_measured = bool(data and data.kind == "nature" and data.form == "series")
+    scene.set("fold-adjust", hidden=is_measured and not any(map(view.is_set, folds.ADJUST.fields)))
     scene.set("sheet", placeholder=(table and table.sheet) or "automatic")
     scene.set("column", placeholder=data.column if data else "automatic")
     scene.set("date_column", placeholder=(data and data.date_column) or "none found")

@@ -8,6 +8,7 @@ from typing import Any
 
 from dash import html
 
+from estimators.adjustments import not_dealt_with
 from estimators.cautions import bears_on_answer, ranked
 from estimators.errors import InputError
 from tailsight.dashboard.controls import Form, action
@@ -60,7 +61,7 @@ def _state(view: ApplicationsView, loaded: Loaded, found: answering.Found | None
     of_data = loaded.data.cautions if loaded.data else ()
     raised = ranked([*of_data, *(found.answered.cautions if found else ())])
     # The data do not know that the answer allows for their trend.
-    cautions = tuple(one for one in raised if not (view.trend and one.kind == "trend"))
+    cautions = not_dealt_with(raised, view.trend)
     return PaneState(view=view, loaded=loaded, found=found, cautions=cautions)
 
 
@@ -204,6 +205,8 @@ def scene(request: Request) -> Scene:
             return _refused(request, error)
         result = Scene(TAB, view=view)
         loaded = load(view, visit, request.fetch)
+        if loaded.data and view.trend == "volatility":  # whatever they seemed, as in the answer
+            loaded = replace(loaded, data=replace(loaded.data, kind="returns", years=None))
         state, failure = _state(view, loaded, None), None
         # A download of all plots has those of the data last.
         keys = sorted(PANES, key=lambda key: key == "data") if request.whole else [view.show]

@@ -29,7 +29,7 @@ class Fold:
 
 
 IN_SIGHT = ("sheet", "element", "place", "column", "date_column", "years")
-TREND = Fold(key="trend", title="Trend", fields=("trend", "covariate_column", "as_of", "at"))
+TREND = ("trend", "covariate_column", "covariate_table", "as_of", "at")
 SPEC = Fold(
     key="spec",
     title="Change these",
@@ -48,13 +48,14 @@ COUNTS = Fold(
     key="counts", title="Policy limits, number of losses", fields=("policy_limits", "dispersion")
 )
 TOWER = Fold(key="tower", title="Several layers", fields=("tower",))
-_ELSEWHERE = (*IN_SIGHT, *TREND.fields, "quantity", "record_form")
+_ELSEWHERE = (*IN_SIGHT, *TREND, "quantity", "record_form")
 
 
 def _of_recipe(*groups: Group) -> tuple[str, ...]:
     return tuple(name for name in fields_of(*groups) if name not in _ELSEWHERE)
 
 
+ADJUST = Fold(key="adjust", title="Inflation and exposure", fields=_of_recipe("adjust"))
 OF_THE_DATA = (
     Fold(key="file", title="File format", fields=_of_recipe("file", "column"), opened_by=()),
     Fold(
@@ -68,7 +69,7 @@ OF_THE_DATA = (
         title="Censoring, deductibles, history",
         fields=_of_recipe("incomplete", "history"),
     ),
-    Fold(key="adjust", title="Inflation and exposure", fields=_of_recipe("adjust")),
+    ADJUST,
 )
 METHOD = Fold(
     key="method",
@@ -76,10 +77,10 @@ METHOD = Fold(
     fields=tuple(
         name
         for name in AnswerSettings.model_fields
-        if name not in (*TREND.fields, *SPEC.fields, *CHANCES.fields, *COUNTS.fields)
+        if name not in (*TREND, *SPEC.fields, *CHANCES.fields, *COUNTS.fields)
     ),
 )
-OF_THE_ANSWER = (TREND, CHANCES, METHOD)
+OF_THE_ANSWER = (CHANCES, METHOD)
 
 
 def follow(

@@ -32,7 +32,7 @@ _STEPS = {
     "thinned (every, offset)": ("every", "offset"),
     "declustered (level, run)": ("decluster_threshold", "decluster_run"),
     "history (years, level, events)": fields_of("history"),
-    "trend": ("trend", "as_of", "at"),
+    "trend": ("trend", "as_of", "at", "then"),
     "sampling": ("sampling",),
     "regional skew": ("regional_skew", "regional_skew_mse"),
     "low outliers": ("low_outlier_threshold",),
@@ -172,7 +172,9 @@ def caution_lines(
             elsewhere = action("Choose a column", "patch", {"show": "data"}, "small")
             remedy = [elsewhere if columns is None else columns]
         elif caution.fix:
-            remedy = [action(fix_label(caution), "patch", caution.fix, "small")]
+            # Whoever has prices asks, above all, about the next day.
+            fix = caution.fix | ({"trend": "volatility"} if caution.kind == "prices" else {})
+            remedy = [action(fix_label(caution), "patch", fix, "small")]
         if caution.kind == "stacked" and caution.fix:
             remedy.append(_compare("small", by=caution.fix["filter_column"]))
         elif caution.kind == "column" and has_several:
