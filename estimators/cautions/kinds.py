@@ -82,6 +82,7 @@ KINDS = {
     "lone-value": Kind(26),
     "two-populations": Kind(26),
     "cross-check": Kind(27),
+    "effects-misfit": Kind(27),
     "unlike": Kind(27),
     "history-conflict": Kind(27),
     "threshold-column": Kind(30, "Use the deductibles"),

@@ -11,7 +11,7 @@ from estimators.sample import Sample
 _UNLIKELY_WAIT = 5.0  # expected values, beyond log(months), that make an empty stretch a gap
 
 
-def _has_years_only(sample: Sample) -> bool:
+def has_years_only(sample: Sample) -> bool:
     return sample.times is not None and not (sample.times % 1).any()
 
 
@@ -19,7 +19,7 @@ def dated_times(sample: Sample) -> Floats | None:
     """Years with a fraction. A date that is only a year stands for the middle of it."""
     if sample.times is None:
         return None
-    return sample.times + 0.5 if _has_years_only(sample) else sample.times
+    return sample.times + 0.5 if has_years_only(sample) else sample.times
 
 
 def months_of(sample: Sample) -> Floats | None:
@@ -28,7 +28,7 @@ def months_of(sample: Sample) -> Floats | None:
         month = sample.dates.astype("datetime64[M]")
         start, end = month.astype("datetime64[s]"), (month + 1).astype("datetime64[s]")
         months = 12 * 1970 + month.astype(np.int64) + (sample.dates - start) / (end - start)
-        return months + 6 if _has_years_only(sample) else months
+        return months + 6 if has_years_only(sample) else months
     if sample.ticks is None or sample.years is None:
         return None
     return 12 + 12 * sample.years * (sample.ticks + 0.5) / (sample.ticks.max() + 1)

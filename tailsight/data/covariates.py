@@ -18,6 +18,7 @@ from estimators.covariates import (
     VALUES_FOR_EACH,
     Covariate,
     class_key,
+    time_of_year,
 )
 from estimators.errors import InputError
 from estimators.sample import Dates
@@ -80,11 +81,10 @@ def of_numbers(name: str, numbers: Floats, kind: str, unit: str, about: str = ""
 
 
 def of_dates(dates: Dates | None, has_months: bool) -> Covariate:
-    """Return the time of year, on which 7 is the middle of July."""
+    """Return the time of year, or say that the dates do not give it."""
     if dates is None or not has_months:
         raise InputError(f"The covariate {MONTH!r} needs dates with months, or such a column.")
-    share = (dates - dates.astype("datetime64[Y]")) / np.timedelta64(1, "D") / 365.25
-    return Covariate(MONTH, 12 * share + 0.5, period=12)
+    return time_of_year(dates)
 
 
 def of_frame(columns: Any, count: int) -> tuple[Covariate, ...]:

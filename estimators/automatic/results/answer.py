@@ -16,7 +16,9 @@ from estimators.automatic.results.annual_chances import CHANCES, AnnualChances, 
 from estimators.automatic.results.annual_maxima import AnnualMaxima
 from estimators.automatic.results.attribution import Attribution
 from estimators.automatic.results.estimate import Estimate, frame_of, json_number
+from estimators.automatic.results.given import CovariateEffects, Given
 from estimators.automatic.results.own_sign import OwnSign
+from estimators.automatic.results.parts import Parts
 from estimators.automatic.results.points import Points
 from estimators.automatic.results.tail import EstimatedTail
 from estimators.automatic.results.trend import Trend
@@ -316,6 +318,30 @@ class Answer(EstimatedTail, Reportable):
                 "leave out expenses."
             )
         return Tower(tuple(Treaty(gross=gross, terms=one) for one in found))
+
+    @cached_property
+    def effects(self) -> CovariateEffects:
+        """How the tail depends on each covariate. Other figures are for the record's own mix."""
+        return CovariateEffects.of(self)
+
+    def given(self, rows: Any) -> Given:
+        """The tail for given covariates, with intervals that include the error in their effects.
+
+        Args:
+            rows: a DataFrame, or a mapping from each covariate's name to one value or several.
+                None or NaN stands for a value that is unknown.
+        """
+        return self.effects.given(rows)
+
+    def by(self, what: str, sectors: int = 8) -> Parts:
+        """The parts of the record, whose yearly rates of passing a high level add up to its own.
+
+        Args:
+            what: "month", "season", or the name of a covariate. Numbers are split at their
+                quartiles.
+            sectors: how many a direction is split into. The first is centred on north.
+        """
+        return Parts.of(self, what, sectors)
 
     def evidence(
         self, figure: str | Callable[[Any], Estimate] | None = None, **questions: Any
