@@ -16,6 +16,7 @@ nav:
   - Using it:
       - dashboard.md
       - library.md
+      - reports.md
       - data.md
       - preparing.md
       - incomplete.md

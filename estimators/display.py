@@ -53,6 +53,6 @@ class Reportable(Displayable):
         Args:
             path: the file to write.
             questions: `period`, `p`, `c`, `annual_chance` and a layer's terms, as on the command
-                line.
+                line. `against_k=True` adds the paper's plots against k.
         """
         return _display().report(self, path, **questions)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -64,6 +64,10 @@ class DurationCurves(Mapping[str, "DurationCurve"], PicklesFieldsOnly, Reportabl
     """Sentences on the maxima and on the model."""
     cautions: tuple[Caution, ...] = ()
     """What may spoil the curves."""
+    origin: Any = None
+    """The file with its checksum, and the keywords by which it was read."""
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    """The other keywords that `durations` was given."""
     _answers: tuple[Answer, ...]
 
     __hash__, __eq__ = object.__hash__, object.__eq__

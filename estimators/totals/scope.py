@@ -104,7 +104,8 @@ def about_scope(portfolio: "Portfolio", with_expenses: bool) -> list[str]:
     sample, sentences = portfolio.fit.sample, []
     if least := least_loss(sample):
         sentences.append(
-            f"The total leaves out losses below {least:,.4g}, which are not in the record."
+            f"The total leaves out losses below {float(f'{least:.4g}'):,.15g}, which are not in "
+            "the record."
         )
     entry = sample.reporting_threshold
     if entry is not None and entry.max() > sample.values.min():

@@ -180,6 +180,12 @@ def analyse(
     if form in ("quantile", "survival"):
         tuning["form"], form = form, None
     given = _given(keywords)
+    stated = {
+        name: x
+        for name, x in given.items()
+        if x != _KEYWORDS[name].default or name in Spec.__dataclass_fields__
+    }
+    stated |= tuning | {name: x for name, x in (("form", form), ("spec", spec)) if x is not None}
     data, spec = _settled(data, given, spec, form)
     chosen = {name: given.get(name, declared.default) for name, declared in _KEYWORDS.items()}
     choice = Choice(
@@ -206,6 +212,7 @@ def analyse(
         answer,
         data=data,
         unit=data.unit,
+        keywords=stated,
         regional_skew=regional,
         low_outlier_threshold=chosen["low_outlier_threshold"],
     )

@@ -18,6 +18,7 @@ from estimators.errors import InputError
 from tailsight.api.analysis import analyse
 from tailsight.data import Data
 from tailsight.data.errors import listed, shown
+from tailsight.data.origin import Origin
 from tailsight.data.several.series_set import Coordinates, label_of
 
 USUAL_PERIOD = 100.0
@@ -72,6 +73,12 @@ class Outcome:
         )
 
 
+def one_among(data: Data, name: str, origin: Origin) -> Data:
+    """Return one series with the origin of all, unless one call of `read` would give it."""
+    stands_alone = data.origin.files and not (data.borrowed or origin.recipe.filter_value)
+    return data if stands_alone else replace(data, origin=replace(origin, series=name))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Answers(Mapping[str, Answer], Reportable):
     """An `Answer` for each series that could be analysed, by its name.
@@ -91,6 +98,7 @@ class Answers(Mapping[str, Answer], Reportable):
     """Where each is, if the source says."""
     outcomes: Mapping[str, Outcome | InputError] = field(repr=False)
     _arguments: dict[str, Any]
+    _origin: Origin = field(default_factory=Origin)
     _grid: Any = None
 
     __eq__, __hash__ = object.__eq__, object.__hash__
@@ -105,6 +113,11 @@ class Answers(Mapping[str, Answer], Reportable):
         """The reason for each series that has no answer."""
         found = ((name, self.outcomes.get(name)) for name in self.names)
         return {name: str(one) for name, one in found if isinstance(one, InputError)}
+
+    @cached_property
+    def origin(self) -> Origin:
+        """The files with their checksums, and the keywords that were given."""
+        return self._origin.with_files_of(one.data.origin for one in self._found.values())
 
     @property
     def level(self) -> float:
@@ -130,9 +143,10 @@ class Answers(Mapping[str, Answer], Reportable):
             if name in self.outcomes:
                 raise KeyError(f"Series {shown(name)} has no answer. {self.outcomes[name]}")
             raise KeyError(f"There is no series {shown(name)}. Choose from {listed(self.names)}.")
+        data = one_among(one.data, name, self.origin)
         if one.packed is None:
-            return analyse(one.data, **self._arguments)
-        return replace(pickle.loads(one.packed), data=one.data)
+            return analyse(data, **self._arguments)
+        return replace(pickle.loads(one.packed), data=data)
 
     def level_of(self, name: str, rarity: Rarity) -> Estimate | str:
         """Return one series' level, or why there is none."""

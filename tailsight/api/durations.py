@@ -1,6 +1,7 @@
 """`durations`: rain by duration and return period."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from estimators.automatic.quantities import UNKNOWN
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.related.durations import DurationCurves, fit_durations
-from estimators.related.windows import seconds_of
+from estimators.related.windows import name_of, seconds_of
 from estimators.timing.maxima import COMPLETE
 from tailsight.api.analysis import AnswerSettings
 from tailsight.data import Data, annual_depths, from_values
@@ -116,6 +117,7 @@ def curves_of(
         name: checked_keyword(name, declared, given.get(name, declared.default))
         for name, declared in SETTINGS.items()
     }
+    stated = {name: x for name, x in settings.items() if x != SETTINGS[name].default}
     seed, level = settings.pop("seed"), settings.pop("level")
     names = [durations] if isinstance(durations, str) else durations or ()
     seconds = sorted(set(map(seconds_of, names)))
@@ -139,7 +141,7 @@ def curves_of(
     else:
         sliding = progress and (lambda share: progress(0.9 * share))
         maxima, unit = annual_depths.of_series(data, seconds, progress=sliding, **settings)
-    return fit_durations(
+    curves = fit_durations(
         maxima,
         quantity=data.quantity if data.quantity_reason else "rain",
         seed=seed,
@@ -147,3 +149,6 @@ def curves_of(
         name=data.name,
         unit=unit,
     )
+    stated |= {"durations": list(map(name_of, seconds))} if seconds else {}
+    stated |= {"table_holds": table_holds} if table_holds else {}
+    return replace(curves, origin=data.origin, keywords=stated)

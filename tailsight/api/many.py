@@ -14,6 +14,7 @@ from tailsight.api.analysis import analyse
 from tailsight.api.answers import Answers, Outcome, Rarity
 from tailsight.api.each_series import Machines, pooled
 from tailsight.data import Recipe
+from tailsight.data.origin import Origin
 from tailsight.data.several.series_set import Member, SeriesSet
 from tailsight.data.several.sources import series_of
 
@@ -85,6 +86,11 @@ class Comparison:
     def done(self) -> int:
         return len(self._outcomes)
 
+    @property
+    def origin(self) -> Origin:
+        """The call of `analyse_many` that does this work."""
+        return self.series.origin.given(**self.arguments, pool=self.pool)
+
     def members(self, machines: Machines, progress: Progress | None = None) -> list[Member]:
         """Return the series, with what each borrows if they are pooled."""
         if self.pool and self._pooled is None:
@@ -116,5 +122,6 @@ class Comparison:
             coordinates=series.coordinates,
             outcomes={names[at]: one for at, one in dict(self._outcomes).items()},
             _arguments=self.arguments,
+            _origin=self.origin,
             _grid=series.grid,
         )

@@ -24,7 +24,7 @@ from tailsight.figures.as_table import csv_text
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.presentation import present, remaining_cautions
 from tailsight.figures.questions import Questions
-from tailsight.figures.results import report_of
+from tailsight.figures.results import report_of, usual_curves
 from tailsight.figures.sections import sections_of
 
 _MANY = "Many series"
@@ -43,6 +43,14 @@ def analyse(
         typer.Option("--own-sign", help="A lower tail's own sign in flags, JSON and CSV too."),
     ] = False,
     report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    against_k: Annotated[
+        bool,
+        typer.Option(
+            "--against-k",
+            help="Add the paper's plots against k to the report.",
+            rich_help_panel="Questions",
+        ),
+    ] = False,
     output: common.Output = None,
     by: Annotated[
         str | None,
@@ -80,6 +88,8 @@ def analyse(
 
     With --by, --each, --pool or several files, it prints a CSV row for each.
     """
+    if against_k and not report:
+        raise InputError("--against-k is for a report. Add --report, or use tailsight fit.")
     common.check_writable(report)
     common.check_writable(output)
     choice = MethodSettings().model_dump() | choice
@@ -96,7 +106,7 @@ def analyse(
     )
     split = by is not None or each or (pool and len(files) == 1)
     if not split and len(files) == 1:
-        _one_series(load(files[0], recipe_fields), options, as_json, output, report)
+        _one_series(load(files[0], recipe_fields), options, as_json, output, report, against_k)
         return
     if report:
         raise InputError("--report is for one series. Choose one with --filter-value.")
@@ -114,7 +124,12 @@ def _json(content: Any) -> str:
 
 
 def _one_series(
-    data: Data, options: AnalyseOptions, as_json: bool, output: Path | None, report: Path | None
+    data: Data,
+    options: AnalyseOptions,
+    as_json: bool,
+    output: Path | None,
+    report: Path | None,
+    against_k: bool,
 ) -> None:
     options = options.for_data(data)
     for line in options.about_sign(data):
@@ -136,8 +151,8 @@ def _one_series(
         common.say("\n".join(lines), output)
     warn(remaining_cautions(answer, data))
     if report:
-        base = options.arguments["base"]
-        common.write(report_of(answer, options.questions, base), report)
+        curves = usual_curves(answer, options.arguments["base"]) if against_k else []
+        common.write(report_of(answer, options.questions, curves), report)
         typer.echo(f"Wrote {report}", err=True)
 
 

@@ -1,6 +1,5 @@
 """Files of what a page shows."""
 
-import contextlib
 import dataclasses
 import re
 from collections.abc import Callable
@@ -11,9 +10,8 @@ from tailsight.figures.as_table import csv_text, to_csv
 from tailsight.figures.description import TextTable
 from tailsight.figures.presentation import Answered
 from tailsight.figures.wording import with_unit
-from tailsight.views.calls import against_k
-from tailsight.views.settings import ApplicationsView
 
+REPORTS = ("report", "report_against_k")
 MEDIA_TYPES = {
     "pdf": "application/pdf",
     "svg": "image/svg+xml",
@@ -39,10 +37,11 @@ def export(
 ) -> tuple[bytes, str] | None:
     """Return a file's content and its name, or None while plots are being computed.
 
-    `what` is a plot's or a table's key, "all" or "report". The plots that are awaited are those of
-    other panes, or all of them if another worker drew the page.
+    `what` is a plot's or a table's key, "all" or one of `REPORTS`. The plots that are awaited are
+    those of other panes, or all of them if another worker drew the page.
     """
-    scene = make_scene(request.model_copy(update={"whole": what in ("all", "report")}))
+    wanted = {"whole": what == "all", "report": what if what in REPORTS else ""}
+    scene = make_scene(request.model_copy(update=wanted))
     if scene.pending:
         return None
     # matplotlib is slow to import, and most visits download nothing.
@@ -52,16 +51,9 @@ def export(
         raise InputError("There is nothing to download with these settings.")
 
     name = file_name(scene.sheet.name, what, file_type)
-    if what == "report" and scene.answered and isinstance(scene.view, ApplicationsView):
-        data, answered = scene.answered
-        curves = []
-        with contextlib.suppress(InputError):  # the Estimators pane says why there are none
-            curves = against_k(data, scene.adjusted, answered.mark, scene.view)
-        content = report.render_report(data, answered, curves, scene.sections)
-        return content, file_name(scene.sheet.name, what, "pdf")
-    if what == "report" and scene.sections:
-        content = report.render_section(scene.sheet.name, scene.sections[0])
-        return content, file_name(scene.sheet.name, what, "pdf")
+    if what in REPORTS and (scene.report or scene.sections):
+        content = scene.report or report.render_section(scene.sheet.name, scene.sections[0])
+        return content, file_name(scene.sheet.name, "report", "pdf")
     tables = {table.key: table for table in scene.answered[1].tables} if scene.answered else {}
     tables |= {table.key: table for section in scene.sections for table in section.tables}
     if what in tables and tables[what].numbers and file_type == "csv":

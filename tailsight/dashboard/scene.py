@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from dash import html
 from dash.development.base_component import Component
@@ -38,6 +38,8 @@ class Request(BaseModel):
     """Whether nothing has changed since the last request."""
     whole: bool = False
     """Whether every pane is wanted, as for a download, and not only the one that is shown."""
+    report: Literal["", "report", "report_against_k"] = ""
+    """Which report is wanted in place of the page, if any."""
     gradual: bool = False
     """Whether new graphs may come a few at a time."""
 
@@ -86,7 +88,9 @@ class Scene:
     adjusted: Sample | None = None
     """The values without their trend, if the answer allows for one."""
     sections: list[Section] = field(default_factory=list)
-    """What the other panes add to the report."""
+    """What the panes show beside the answer."""
+    report: bytes | None = None
+    """The answer's, if it was asked for."""
     pending: bool = False
     directions: Directions = field(default_factory=Directions)
 

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from estimators.arrays import Booleans, Floats, Integers
 from estimators.cautions import Caution
 from estimators.sample import Dates
+from tailsight.data.origin import Origin
 from tailsight.data.parsing.grid import Coverage
 from tailsight.data.roles import Roles
 from tailsight.data.series import Several, Step
@@ -29,6 +30,8 @@ class Column:
     station_fix: dict[str, str] | None = None
     flag_columns: list[str] = field(default_factory=list)
     roles: Roles = field(default_factory=Roles)
+    origin: Origin | None = None
+    """That of its table. None for values in memory."""
     name: str = ""
     column: str = ""
     description: str = ""

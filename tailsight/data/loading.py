@@ -14,6 +14,7 @@ from tailsight.data import limits
 from tailsight.data.errors import shown
 from tailsight.data.formats import read_cells
 from tailsight.data.formats.frames import from_pandas
+from tailsight.data.origin import Checksum
 from tailsight.data.progress import Progress, reporting_to, stage
 from tailsight.data.recipe import Recipe
 from tailsight.data.tables.structure import find_body
@@ -43,6 +44,7 @@ def load_table(
             body = find_body(cells, recipe.header)
             table = Table(name, body, may_be_wide=recipe.layout is None)
         del cells
+        table.file = Checksum.of(name, content)
         if progress:
             parse_ahead(table, recipe)
             progress(1.0)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailsight.data.case_studies.catalogue import CaseStudy, catalogue
 from tailsight.data.loading import load_table, read_source, table_from_frame
+from tailsight.data.origin import Origin, of_file
 from tailsight.data.reading import prepare
 from tailsight.data.recipe import Recipe
 from tailsight.data.series import Data
@@ -21,6 +22,11 @@ class Opened:
     table: Table
     recipe: Recipe
     case_study: CaseStudy | None = None
+
+    @property
+    def origin(self) -> Origin:
+        origin = of_file(self.table.file, self.recipe)
+        return self.case_study.as_source_of(origin) if self.case_study else origin
 
     def series(self, **changes: Any) -> Data:
         """Prepare one series, with these keywords of the recipe changed."""

@@ -19,6 +19,7 @@ from tailsight.data.errors import DataWarning, counted
 from tailsight.data.formats.frames import as_cells, clock_times
 from tailsight.data.loading import Source, load_table, read_source, table_from_frame
 from tailsight.data.names import unit_of_heading, words_of
+from tailsight.data.origin import of_file
 from tailsight.data.parsing.calendars import calendar_dates, has_calendar, in_standard_time
 from tailsight.data.parsing.dates import parse_dates
 from tailsight.data.parsing.grid import as_cell
@@ -74,6 +75,7 @@ def read(
     else:
         content, own_name = read_source(source)
         table = load_table(content, name or own_name, recipe, progress=progress)
+        table.file = table.file and table.file._replace(name=own_name or table.name)
         del content
     return _with_warnings(prepare(table, recipe))
 
@@ -138,8 +140,10 @@ def from_values(
 
 def prepare(table: Table, recipe: Recipe | None = None) -> Data:
     """Choose the column and apply the recipe's steps, without parsing the file again."""
-    recipe = with_status(table, recipe or Recipe())
+    origin = of_file(table.file, recipe or Recipe())
+    recipe = with_status(table, origin.recipe)
     column = select_column(table, recipe)
+    column.origin = origin
     column.description = table.legend.description(column.column)
     beside = companions.from_table(table, column, recipe)
     column.findings += unused_columns(table, column, recipe, beside)

@@ -14,6 +14,7 @@ from estimators.cautions import Caution
 from estimators.covariates import Covariate
 from estimators.listing import EventListing
 from estimators.sample import Dates, History, Sample
+from tailsight.data.origin import Origin
 from tailsight.data.roles import Roles
 
 
@@ -89,6 +90,8 @@ class Data:
     """What else the file holds beside these values: other durations, or other gauges."""
     roles: Roles = field(default_factory=Roles)
     """What each column of the file was taken for. It is empty for values from memory."""
+    origin: Origin = field(default_factory=Origin)
+    """The file with its checksum, and the keywords by which it was read."""
     borrowed: Borrowed | None = None
     """What the series that these were pooled with say of the tail. The answer's prior is that."""
     inspected: bool = False

@@ -26,6 +26,7 @@ from tailsight.figures.description import (
     Style,
     TextTable,
 )
+from tailsight.figures.provenance import of_comparison
 from tailsight.figures.wording import cell, number, percent, to_same_decimals, with_unit
 
 _MOST_NAMED = 12  # on an axis
@@ -270,10 +271,13 @@ def comparison_section(answers: Answers, rarity: Rarity, sort: str = "name") -> 
     """Return all that is shown of the series that are finished."""
     rows = compared(answers, rarity, sort)
     figures = _levels_figure(answers, rows, rarity), _map_figure(answers, rows, rarity)
+    asked: dict[str, Any] = {"p": rarity.p} if rarity.p else {"period": rarity.period}
+    asked |= {} if sort == "name" else {"sort": sort}
     return Section(
         "Series compared",
         tables=(_table(answers, rows, rarity),),
         figures=tuple(one for one in figures if one and one.curves),
         sentences=_basis(answers, rows),
         cautions=_cautions(answers, rows),
+        provenance=of_comparison(answers.origin, asked),
     )

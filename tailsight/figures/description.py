@@ -166,6 +166,15 @@ class TextTable:
 
 
 @dataclass(frozen=True)
+class ReportInputs:
+    """What a report was made from: its settings, its files' checksums, and its code."""
+
+    settings: TextTable
+    sentences: tuple[str, ...]
+    code: str
+
+
+@dataclass(frozen=True)
 class Section:
     """A part of a report, or what one view shows."""
 
@@ -174,6 +183,8 @@ class Section:
     figures: tuple[Figure, ...] = ()
     sentences: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
+    provenance: ReportInputs | None = None
+    """For a section that does not come from the answer."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from tailsight.figures.description import (
     Style,
     TextTable,
 )
+from tailsight.figures.provenance import of_durations
 from tailsight.figures.wording import cell, number, sentences, with_unit
 
 _MOST_TICKS = 9
@@ -136,11 +137,15 @@ def durations_section(
     storm: Any = None,
 ) -> Section:
     """Return all that is shown of the curves."""
+    periods = tuple(periods)
     shown, rated = periods_with(periods), curves.storm(storm)
+    asked = {"period": list(periods), "intensity": intensity, "storm": storm and str(storm)}
+    asked = {name: value for name, value in asked.items() if value}
     return Section(
         "Rain by duration",
         tables=(curves_table(curves, shown, intensity), storm_table(curves, rated, storm is None)),
         figures=(curves_figure(curves, shown, intensity, rated),),
         sentences=curves.assumptions,
         cautions=curves.cautions,
+        provenance=curves.origin and of_durations(curves.origin, curves.keywords, asked),
     )

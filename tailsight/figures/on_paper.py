@@ -2,14 +2,11 @@
 
 import contextlib
 import io
-import re
-import textwrap
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
-from unicodedata import normalize
 
 import matplotlib as mpl
 import numpy as np
@@ -29,6 +26,7 @@ from tailsight.figures.description import (
     Sheet,
 )
 from tailsight.figures.ticks import log_ticks, tick_label
+from tailsight.figures.typesetting import lines_of
 from tailsight.figures.wording import number
 from tailsight.version import __version__
 
@@ -58,7 +56,6 @@ _HOLLOW = {"markerfacecolor": "none", "markeredgewidth": 0.6}
 _CAPTION_SIZE = 7.0
 _DIGITS_AN_INCH = 14
 _EPOCH = np.datetime64("1970-01-01")
-_KEPT_TOGETHER = re.compile(r" = |\(\S+ to \S+\)")
 _lock = threading.Lock()
 
 
@@ -73,13 +70,7 @@ def drawing() -> Iterator[None]:
 
 
 def wrapped(text: str, inches: float, size: float) -> str:
-    printable = "".join(
-        letter if letter.isprintable() else " " for letter in normalize("NFC", text)
-    )
-    # A value stays on the line of its name, and an interval on one line.
-    joined = _KEPT_TOGETHER.sub(lambda found: found[0].replace(" ", "\0"), printable)
-    lines = textwrap.wrap(joined, int(inches * 72 / (0.55 * size)))
-    return "\n".join(lines).replace("\0", " ")
+    return "\n".join(lines_of(text, inches, size))
 
 
 def caption(subject: str, figures: Sequence[Figure]) -> str:

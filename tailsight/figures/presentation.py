@@ -6,14 +6,15 @@ import numpy as np
 
 from estimators.automatic import Answer
 from estimators.automatic.results.notes import LOWER_TAIL
+from estimators.automatic.spec import RETURNS
 from estimators.cautions import Caution, bears_on_answer, ranked
 from estimators.methods import METHODS
 from tailsight.data import Data
 from tailsight.figures.answer_plots import answer_figures
 from tailsight.figures.answer_tables import answer_tables, spec_table
 from tailsight.figures.description import ANSWER_STYLE, Curve, Figure, TextTable
-from tailsight.figures.questions import Questions
-from tailsight.figures.readings import Reading, leading, period_key, read
+from tailsight.figures.questions import QUESTIONS, Questions, questions_of
+from tailsight.figures.readings import Reading, figures_of, leading, period_key, read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,11 +34,30 @@ class Answered:
     spec: TextTable
     cautions: tuple[Caution, ...]
     """In order of their effect on the answer."""
-    seed: int
+    unsuited: tuple[str, ...] = ()
+    """The readings that mean little for these data, and were not asked for."""
 
     @property
     def other_readings(self) -> list[Reading]:
         return [reading for key, reading in self.readings.items() if key not in self.leading]
+
+    @property
+    def reported_readings(self) -> list[Reading]:
+        """The other readings that a report holds."""
+        left_out = (*self.leading, *self.unsuited)
+        return [one for key, one in self.readings.items() if key not in left_out and one.interval]
+
+
+def _unsuited(data: Data, questions: Questions) -> tuple[str, ...]:
+    """Return the figures that a report leaves out. Those of single values are for money."""
+    if data.kind in ("claims", RETURNS):
+        return ()
+    figures, usual = figures_of(data), Questions()
+    asked = {name for name in QUESTIONS if getattr(questions, name) != getattr(usual, name)}
+    asked -= questions_of(name for key in leading(data) for name in figures[key].takes)
+    return tuple(
+        key for key, one in figures.items() if not one.is_index and asked.isdisjoint(one.takes)
+    )
 
 
 def answer_mark(answer: Answer) -> Curve:
@@ -72,5 +92,5 @@ def present(answer: Answer, data: Data, questions: Questions, intervals: bool = 
         assumptions=tuple(dict.fromkeys([*sign, *answer.assumptions])),
         spec=spec_table(answer),
         cautions=ranked(answer.cautions),
-        seed=answer.seed,
+        unsuited=_unsuited(data, questions),
     )

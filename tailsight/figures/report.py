@@ -1,8 +1,9 @@
 """The answer as a PDF report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.figure import Figure as Page
 from matplotlib.lines import Line2D
 
@@ -10,19 +11,20 @@ from estimators.cautions import bears_on_answer
 from tailsight.data import Data, catalogue
 from tailsight.data.hints import plain
 from tailsight.figures import on_paper
-from tailsight.figures.description import GUIDE_COLOUR, Figure, Section, TextTable
+from tailsight.figures.description import GUIDE_COLOUR, Figure, ReportInputs, Section, TextTable
 from tailsight.figures.exploration import series_figure
 from tailsight.figures.presentation import Answered
 from tailsight.figures.readings import Reading
+from tailsight.figures.typesetting import GAP, TableBlock, laid_out, lines_of
 from tailsight.figures.wording import about_data, sentences
 from tailsight.version import __version__
 
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.75  # A4, in inches
 _TEXT_WIDTH = _WIDTH - 2 * _MARGIN
 _DEEP, _MUTED, _CAUTION = "#003b5c", "#57636f", "#7a4b00"
-_LETTERS_IN_A_TABLE = 110
 _LONG_TABLE = 25  # rows, from which a table follows the plots
-_LONGEST_UNBROKEN = 3.5  # inches of a table
+_LONGEST_UNBROKEN = 3.5  # inches of a table, a row or some code
+_LEADING = 1.35 / 72  # inches from line to line, for each point of type
 _INDEPENDENT = "The values are taken as independent, and alike over time."
 
 
@@ -36,8 +38,6 @@ class _Pages:
     def _keep_room(self, inches: float) -> None:
         if self._top - inches < _MARGIN:
             self.pages.append(Page((_WIDTH, _HEIGHT)))
-            footer = f"Tailsight {__version__} · page {len(self.pages)}"
-            self.pages[-1].text(0.5, 0.4 / _HEIGHT, footer, ha="center", size=7, color=_MUTED)
             self._top = _HEIGHT - _MARGIN
 
     def _take(self, inches: float) -> float:
@@ -48,25 +48,29 @@ class _Pages:
 
     def row(
         self,
-        cells: Sequence[tuple[str, float]],
-        size: float = 8.5,
-        after: float = 0.07,
+        cells: Sequence[Sequence[str]],
+        widths: Sequence[float],
+        size: float,
+        after: float,
+        left: float = _MARGIN,
         **look: Any,
     ) -> None:
-        """Texts side by side, each with its share of the width."""
-        bold = 1.15 if "weight" in look else 1
-        texts = [on_paper.wrapped(text, share * _TEXT_WIDTH / bold, size) for text, share in cells]
-        leading = size * 1.35 / 72
-        top = self._take((1 + max(text.count("\n") for text in texts)) * leading + after)
-        left = _MARGIN
-        for text, (_, share) in zip(texts, cells, strict=True):
-            for i, line in enumerate(text.splitlines()):
-                baseline = top - (i + 0.65) * leading
-                self.pages[-1].text(left / _WIDTH, baseline / _HEIGHT, line, size=size, **look)
-            left += share * _TEXT_WIDTH
+        """Cells side by side, each as its lines. A very long row goes on to the next page."""
+        count, leading = max(map(len, cells)), size * _LEADING
+        self._keep_room(min(count * leading, _LONGEST_UNBROKEN))
+        places = []
+        for _ in range(count):
+            baseline = self._take(leading) - 0.65 * leading
+            places.append((self.pages[-1], baseline / _HEIGHT))
+        for lines, width in zip(cells, widths, strict=True):
+            for line, (page, y) in zip(lines, places, strict=False):
+                page.text(left / _WIDTH, y, line, size=size, **look)
+            left += width + GAP
+        self._top -= after
 
     def text(self, text: str, size: float = 8.5, **look: Any) -> None:
-        self.row([(text, 1)], size, 0.07, **look)
+        lines = lines_of(text, _TEXT_WIDTH, size, look.get("weight", "normal"))
+        self.row([lines], [_TEXT_WIDTH], size, 0.07, **look)
 
     def heading(self, text: str, room: float = 0.4) -> None:
         """`room` is the inches that must follow on the same page."""
@@ -75,40 +79,48 @@ class _Pages:
         self.text(text, 11, weight="bold", color=_DEEP)
 
     def rule(self) -> None:
-        y, x = self._take(0.06) / _HEIGHT, _MARGIN / _WIDTH
+        y, x = self._top / _HEIGHT, _MARGIN / _WIDTH
         self.pages[-1].add_artist(Line2D([x, 1 - x], [y, y], color=GUIDE_COLOUR, linewidth=0.3))
+        self._top -= 0.06
 
     def table(self, table: TextTable) -> None:
-        table = table.fitting(_LETTERS_IN_A_TABLE)
-        rows, widths = [table.header, *table.rows], [4 + width for width in table.widths]
-        line = 0.22  # inches
-        if sum(widths) > _LETTERS_IN_A_TABLE:  # then intervals go under their estimates
-            columns = zip(*table.rows, strict=True)
-            parts = ([part for text in column for part in text.split(" (")] for column in columns)
-            widths, line = [4 + min(max(map(len, column)), 40) for column in parts], 0.39
-        shares = [width / sum(widths) for width in widths]
-        self.heading(table.title, room=min(line * len(rows), _LONGEST_UNBROKEN))
-        for at, row in enumerate(table.rows):
-            pages = len(self.pages)
-            self._keep_room(line + 0.06)
-            if at == 0 or len(self.pages) > pages:
-                self.row(list(zip(table.header, shares, strict=True)), 8, 0.03, color=_MUTED)
-            self.rule()
-            self.row(list(zip(row, shares, strict=True)), 8, 0.02)
-        self.rule()
+        for at, block in enumerate(laid_out([table.header, *table.rows], _TEXT_WIDTH, 8)):
+            self._block(block, f"{table.title}, continued" if at else table.title)
         if table.note:
             self.text(table.note, 7, color=_MUTED)
 
-    def readings(self, readings: Iterable[Reading]) -> None:
-        for reading in readings:
+    def _block(self, block: TableBlock, title: str) -> None:
+        header, *rows = map(block.lines, block.rows)
+        heights = [max(map(len, row)) * block.size * _LEADING + 0.08 for row in (header, *rows)]
+        whole = sum(heights)
+        self.heading(
+            title,
+            room=whole if whole < _LONGEST_UNBROKEN else min(sum(heights[:5]), _LONGEST_UNBROKEN),
+        )
+        for at, row in enumerate(rows):
+            pages = len(self.pages)
+            self._keep_room(min(heights[at + 1], _LONGEST_UNBROKEN))
+            if at == 0 or len(self.pages) > pages:
+                self.row(header, block.widths, block.size, 0.02, color=_MUTED)
+                self.rule()
+            self.row(row, block.widths, block.size, 0.02)
             self.rule()
-            value = f"{reading.value} {reading.unit}"
-            cells = [(reading.title, 0.38), (value, 0.26), (reading.interval, 0.36)]
-            self.row(cells, after=0.03)
-            aside = reading.aside and f"{reading.aside.capitalize()}."
-            if remarks := sentences(aside, reading.note):
-                self.row([("", 0.02), (remarks, 0.98)], 7, 0.03, color=_MUTED)
+
+    def readings(self, heading: str, readings: Sequence[Reading]) -> None:
+        if not readings:
+            return
+        rows = [(one.title, f"{one.value} {one.unit}", one.interval) for one in readings]
+        blocks = laid_out([("", "", ""), *rows], _TEXT_WIDTH, 8.5, may_turn=False)
+        self.heading(heading, room=1.0)
         self.rule()
+        for at, reading in enumerate(readings, 1):
+            self._keep_room(0.5)
+            for block in blocks:
+                self.row(block.lines(block.rows[at]), block.widths, block.size, 0.03)
+            aside = reading.aside and f"{reading.aside[0].upper()}{reading.aside[1:]}."
+            if remarks := lines_of(sentences(aside, reading.note), _TEXT_WIDTH - GAP, 7):
+                self.row([remarks], [_TEXT_WIDTH], 7, 0.03, _MARGIN + GAP, color=_MUTED)
+            self.rule()
 
     def section(self, heading: str, texts: Sequence[str], **look: Any) -> None:
         if texts:
@@ -119,9 +131,9 @@ class _Pages:
     def plots(self, figures: Sequence[Figure], height: float = 2.0) -> None:
         """Side by side, each above its note."""
         width = _TEXT_WIDTH / len(figures)
-        notes = [(sentences(f.settings, f.note), 1 / len(figures)) for f in figures]
+        notes = [lines_of(sentences(f.settings, f.note), width - GAP, 7) for f in figures]
         header = 0.45 + 0.16 * max(on_paper.legend_rows(figure, width) for figure in figures)
-        self._keep_room(header + height + 1.0)
+        self._keep_room(header + height + 0.5 + max(map(len, notes)) * 7 * _LEADING)
         top = self._take(header + height + 0.5)
         for i, figure in enumerate(figures):
             left = on_paper.left_margin(figure)
@@ -132,33 +144,49 @@ class _Pages:
                 height / _HEIGHT,
             )
             on_paper.draw(self.pages[-1].add_axes(box), figure, width)
-        self.row(notes, 7, color=_MUTED)
+        self.row(notes, [width - GAP] * len(notes), 7, 0.07, color=_MUTED)
 
     def whole_section(self, section: Section) -> None:
         self.section("Warnings", [plain(c.message) for c in section.cautions], color=_CAUTION)
+        if not section.tables:
+            self.heading(section.title, room=4.2 if section.figures else 0.4)
         long = [table for table in section.tables if len(table.rows) > _LONG_TABLE]
         for table in section.tables:
             if table not in long:
                 self.table(table)
         for first in range(0, len(section.figures), 2):
             self.plots(section.figures[first : first + 2], 2.0 if len(section.figures) > 1 else 3.0)
-        if not section.tables:
-            self.heading(section.title)
         for sentence in section.sentences:
             self.text(sentence)
         for table in long:
             self.table(table)
 
+    def provenance(self, made_from: ReportInputs) -> None:
+        self.table(made_from.settings)
+        self.heading("To reproduce this", room=1.2)
+        for sentence in made_from.sentences:
+            self.text(sentence)
+        fonts = ["DejaVu Sans Mono", *mpl.rcParams["font.family"]]
+        self.row([made_from.code.splitlines()], [_TEXT_WIDTH], 7.5, 0.07, family=fonts)
+
+    def as_pdf(self, title: str) -> bytes:
+        for number, page in enumerate(self.pages, 1):
+            footer = f"Tailsight {__version__} · page {number} of {len(self.pages)}"
+            page.text(0.5, 0.4 / _HEIGHT, footer, ha="center", size=7, color=_MUTED)
+        return on_paper.as_pdf(self.pages, title)
+
 
 def render_section(name: str, section: Section) -> bytes:
     """Return a report that holds one section."""
-    title = f"{section.title}: {name}" if name else section.title
+    title = name if name.startswith(section.title) else f"{section.title}: {name}".rstrip(": ")
     with on_paper.drawing():
         out = _Pages()
         out.text(title, 15, weight="bold", color=_DEEP)
         _credit(out, name)
         out.whole_section(section)
-        return on_paper.as_pdf(out.pages, title)
+        if section.provenance:
+            out.provenance(section.provenance)
+        return out.as_pdf(title)
 
 
 def _credit(out: _Pages, name: str) -> None:
@@ -173,6 +201,7 @@ def render_report(
     curves: Sequence[Figure],
     sections: Sequence[Section] = (),
     appended: Sequence[Section] = (),
+    provenance: ReportInputs | None = None,
 ) -> bytes:
     """`curves` are plots against k, to follow the answer's own."""
     figures = {figure.key: figure for figure in answer.figures}
@@ -183,8 +212,7 @@ def render_report(
         out.text(about_data(data), color=_MUTED)
         _credit(out, data.name)
 
-        out.heading("The answer")
-        out.readings(answer.readings[key] for key in answer.leading)
+        out.readings("The answer", [answer.readings[key] for key in answer.leading])
         out.section("Warnings", [plain(c.message) for c in answer.cautions], color=_CAUTION)
         out.section("What was assumed", answer.assumptions or (_INDEPENDENT,))
         out.table(answer.spec)
@@ -196,17 +224,17 @@ def render_report(
         qq = figures.pop("tail_qq")
         for figure in figures.values():
             out.plots([figure])
-        out.heading("Other figures", room=1.0)
-        out.readings(reading for reading in answer.other_readings if reading.interval)
+        out.readings("Other figures", answer.reported_readings)
         for section in appended:
             out.whole_section(section)
 
-        how = sentences(answer.reason, answer.interval_note, f"Seed {answer.seed}.")
+        how = sentences(answer.reason, answer.interval_note)
         out.section("How the answer was found", [how])
         others = [c.message for c in data.cautions if not bears_on_answer(c)]
         out.section("How the data were read", [plain(line) for line in (*data.notes, *others)])
-        # Plots come last, so that the last page never holds only a few lines.
         out.plots([series_figure(data), qq])
         for figure in curves:
             out.plots([figure], 1.1 if figure.key == "censored" else 1.7)
-        return on_paper.as_pdf(out.pages, title)
+        for one in filter(None, [provenance, *(section.provenance for section in sections)]):
+            out.provenance(one)
+        return out.as_pdf(title)

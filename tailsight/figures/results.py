@@ -40,6 +40,7 @@ from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.on_screen import literal, to_plotly
 from tailsight.figures.paths import fit_notes
 from tailsight.figures.presentation import answer_mark, present
+from tailsight.figures.provenance import asked_by, of_result
 from tailsight.figures.questions import Questions
 from tailsight.figures.sections import REPORT_ONLY, sections_of
 from tailsight.figures.studies import about_samples, least_errors_table, study_name, study_sheet
@@ -367,15 +368,26 @@ def html_table(result: Any) -> str:
     return _html_of_path(result) if isinstance(result, TailPath) else _html_of_study(result)
 
 
-def report_of(answer: Answer, questions: Questions, base: str) -> bytes:
-    """Return an answer's PDF report, with the paper's estimators on this base beside it."""
+def report_of(
+    answer: Answer,
+    questions: Questions,
+    curves: Sequence[Figure] = (),
+    beside: Sequence[Section] = (),
+) -> bytes:
+    """Return an answer's PDF report, with any plots against k and sections of other results."""
     from tailsight.figures.report import render_report  # matplotlib is slow to import
 
-    data, curves = answer.data, usual_curves(answer, base)
-    answered = present(answer, data, questions)
-    sections = sections_of(answer, data, questions)
-    appended = sections_of(answer, data, questions, REPORT_ONLY)
-    return render_report(data, answered, curves, sections, appended)
+    data, asked = answer.data, asked_by(questions) | ({"against_k": True} if curves else {})
+    own = sections_of(answer, data, questions)
+    titles = {section.title for section in own}
+    return render_report(
+        data,
+        present(answer, data, questions),
+        curves,
+        [*own, *(section for section in beside if section.title not in titles)],
+        sections_of(answer, data, questions, REPORT_ONLY),
+        of_result(data, "answer", "analyse", answer.keywords, asked),
+    )
 
 
 def report(result: Any, path: str | os.PathLike[str] | None, **asked: Any) -> bytes:
@@ -385,7 +397,8 @@ def report(result: Any, path: str | os.PathLike[str] | None, **asked: Any) -> by
 
         content = render_section(result.name, _section_of(result, asked))
     else:
-        content = report_of(result, Questions.of(**asked), result.base)
+        curves = usual_curves(result, result.base) if asked.pop("against_k", False) else []
+        content = report_of(result, Questions.of(**asked), curves)
     if path is not None:
         try:
             Path(path).expanduser().write_bytes(content)

@@ -159,7 +159,7 @@ def test_downloads_carry_the_settings_on_screen(visit):
     everything, _ = app.download(app.export_button("All plots (PDF)"))
     assert pdf_text(everything).count(f"Tailsight {ts.__version__}") == 11
     app.show("answer")
-    report = pdf_text(app.download(app.export_button("Report (PDF)"))[0])
+    report = pdf_text(app.download(app.export_button("Report with plots against k"))[0])
     assert app.page.inner_text("#applications-reading-return_level .interval") in report
     assert "= −1.25" in report
 

@@ -67,7 +67,8 @@ def test_a_plain_file_shows_few_controls_and_its_report_is_whole(visit):
     app = visit(START)
     upload(app, claims()[["loss"]].head(150))
     report = pdf_text(app.download(app.export_button("Report (PDF)"))[0])
-    assert "Extreme value index" in report
+    assert "Q-Q plot of the fitted tail" in report
+    assert "SHA-256" in report
     counts = [app.page.evaluate(_CONTROLS)]
     for pane in ("answer", "estimators"):
         app.show(pane)

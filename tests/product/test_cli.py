@@ -50,7 +50,16 @@ def test_fit_prints_the_librarys_numbers(tailsight):
 def test_analyse_gives_json_and_a_report(tailsight, tmp_path):
     report = tmp_path / "report.pdf"
     code, out, _ = tailsight(
-        "analyse", "nidd-flow", "--years", 35, "--period", 100, "--json", "--report", report
+        "analyse",
+        "nidd-flow",
+        "--years",
+        35,
+        "--period",
+        100,
+        "--json",
+        "--report",
+        report,
+        "--against-k",
     )
     level = ts.analyse(ts.dataset("nidd-flow", years=35)).return_level(100)
     asked = json.loads(out)["asked"]["return_level"]
@@ -59,6 +68,7 @@ def test_analyse_gives_json_and_a_report(tailsight, tmp_path):
     text = pdf_text(report.read_bytes())
     assert f"Once in 100 years {level.value:.0f} m³/s" in text
     assert "Davison and Smith" in text
+    assert "Extreme value index" in text
 
 
 def test_every_setting_is_a_flag():

@@ -94,7 +94,9 @@ def test_a_notebook_table_keeps_users_text_as_text():
 
 
 def test_a_report_is_written_from_python_after_pickling(nidd, tmp_path):
-    content = pickle.loads(pickle.dumps(nidd)).report(tmp_path / "nidd.pdf", period=50)
+    content = pickle.loads(pickle.dumps(nidd)).report(
+        tmp_path / "nidd.pdf", period=50, retention=90
+    )
     text = pdf_text(content)
     assert (tmp_path / "nidd.pdf").read_bytes() == content
     assert f"Once in 50 years {nidd.return_level(50):.0f} m³/s" in text
@@ -151,9 +153,9 @@ def test_the_api_reference_lists_every_public_name():
     assert listed >= set(ts.__all__) - {"__version__"}
 
 
-def test_a_report_of_capped_claims_says_so_and_ends_with_a_plot():
+def test_a_report_of_capped_claims_says_so():
     answer = ts.analyse(ts.dataset("loss-alae"))
-    text = pdf_text(answer.report(retention=500_000, limit=1_500_000))
+    text = pdf_text(answer.report(retention=500_000, limit=1_500_000, against_k=True))
     assert text.index("Value at risk") < text.index("Other figures") < text.index("P(X >")
     assert text.index("How the answer was found") < text.index("Censored share")
     assert "34" in text.partition("What was assumed")[2][:500]

@@ -1,6 +1,6 @@
 """The answer: an estimated tail, with how it was chosen and what it assumes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -73,6 +73,8 @@ class Answer(EstimatedTail, Reportable):
     unit: str = ""
     data: Any = None
     """What was analysed, with its name and its preparation."""
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    """Those that `analyse` was given."""
     _by_year: Sample | None = None
     """The values whose annual maxima can be compared, if any."""
     _choice: Any = None

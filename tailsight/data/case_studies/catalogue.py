@@ -13,6 +13,7 @@ from tailsight.data.case_studies.downloads import Remote, fetch
 from tailsight.data.errors import listed, shown
 from tailsight.data.formats.archives import unpack
 from tailsight.data.loading import load_table
+from tailsight.data.origin import Origin
 from tailsight.data.reading import prepare
 from tailsight.data.recipe import Recipe, describes_recipe
 from tailsight.data.series import Data, DataKind
@@ -118,7 +119,12 @@ class CaseStudy:
         same_quantity = data.column == self.recipe.column or data.one_of_several == "durations"
         same_quantity &= not recipe.to_losses
         unit = self.unit if same_quantity else data.unit
-        return replace(data, name=self.title, unit=unit, kind=self.kind or data.kind)
+        origin = self.as_source_of(data.origin)
+        return replace(data, name=self.title, unit=unit, kind=self.kind or data.kind, origin=origin)
+
+    def as_source_of(self, origin: Origin) -> Origin:
+        """The origin of data from this case study's file, with its key in place of the file."""
+        return replace(origin, reader="dataset", source=repr(self.key), usual=self.recipe)
 
     def _is_exact(self, content: bytes) -> bool:
         return self.remote is not None and self.remote.sha256 == hashlib.sha256(content).hexdigest()

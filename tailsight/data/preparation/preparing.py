@@ -11,6 +11,7 @@ from estimators.sample import Sample
 from tailsight.data import covariates
 from tailsight.data.column import Column
 from tailsight.data.companions import Companions
+from tailsight.data.origin import Origin
 from tailsight.data.preparation import adjusting, bunches, development, incomplete, levels
 from tailsight.data.preparation.incomplete import historical_period
 from tailsight.data.preparation.markets import (
@@ -110,8 +111,17 @@ def prepare_column(column: Column, recipe: Recipe, companions: Companions | None
         quantity=quantity,
         quantity_reason=quantity_reason,
         roles=column.roles,
+        origin=column.origin or _in_memory(record),
         inspected=True,
     )
+
+
+def _in_memory(record: Record) -> Origin:
+    """Return the call of `from_values`, with a name for each array that it was given."""
+    dates = [] if record.column.dates is None else ["dates"]
+    roles = [*record.companions.arrays, *(["covariates"] if record.companions.covariates else [])]
+    names = ["values", *dates, *(f"{role}={role}" for role in roles)]
+    return Origin(source=", ".join(names), recipe=record.recipe)
 
 
 def _possible_codes(record: Record) -> Floats:

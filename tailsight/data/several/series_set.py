@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from estimators.arrays import Floats
 from estimators.errors import InputError
 from tailsight.data.errors import listed, shown
+from tailsight.data.origin import Origin
 from tailsight.data.series import Data
 
 Loader = Callable[[], Data]
@@ -55,6 +56,7 @@ class SeriesSet:
     name: str = ""
     by: str = "series"
     """What tells them apart, such as a column's name."""
+    origin: Origin = field(default_factory=lambda: Origin(source="series"))
     coordinates: Coordinates | None = None
     grid: Any = field(default=None, repr=False)
     """A DataArray with a cell for each, if they came as one."""

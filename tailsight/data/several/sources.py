@@ -20,6 +20,7 @@ from tailsight.data.formats.frames import as_cells
 from tailsight.data.formats.netcdf import coordinate_names, read_grid
 from tailsight.data.loading import read_file_or_stdin, read_source
 from tailsight.data.opening import case_study_named, open_content, open_source
+from tailsight.data.origin import Checksum, Origin, of_file
 from tailsight.data.preparation.preparing import prepare_column
 from tailsight.data.reading import as_data, as_series, column_of, own_dates, refuse_for_values
 from tailsight.data.recipe import Recipe
@@ -49,7 +50,8 @@ def series_of(source: Any, by: str | None, recipe_fields: dict[str, Any]) -> Ser
             raise InputError("A list of columns is for a wide table. Name one, or leave it out.")
         if not is_array:
             members = [_of_entry(label_of(k), v, recipe_fields) for k, v in source.items()]
-            return replace(_distinct(members), by=by or "series")
+            origin = Origin(source="series", keywords=recipe_fields)
+            return replace(_distinct(members), by=by or "series", origin=origin)
         if by not in (None, *source.dims):
             raise InputError(f"The array has no dimension {shown(str(by))}. Leave by out.")
         recipe = Recipe().updated(**recipe_fields)
@@ -76,7 +78,8 @@ def is_grid(error: Exception | None) -> bool:
 def of_grid_file(content: bytes, name: str, recipe: Recipe, most: int | None = None) -> SeriesSet:
     """Return a series for each cell of a NetCDF grid."""
     array = read_grid(unpack(content), recipe, partial(check_count, most=most))
-    return of_array(array, recipe, name)
+    origin = of_file(Checksum.of(name, content), recipe)
+    return replace(of_array(array, recipe, name), origin=origin)
 
 
 def _distinct(members: list[Member]) -> SeriesSet:
@@ -141,7 +144,9 @@ def _of_files(files: Sequence[Any], by: str | None, recipe_fields: dict[str, Any
             members += [replace(one, name=f"{name}: {one.name}") for one in found]
         except InputError as error:
             members.append(Member.failed(name, error))
-    return _distinct(members)
+    source = "[" + ",\n ".join(repr(Path(file).name) for file in files) + "]"
+    origin = Origin(source=source, keywords=recipe_fields | ({} if by is None else {"by": by}))
+    return replace(_distinct(members), origin=origin)
 
 
 def of_array(array: Any, recipe: Recipe, name: str = "", most: int | None = None) -> SeriesSet:
@@ -168,6 +173,7 @@ def of_array(array: Any, recipe: Recipe, name: str = "", most: int | None = None
         members=tuple(members),
         name=name or str(array.name or ""),
         by=",".join(map(str, grid.dims)),
+        origin=Origin(source="array", recipe=recipe),
         coordinates=_coordinates(grid),
         grid=grid.copy(data=np.zeros(grid.shape, bool)),
     )

@@ -68,7 +68,8 @@ def of_table(
     own = {*columns, *like_columns(table)}
     shared = [name for name in table.columns if name not in own]
     members = (Member(one, partial(_of_column, opened, shared, one), len(table)) for one in columns)
-    return SeriesSet(members=tuple(members), name=_title(opened))
+    origin = opened.origin.given(column=columns)
+    return SeriesSet(members=tuple(members), name=_title(opened), origin=origin)
 
 
 def _title(opened: Opened) -> str:
@@ -135,6 +136,7 @@ def _of_rows(opened: Opened, by: str, most: int | None) -> SeriesSet:
         members=tuple(members),
         name=_title(opened),
         by=table.find(by),
+        origin=opened.origin.given(by=by),
         coordinates=_coordinates(table, firsts, np.array([rows[-1] for rows in groups.values()])),
     )
 

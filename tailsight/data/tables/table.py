@@ -24,6 +24,7 @@ from tailsight.data.names import (
     whole_numbers,
     words,
 )
+from tailsight.data.origin import Checksum
 from tailsight.data.parsing.dates import dates_in_format
 from tailsight.data.tables.columns import Columns
 from tailsight.data.tables.dating import (
@@ -88,6 +89,7 @@ class Table(Columns):
         self.sheets, self.sheet, self.coverage = found.sheets, found.sheet, found.coverage
         self.notes, self.cautions = tuple(found.notes), tuple(found.cautions)
         self.selected: Booleans | None = None
+        self.file: Checksum | None = None
         sources = find_date_sources(self)
         self._sources = {source.name: source for source in sources}
         self.date_columns = tuple(self._sources)
@@ -132,7 +134,7 @@ class Table(Columns):
             aliases={},
         )
         narrow = Table(self.name, body.take(np.arange(len(self))), may_be_wide=False)
-        narrow.selected, narrow._dates = self.selected, dict(self._dates)
+        narrow.selected, narrow.file, narrow._dates = self.selected, self.file, dict(self._dates)
         narrow._numbers = {key: x for key, x in [*self._numbers.items()] if key[0] in columns}
         return narrow
 

@@ -8,9 +8,11 @@ from typing import Any
 from cachetools import LRUCache
 
 from estimators.automatic import Answer
+from estimators.errors import InputError
 from estimators.sample import Sample
 from tailsight.api.analysis import analyse
 from tailsight.dashboard.jobs import Job, Visit
+from tailsight.dashboard.scene import Scene
 from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.dashboard.warming import wait_for_kernels
 from tailsight.figures.presentation import Answered, present
@@ -67,3 +69,26 @@ def start(view: ApplicationsView, loaded: Loaded, visit: Visit, whole: bool) -> 
         return Found(replace(brief, readings=read(answer, data, view.questions)), adjusted)
 
     return visit.start((key, view.questions, whole), ask, 40 * len(data) if view.trend else 0)
+
+
+def report(scene: Scene, loaded: Loaded, visit: Visit, against_k: bool) -> None:
+    """Put the answer's report in a scene that has the answer, or mark the scene as pending."""
+    view, found = scene.view, scene.answered
+    assert isinstance(view, ApplicationsView)
+    assert found is not None
+
+    def write(job: Job[bytes]) -> bytes:
+        from tailsight.figures.results import report_of  # which the page needs for nothing else
+
+        answer, curves = find_answer(view, loaded, job), []
+        if against_k:
+            wait_for_kernels(job)
+            curves = calls.against_k(found[0], scene.adjusted, found[1].mark, view)
+        return report_of(answer, view.questions, curves, scene.sections)
+
+    job = visit.start(("report", loaded.key, view.model_dump_json(), against_k), write)
+    visit.wait(job)
+    scene.pending = job.pending
+    if job.error:
+        raise InputError(str(job.error))
+    scene.report = job.result

@@ -210,6 +210,7 @@ def scene(request: Request) -> Scene:
         state, failure = _state(view, loaded, None), None
         # A download of all plots has those of the data last.
         keys = sorted(PANES, key=lambda key: key == "data") if request.whole else [view.show]
+        keys = [key for key in PANES if PANES[key].in_report(view)] if request.report else keys
         panes = {key: PANES[key] for key in keys}
         if loaded.key:
             offered = {
@@ -224,6 +225,10 @@ def scene(request: Request) -> Scene:
             result.pending = loaded.error is None
             text = "Reading the data…" if result.pending else NO_PLOT
             result.plots = _placeholders(panes.values(), text)
+        if request.report:
+            if result.answered and not result.pending:
+                answering.report(result, loaded, visit, request.report == "report_against_k")
+            return result
     unit = loaded.data.unit if loaded.data else ""
     unclear = [
         doubt_alert(one, "info") for one in doubts(ApplicationsView, request.view, named, unit)

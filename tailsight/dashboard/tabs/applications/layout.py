@@ -13,6 +13,8 @@ from tailsight.dashboard.tabs.applications.panes import PANES
 from tailsight.data import catalogue
 from tailsight.views.settings import OWN_DATA
 
+_REPORTS = {"report": "Report (PDF)", "report_against_k": "Report with plots against k (PDF)"}
+
 
 def panes() -> tuple[dict[str, Any], list[Form]]:
     """Return each pane's content by the name of its panel, and their forms."""
@@ -72,13 +74,16 @@ def layout() -> html.Div:
         for key, pane in PANES.items()
     ]
     named: dict[str, Any] = {"aria-label": "Views"}
-    report = action("Report (PDF)", "download", {"what": "report", "type": "pdf"}, "item")
+    reports = [
+        action(label, "download", {"what": what, "type": "pdf"}, "item")
+        for what, label in _REPORTS.items()
+    ]
     bar = [
         _source_menu(form),
         html.Nav(switch, className="panes", **named),
         html.Div(id=form.id("headline"), className="headline"),
         action("Upload a file", "upload", look="primary upload", title=UPLOAD_HELP),
-        frames.export_menu(report),
+        frames.export_menu(*reports),
     ]
     panels = [html.Div(id=form.id(f"{pane}-panel"), className="pane-panel") for pane in PANES]
     progress = frames.progress_bar(

@@ -9,6 +9,7 @@ from typing import Any
 
 from estimators.errors import InputError
 from estimators.sample import checked_values
+from tailsight.api.answers import one_among
 from tailsight.api.each_series import Machines
 from tailsight.api.many import Comparison
 from tailsight.dashboard.jobs import Job, Visit
@@ -142,6 +143,7 @@ def _prepare_one(comparison: Comparison, name: str, job: Job[object]) -> Data:
     """Return one series, with what it borrows if they are pooled."""
     at = comparison.series.position(name)
     data = comparison.members(machines(), job.report)[at].loader()()
+    data = one_among(data, name, comparison.origin)
     return replace(data, name=f"{data.name}: {name}" if data.name else name)
 
 

@@ -55,6 +55,8 @@ class Pane:
     """Sets the rest of its components, whatever the state."""
     waits_for_answer: Callable[[ApplicationsView], bool] = lambda view: False
     """Whether `start` needs the answer to have been found."""
+    in_report: Callable[[ApplicationsView], bool] = lambda view: False
+    """Whether it has a section for the report that is not one of the answer's own."""
     needs_whole_answer: bool = False
     """Whether it needs the answer's plots and tables, beside the figures that every pane gets."""
     lists_cautions: bool = False
