@@ -193,6 +193,13 @@ def _number(digits: str, multiple: str | None) -> float:
     return float(digits.replace(",", "")) * _MULTIPLES[(multiple or "").lower()]
 
 
+def amount_in(text: str) -> float:
+    """Return the number in a text such as "2.5m", "60,000" or "-3"."""
+    if not (match := re.fullmatch(rf"(-?){_AMOUNT}", text, re.IGNORECASE)):
+        raise InputError(f"Cannot read the amount {text[:30]!r}.")
+    return _number(match[2], match[3]) * (-1 if match[1] else 1)
+
+
 def _written(text: str) -> list[tuple[float, float]]:
     """Return the retention and limit of each layer in a text such as "20 xs 10; 50 xs 30"."""
     layers = []

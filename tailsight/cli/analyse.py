@@ -9,7 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from estimators import checks
+from estimators.automatic.results.parts import SEASON
 from estimators.automatic.spec import FORMS
+from estimators.covariates import MONTH
 from estimators.errors import InputError
 from tailsight.api.analysis import AnswerSettings, MethodSettings
 from tailsight.api.each_series import Machines
@@ -20,6 +22,7 @@ from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
 from tailsight.cli.model_options import with_fields, with_fix, with_questions
 from tailsight.cli.tuning_options import tuning_by_method, with_tuning
 from tailsight.data import Data
+from tailsight.data.covariates import name_and_kind
 from tailsight.figures.as_table import csv_text
 from tailsight.figures.as_text import answer_text
 from tailsight.figures.presentation import present, remaining_cautions
@@ -96,6 +99,9 @@ def analyse(
     method = choice["method"]
     if tuning.get("form") in FORMS:
         recipe_fields["record_form"] = tuning.pop("form")
+    named = recipe_fields.get("covariates", [])
+    if asked.get("parts", MONTH) not in (MONTH, SEASON, *(name_and_kind(x)[0] for x in named)):
+        recipe_fields["covariates"] = [*named, asked["parts"]]
     yearly = [name for name in ("period", "annual_chance") if asked.get(name)]
     yearly += [name for name in settings if name in ("regional_skew", "low_outlier_threshold")]
     options = AnalyseOptions(

@@ -9,6 +9,7 @@ from estimators.automatic.results.annual_chances import AnnualChances
 from tailsight.data import Data
 from tailsight.figures.answer_tables import by_annual_chance
 from tailsight.figures.attribution import asked_attribution
+from tailsight.figures.conditional import conditional_document
 from tailsight.figures.questions import QUESTIONS, Questions
 from tailsight.figures.readings import ask_all
 from tailsight.figures.totals import has_total
@@ -81,6 +82,7 @@ class AnalyseOptions:
                 document["attribution"] = (
                     found.in_own_sign() if self.own_sign else found
                 ).to_dict()
+        document |= conditional_document(answer, self.questions)
         if "treaty" in asked:
             tower = answer.tower(self.questions.layers(data.values))
             document["treaties"] = [treaty.to_dict() for treaty in tower]

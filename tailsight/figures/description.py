@@ -11,7 +11,16 @@ from estimators.cautions import Caution
 
 Range = tuple[float, float]
 Kind = Literal[
-    "line", "points", "censored", "at_most", "historical", "mark", "bars", "intervals", "places"
+    "line",
+    "points",
+    "censored",
+    "at_most",
+    "historical",
+    "mark",
+    "bars",
+    "intervals",
+    "places",
+    "text",
 ]
 
 
@@ -104,6 +113,8 @@ class Figure:
     """Places with their names, in place of numbers."""
     y_ticks: tuple[tuple[float, str], ...] = ()
     """Named rows. Their intervals lie along x."""
+    has_axes: bool = True
+    """False for a rose, whose places are no numbers to read."""
     aspect: float | None = None
     """For a map, the length of a unit of y over that of a unit of x."""
     against_k: bool = False

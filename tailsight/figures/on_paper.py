@@ -91,6 +91,10 @@ def _draw_curve(axes: Axes, figure: Figure, curve: Curve) -> None:
         axes.vlines(curve.x, *curve.band, color=colour, linewidth=0.5)
     elif curve.band:
         axes.fill_between(curve.x, *curve.band, color=colour, alpha=BAND_OPACITY, linewidth=0)
+    if curve.kind == "text":
+        for place in zip(curve.x, y, curve.details["text"], strict=True):
+            axes.text(*place, size=7.5, ha="center", va="center")
+        return
     if curve.kind == "bars":
         axes.bar(curve.x, y, 0.6, color=colour, label=curve.name)
         return
@@ -178,6 +182,8 @@ def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None
             axes.annotate(f" {guide.label}", (1, guide.value), xycoords=place, va="center")
 
     _set_scales(axes, figure, inches)
+    if not figure.has_axes:
+        axes.set_axis_off()
     # Named ticks carry their own unit.
     x_label = figure.x_label.partition(" (")[0] if figure.x_ticks else figure.x_label
     axes.set_xlabel(wrapped(x_label, inches, 8.5))

@@ -84,6 +84,9 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
             "mode": "lines",
             "line": {"color": colour, "width": _LINE_WIDTH, "dash": dash or "solid"},
         }
+    elif curve.kind == "text":
+        texts = list(map(literal, curve.details["text"].tolist()))
+        trace |= {"mode": "text", "text": texts, "showlegend": False, "textfont": {"size": 11}}
     elif curve.kind == "bars":  # as thick upright lines, which need no further kind of trace
         trace |= {
             "mode": "markers",
@@ -93,6 +96,8 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
         trace["error_y"] = stems | {"color": colour, "thickness": 9, "width": 0}
     else:
         trace |= {"mode": "markers", "marker": {"color": colour, **_MARKERS[curve.kind]}}
+    if not figure.has_axes:
+        return trace | {"hoverinfo": "skip"}
     if curve.kind == "mark":  # which may lie at the last k
         trace["cliponaxis"] = False
 
@@ -119,6 +124,8 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
         x = "%{x:.1f}" if figure.x_is_year else x
         digits = 4 if curve.kind == "line" else 7  # data are exact, and estimates are not
         hover = f"{literal(figure.x_label)}: {x}<br>{name}: <b>%{{y:,.{digits}~g}}</b>"
+    if curve.kind == "intervals" and figure.x_ticks:
+        hover = f"{name}: <b>%{{y:,.4~g}}</b>"
     if "status" in curve.details:
         flags = ["" if s == "ok" else f" ({s})" for s in curve.details["status"].tolist()]
         trace |= {"text": flags}
@@ -208,6 +215,7 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
         y_axis |= {"tickvals": places, "ticktext": list(map(literal, names))}
     if figure.aspect:
         y_axis |= {"scaleanchor": "x", "scaleratio": figure.aspect}
+    x_axis["visible"] = y_axis["visible"] = figure.has_axes
     bands = [_band(curve) for curve in figure.curves if curve.band and curve.kind != "intervals"]
     return {
         "data": [*(_trace(figure, curve) for curve in figure.curves), *bands],

@@ -49,7 +49,7 @@ class Question:
     of_treaty: bool = False
     """If so, its control is in the treaty's pane, and `Terms` checks it."""
     of_trend: bool = False
-    """If so, its control is beside the trend's, and no figure of the answer takes it."""
+    """If so, its control is in "Depends on", and no figure of the answer takes it."""
     is_text: bool = False
 
 
@@ -172,6 +172,24 @@ class Questions:
         placeholder="the record’s start",
         of_trend=True,
     )
+    given: str | None = _question(
+        None,
+        description="Covariates to give figures for, such as 'size = 2m; kind = shop'. Put | "
+        "between rows.",
+        label="For given covariates",
+        hint="Any that is left out is unknown. Put | between rows.",
+        of_trend=True,
+        is_text=True,
+    )
+    parts: str | None = _question(
+        None,
+        description="Split the record by month, season or a column, into parts that add up to it. "
+        "Default: the first class or direction among the covariates.",
+        label="Split by",
+        hint="Into parts that add up to the whole.",
+        of_trend=True,
+        is_text=True,
+    )
     periods: tuple[float, ...] = ()
     """All the return periods, if several were asked. `period` is then the last."""
     annual_chance: bool = False
@@ -182,9 +200,10 @@ class Questions:
         """Return the questions for these keywords, among which `period` may be a list."""
         for name in asked:
             checks.one_of("A question", name, [*QUESTIONS, "annual_chance"])
+        if hasattr(given := asked.get("given"), "items"):
+            asked["given"] = "; ".join(f"{name} = {value}" for name, value in given.items())
         if np.ndim(asked.get("period", 0)):
-            given = (checks.number("period", one, 0) for one in asked["period"])
-            periods = tuple(dict.fromkeys(given))
+            periods = tuple(dict.fromkeys(checks.number("period", x, 0) for x in asked["period"]))
             if not periods:
                 raise InputError("period is empty. Give a number of years, or several.")
             asked |= {"period": asked["period"][-1], "periods": periods if periods[1:] else ()}
@@ -199,7 +218,7 @@ class Questions:
     def __post_init__(self) -> None:
         for name, question in QUESTIONS.items():
             given = getattr(self, name)
-            if question.of_treaty or (name == "limit" and given == math.inf):
+            if question.of_treaty or question.is_text or (name == "limit" and given == math.inf):
                 continue
             if given is not None or not (question.otherwise or question.of_trend):
                 checks.number(name, given, *question.between)

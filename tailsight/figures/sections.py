@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from estimators.automatic import Answer
 from tailsight.data import Data
 from tailsight.figures.attribution import attribution_sections
+from tailsight.figures.conditional import effects_sections, given_sections, parts_sections
 from tailsight.figures.description import Section
 from tailsight.figures.questions import Questions
 from tailsight.figures.totals import totals_sections
@@ -13,7 +14,14 @@ from tailsight.figures.volatility import volatility_sections
 Maker = Callable[[Answer, Data, Questions], Sequence[Section]]
 """Returns a feature's sections, or none if it does not apply to these data and questions."""
 
-FIGURES: tuple[Maker, ...] = (totals_sections, attribution_sections, volatility_sections)
+FIGURES: tuple[Maker, ...] = (
+    given_sections,
+    parts_sections,
+    effects_sections,
+    totals_sections,
+    attribution_sections,
+    volatility_sections,
+)
 """Further figures. The command line prints them too, and the report has them after the answer."""
 
 REPORT_ONLY: tuple[Maker, ...] = ()

@@ -38,12 +38,15 @@ def _ends(*axes: str) -> list[str]:
 
 def _of_applications() -> Rules:
     of_values = (*fields_of("file", "column", "filter", "incomplete"), "series", "trend", "as_of")
-    of_values += tuple(name for name in fields_of("adjust") if name != "quantity")
+    of_values += tuple(
+        name for name in fields_of("adjust") if name not in ("quantity", "covariates")
+    )
     of_tables = ["column", "date_column", "filter_column", "filter_value", "header"]
     return [
         (("sheet",), of_tables),
         (("filter_column",), ["filter_value"]),
         (("by",), ["series"]),
+        (("sheet",), ["covariates", "given", "parts"]),
         (("trend",), ["as_of", "at", "then"]),
         (("as_of",), ["at"]),
         (("covariate_column", "covariate_table"), ["at", "then"]),

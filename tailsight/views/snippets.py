@@ -5,11 +5,13 @@ import re
 import shlex
 from typing import Any
 
+from estimators.automatic.spec import RETURNS
 from estimators.errors import InputError
 from estimators.sample import Sample
 from simulation.fitted_law import FITTED
 from tailsight.data import Data, ExpiredUpload, Recipe, catalogue, load_upload
 from tailsight.data.uploads import check_upload
+from tailsight.figures.conditional import parts_asked, rows_in
 from tailsight.figures.readings import figures_to_show
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
@@ -146,6 +148,22 @@ def _trend(view: ApplicationsView, data: Data) -> list[str]:
     ]
 
 
+def _conditional(view: ApplicationsView, data: Data) -> list[str]:
+    """Return the lines that print the covariates' effects, the given figures and the parts."""
+    asked, lines = view.questions, []
+    if data.covariates:
+        lines.append("print(answer.effects.to_frame(), answer.effects.checks, sep='\\n')")
+    with contextlib.suppress(InputError):
+        if asked.given:
+            lines.append(f"given = answer.given({rows_in(asked.given, data.covariates)!r})")
+            lines.append(f"print(given.names, given.own_sign.tail_quantile({asked.p!r}))")
+    if what := parts_asked(data, asked):
+        is_yearly = data.years and data.kind != RETURNS
+        rarity = f"period={asked.period!r}" if is_yearly else f"p={asked.p!r}"
+        lines.append(f"print(answer.by({what!r}).to_frame({rarity}))")
+    return lines
+
+
 def _answering(view: ApplicationsView, data: Data) -> list[str]:
     """Return the lines that print each of the answer's figures."""
     shown = figures_to_show(data, view.questions).values()
@@ -169,6 +187,7 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
         *(treaty if layers else ()),
         *(f"print({figure.title!r}, {figure.code_for(data.negated)})" for figure in figures),
         *(["print(answer.own_sign.annual_chances().to_frame())"] if by_chance else ()),
+        *_conditional(view, data),
         *(_trend(view, data) if view.trend in ("scale", "shift") else ()),
         *(["print('Volatility', answer.volatility)"] if view.trend == "volatility" else ()),
         *([f"test = {testing}", "print(test.to_frame().T)"] if view.backtest else ()),

@@ -323,8 +323,13 @@ class Given(EstimatedTail, Displayable):
     def names(self) -> list[str]:
         """Each row in words."""
         columns = zip(self.effects.covariates, self.rows, strict=True)
-        words = ([f"{one.name} {one.in_words(x)}" for x in values] for one, values in columns)
+        words = ([f"{one.name} = {one.in_words(x)}" for x in values] for one, values in columns)
         return [", ".join(row) for row in zip(*words, strict=True)]
+
+    def first(self, count: int) -> "Given":
+        """The tail for the first so many rows."""
+        rows = [column[:count] for column in self.rows]
+        return replace(self, rows=rows, shape=rows[0].shape)
 
     @property
     def sample(self) -> Sample:

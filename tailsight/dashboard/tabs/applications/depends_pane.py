@@ -6,8 +6,11 @@ from typing import Any
 
 from dash import html
 
+from estimators.automatic.results.parts import SEASON
 from estimators.automatic.spec import RETURNS
 from estimators.cautions import bears_on_answer
+from estimators.covariates import MONTH
+from estimators.timing.calendar import has_years_only
 from tailsight.api.backtest import backtest
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, choices, fold, side_by_side
@@ -19,9 +22,20 @@ from tailsight.dashboard.tabs.applications.fields import controls_for
 from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.dashboard.warming import wait_for_kernels
+from tailsight.data.covariates import as_entry
 from tailsight.data.preparation.yearly_covariate import GLOBAL_TEMPERATURE
+from tailsight.data.roles import UNUSED
 from tailsight.figures.attribution import attribution_sections
+from tailsight.figures.conditional import (
+    EFFECT_PLOTS,
+    effects_sections,
+    given_sections,
+    parts_asked,
+    parts_sections,
+    typical_row,
+)
 from tailsight.figures.description import Section
+from tailsight.figures.questions import QUESTIONS, Questions
 from tailsight.figures.sections import Maker
 from tailsight.figures.volatility import backtest_section, volatility_sections
 from tailsight.views import calls
@@ -39,8 +53,46 @@ class Topic:
     """Sets its controls: their choices, and which are hidden."""
 
 
+def _conditional_controls(form: Form) -> list[Any]:
+    parts = QUESTIONS["parts"]
+    boxes = {
+        "given": question_control(form, "given"),
+        "parts": form.automatic_select("parts", parts.label, parts.hint, placeholder="nothing"),
+    }
+    controls = (html.Div(one, id=f"{form.id(name)}-control") for name, one in boxes.items())
+    return [html.Section([*controls_for(form, "covariates"), *controls], className="group")]
+
+
+def _show_conditional(scene: Scene, state: PaneState) -> None:
+    view, data = state.view, state.loaded.data
+    covariates = data.covariates if data else ()
+    has_months = bool(data and data.dates is not None and not has_years_only(data.sample))
+    free = [name for name, one in data.roles.items() if one.role == UNUSED] if data else []
+    names = [*map(as_entry, free), *[MONTH] * has_months, *view.covariates]
+    scene.set("covariates", data=choices(names))
+    scene.set("covariates-control", hidden=not names)
+    scene.set("given", placeholder=typical_row(covariates))
+    scene.set("given-control", hidden=not (covariates or view.questions.given))
+    splits = [
+        *[MONTH, SEASON] * has_months,
+        *(one.name for one in covariates),
+        view.questions.parts,
+    ]
+    usual = data and parts_asked(data, Questions())
+    scene.set("parts", data=choices(list(filter(None, splits))), placeholder=usual or "nothing")
+    scene.set("parts-control", hidden=not any(splits))
+
+
 # In the order of their controls and results.
 TOPICS = {
+    "given": Topic(
+        sections=given_sections,
+        plots=("given",),
+        controls=_conditional_controls,
+        show=_show_conditional,
+    ),
+    "parts": Topic(sections=parts_sections, plots=("parts",)),
+    "effects": Topic(sections=effects_sections, plots=EFFECT_PLOTS),
     "volatility": Topic(sections=volatility_sections, plots=("volatility",)),
     "attribution": Topic(sections=attribution_sections, plots=("attribution",)),
 }
@@ -75,8 +127,8 @@ def layout(form: Form) -> list[Any]:
     )
     boxes = [html.Div(one, id=f"{form.id(name)}-control") for name, one in questions.items()]
     controls = [
-        html.Section([*controls_for(form, *folds.TREND), *boxes], className="group"),
         *(control for topic in TOPICS.values() for control in topic.controls(form)),
+        html.Section([*controls_for(form, *folds.TREND), *boxes], className="group"),
         testing,
     ]
     results = [
@@ -153,9 +205,18 @@ def _show_controls(scene: Scene, state: PaneState) -> None:
     }
     for name, is_shown in shown.items():
         scene.set(f"{name}-control", hidden=not (is_shown or view.is_set(name)))
-    for name in "c", "period":
-        scene.set(f"depends-{name}-control", hidden=not drifts)
-    scene.set("depends-p-control", hidden=not (view.trend == "volatility" or view.backtest))
+    is_given, is_split = view.questions.given, data and parts_asked(data, view.questions)
+    is_yearly = data and data.years and data.kind != RETURNS
+    asked = {
+        "c": drifts or is_given,
+        "period": drifts or (is_yearly and (is_given or is_split)),
+        "p": view.trend == "volatility"
+        or view.backtest
+        or is_given
+        or (is_split and not is_yearly),
+    }
+    for name, is_shown in asked.items():
+        scene.set(f"depends-{name}-control", hidden=not is_shown)
     names = [*([GLOBAL_TEMPERATURE] * is_dated), *state.loaded.columns, view.covariate_column]
     scene.set("covariate_column", data=choices(list(filter(None, names))))
     if data:

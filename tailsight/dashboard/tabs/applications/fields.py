@@ -10,7 +10,7 @@ from tailsight.views.settings import ApplicationsView
 
 NO_DATES = "(no dates)"
 # Menus whose choices come from the file. So do those of every field named *_column.
-FROM_THE_FILE = ("sheet", "element", "column", "filter_value")
+FROM_THE_FILE = ("sheet", "element", "column", "filter_value", "covariates")
 
 
 def label_of(field: str) -> str:
@@ -27,7 +27,11 @@ def _control(form: Form, field: str) -> Any:
     if kind is bool:
         return form.switch(*words)
     if get_origin(kind) is tuple:
-        return form.several(*words, options) if options else form.tags(*words)
+        return (
+            form.several(*words, options)
+            if options or field in FROM_THE_FILE
+            else form.tags(*words)
+        )
     if options and declared.default is not None:
         return form.select(*words, options)
     if options or field in FROM_THE_FILE or field.endswith("_column"):

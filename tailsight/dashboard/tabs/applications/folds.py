@@ -48,7 +48,7 @@ COUNTS = Fold(
     key="counts", title="Policy limits, number of losses", fields=("policy_limits", "dispersion")
 )
 TOWER = Fold(key="tower", title="Several layers", fields=("tower",))
-_ELSEWHERE = (*IN_SIGHT, *TREND, "quantity", "record_form")
+_ELSEWHERE = (*IN_SIGHT, *TREND, "quantity", "record_form", "covariates")
 
 
 def _of_recipe(*groups: Group) -> tuple[str, ...]:
