@@ -72,7 +72,9 @@ class Covariate:
         if (levels := np.unique(self.known)).size <= _FEW_LEVELS or self.classes:
             return levels
         shares = np.sin(np.linspace(0.07, math.pi / 2 - 0.07, count)) ** 2
-        return np.unique(np.quantile(self.known, shares))
+        grid = np.quantile(self.known, shares)
+        finest = min(np.ptp(levels) / 10, grid[0] if grid[0] > 0 else math.inf)
+        return np.unique(grid.round(1 - math.floor(math.log10(finest))).clip(levels[0], levels[-1]))
 
     def ranges(self, sectors: int = 8) -> tuple[list[str], Integers]:
         """Return the names of its classes, months, sectors or quartiles, and each value's place."""

@@ -58,7 +58,9 @@ def _named_intervals(
     ticks = tuple((at, name[:24]) for at, name in enumerate(names))
     is_log = bool(np.nanmin(lower) > 0 and np.nanmax(upper) > 20 * np.nanmin(lower))
     if is_wide:
-        curve = Curve(label, values, -places * 1.0, ANSWER_STYLE, "intervals", (lower, upper))
+        curve = Curve(
+            label, values, -places.astype(float), ANSWER_STYLE, "intervals", (lower, upper)
+        )
         about |= {"y_ticks": tuple((-at, name) for at, name in ticks), "x_log": is_log}
         guides = (Guide("x", guide.value),)
         return Figure(
@@ -101,16 +103,17 @@ def _effect_figure(effects: CovariateEffects, effect: Effect, key: str) -> Figur
 
 def _effect_row(effects: CovariateEffects, effect: Effect) -> tuple[str, ...]:
     one, at, change = effect
+    kind = "time of year" if one.period == 12 else one.kind
     if (change.lower <= effects.is_ratio).all() and (change.upper >= effects.is_ratio).all():
-        return one.name, one.kind, "none that is clear", ""
+        return one.name, kind, "no clear effect", ""
 
     def end(place: np.intp) -> str:
-        ends = (float(x[place]) for x in (change.value, change.lower, change.upper))
-        value, interval = with_interval(*ends, least_digits=2)
+        value, interval = with_interval(
+            change.value[place], change.lower[place], change.upper[place], 2
+        )
         sign = "×" if effects.is_ratio else "+" * (change.value[place] > 0).item()
         return f"{one.in_words(at[place])}: {sign}{value} ({interval})"
 
-    kind = "time of year" if one.period == 12 else one.kind
     return one.name, kind, end(change.value.argmin()), end(change.value.argmax())
 
 

@@ -1,7 +1,7 @@
 """What can be asked of an answer. Each field makes a keyword, a flag, a control and a link."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
@@ -177,7 +177,7 @@ class Questions:
         description="Covariates to give figures for, such as 'size = 2m; kind = shop'. Put | "
         "between rows.",
         label="For given covariates",
-        hint="Any that is left out is unknown. Put | between rows.",
+        hint="One that is left out is typical. Put | between rows.",
         of_trend=True,
         is_text=True,
     )
@@ -200,7 +200,7 @@ class Questions:
         """Return the questions for these keywords, among which `period` may be a list."""
         for name in asked:
             checks.one_of("A question", name, [*QUESTIONS, "annual_chance"])
-        if hasattr(given := asked.get("given"), "items"):
+        if isinstance(given := asked.get("given"), Mapping):
             asked["given"] = "; ".join(f"{name} = {value}" for name, value in given.items())
         if np.ndim(asked.get("period", 0)):
             periods = tuple(dict.fromkeys(checks.number("period", x, 0) for x in asked["period"]))

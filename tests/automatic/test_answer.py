@@ -162,7 +162,7 @@ def test_figures_are_for_losses_before_deductibles_and_limits():
     assert covers(answer.return_level(1), law.isf(1 / 400))
     assert covers(answer.expected_shortfall(0.95), (3 * law.isf(0.05) + 1) / 2)
     assert covers(answer.layer_premium(2, 8, per_year=True), 200 * (3**-2 - 11**-2))
-    assert len(answer.assumptions) == 2
+    assert len(answer.assumptions) == 3
     points = answer.quantile_points()
     assert points.censored.sum() == (paid == 2).sum()
     assert points.probability[100:] == pytest.approx(law.sf(points.level[100:]), rel=0.2)

@@ -246,6 +246,20 @@ def wild_days(rng):
     return Case(losses[:last].reset_index(), quantile(0.01), volatility[last] * SHOCK.isf(0.01))
 
 
+def one_class_of_seas(rng):
+    """A storm passes through several classes, and the filter would count it at each return."""
+    storms = rng.exponential(1, DAYS.size // 10 + 1).repeat(10)[: DAYS.size]
+    frame = pd.DataFrame({"date": DAYS, "hs": storms * rng.uniform(0.99, 1, DAYS.size)})
+    frame["sea"] = np.where(rng.random(DAYS.size) < 0.3, "swell", "wind sea")
+
+    def figure(data, settings):
+        answer = ts.analyse(data)
+        return (answer.by("sea")["swell"] if data.covariates else answer).return_level(1).value
+
+    recipe = {"column": "hs", "filter_column": "sea", "filter_value": "swell"}
+    return Case(frame, figure, np.log(0.3 * 36.5), recipe)
+
+
 CASES = {
     wild_days: "volatility",
     rare_floods: "missing-years",
@@ -277,6 +291,7 @@ CASES = {
     unobserved_days: "irregular",
     one_bad_date: "undated",
     rounding: "rounded",
+    one_class_of_seas: "filtered-series",
 }
 
 

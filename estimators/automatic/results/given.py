@@ -276,7 +276,7 @@ class CovariateEffects(PicklesFieldsOnly, Displayable):
             "Each covariate moves the threshold and the scale of the tail by a smooth effect, "
             "which shrinks to nothing if the data do not support it.",
             f"The effects {how or 'may multiply or add up, and both are weighed'}.",
-            "So is the chance that a value is 0." if fitted.occurrence else "",
+            "They also move the chance that a value is 0." if fitted.occurrence else "",
             f"All rows share one ξ, {self._standard.events.xi.value:z.2f}, and the effects do not "
             "interact. They are links in this record, and need not be causes.",
         ).replace(" -", " −")

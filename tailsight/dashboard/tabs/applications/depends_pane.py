@@ -215,8 +215,8 @@ def _show_controls(scene: Scene, state: PaneState) -> None:
         or is_given
         or (is_split and not is_yearly),
     }
-    for name, is_shown in asked.items():
-        scene.set(f"depends-{name}-control", hidden=not is_shown)
+    for name, is_used in asked.items():
+        scene.set(f"depends-{name}-control", hidden=not is_used)
     names = [*([GLOBAL_TEMPERATURE] * is_dated), *state.loaded.columns, view.covariate_column]
     scene.set("covariate_column", data=choices(list(filter(None, names))))
     if data:
