@@ -254,7 +254,7 @@ def _cautions(answers: Answers, rows: list[Compared]) -> tuple[Caution, ...]:
 
 def _basis(answers: Answers, rows: list[Compared]) -> tuple[str, ...]:
     gains = [row.outcome.data.borrowed for row in rows if row.outcome and row.outcome.data.borrowed]
-    together = "Neighbours see the same storms, so their errors tend to go the same way."
+    together = "Series that share their events, as neighbours share storms, tend to err alike."
     if not gains:
         return ("Each series is analysed alone. Pooling would narrow the intervals.", together)
     what = "shape and relative spread" if gains[0].spread else "shape"
