@@ -131,6 +131,8 @@ class _Pages:
     def plots(self, figures: Sequence[Figure], height: float = 2.0) -> None:
         """Side by side, each above its note."""
         width = _TEXT_WIDTH / len(figures)
+        if all(figure.y_ticks for figure in figures):  # named rows need only a line each
+            height = min(height, 0.4 + 0.2 * max(len(figure.y_ticks) for figure in figures))
         notes = [lines_of(sentences(f.settings, f.note), width - GAP, 7) for f in figures]
         header = 0.45 + 0.16 * max(on_paper.legend_rows(figure, width) for figure in figures)
         self._keep_room(header + height + 0.5 + max(map(len, notes)) * 7 * _LEADING)

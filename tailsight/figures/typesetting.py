@@ -14,7 +14,7 @@ GAP = 0.14
 Row = tuple[str, ...]
 
 # A value stays on the line of its name, and an interval or a layer on one line.
-_KEPT_TOGETHER = re.compile(r" [=±] |\(\S+ to \S+\)|[\d∞%⁰¹²³⁴-⁹] (?:to over|to|xs) \S?[\d∞]")
+_KEPT_TOGETHER = re.compile(r" [=±] |\(\S+ to \S+\)|[\d∞%⁰¹²³⁴-⁹] (?:to over|to|xs|in) \S?[\d∞]")
 _WITH_INTERVAL = re.compile(r"(\S+(?: \S+)?) (\(\S+ to \S+\))")
 _NARROWEST_TEXT, _NARROWEST_SENTENCE = 0.9, 1.9  # of a column whose words must wrap
 _SENTENCE = 3.0  # text that is wider than this on one line
