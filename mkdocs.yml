@@ -22,6 +22,7 @@ nav:
       - incomplete.md
   - The answer:
       - answer.md
+      - evidence.md
       - time.md
       - floods.md
       - totals.md

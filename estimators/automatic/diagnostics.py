@@ -48,7 +48,7 @@ def p_value_at_top(fit: Fit) -> float:
     """Return that check's p-value, by Bonferroni's weighted bound. NaN if it has no test."""
     margin = margin_at_top(fit)
     level = sum(_TOO_MANY.values()) + len(_TOO_MANY) * _TOO_FEW
-    return min(level * margin, 1.0) if margin < math.inf else math.nan
+    return float(min(level * margin, 1)) if margin < math.inf else math.nan
 
 
 def _tests_of_the_top(fit: Fit) -> Iterator[tuple[float, Caution]]:

@@ -30,7 +30,8 @@ class Check:
 
     def explained(self) -> "Check":
         """Return a failed check that raises no caution of its own, since another covers it."""
-        meaning = f"{self.meaning} Another warning gives the likely cause."
+        found = self.meaning.partition(". ")[0].rstrip(".")
+        meaning = f"{found}. Another warning gives the likely cause."
         return replace(self, meaning=meaning, caution=None)
 
 

@@ -125,7 +125,9 @@ class Extremes:
         before, after = (np.median(x) for x in np.split(sample.side.own(sample.values), [at]))
         digits = 3 if abs(after - before) > 0.05 * abs(before) else 5
         counted = "year" if self.noun.startswith("annual") else "event"
-        when = f"{counted} {self.rows[at] + 1:,}" if self.when is None else self.when[at]
+        when = f"{counted} {self.rows[at] + 1:,}" if self.when is None else str(self.when[at])
+        when = f"the year {int(when)}" if when.isdigit() else when
+        cause = "If you find a cause, such as a new gauge or new terms, use the later one alone."
         return self._check(
             "step",
             float(p),
@@ -133,7 +135,7 @@ class Extremes:
             f"No step shows in {self}.",
             f"The record seems to change at about {when}: the median of {self} goes from "
             f"{spelt(before, digits)} to {spelt(after, digits)}. The answer mixes both periods. "
-            "If you find a cause, such as a new gauge or new terms, use the later one alone.",
+            + (cause if self.step_fits_better else f"A steady trend would fit as well. {cause}"),
         )
 
     def trend(self) -> Check:
@@ -166,24 +168,32 @@ class Extremes:
         """Test each quarter's number of large values against what the other three predict."""
         sample = self.sample
         level = sample.descending[min(sample.n // 4, _MOST_COUNTED)]
+
+        def chance(reached: Floats) -> Floats:
+            """Return the chance of passing the level, for values known to have reached these."""
+            share = sample.empirical_probability(np.nextafter(reached, -np.inf))
+            return np.minimum(sample.empirical_probability(level) / np.maximum(share, 1e-300), 1)
+
+        above = (sample.values > level).astype(float)
+        if sample.censored is not None:
+            above = np.where(sample.censored & (above == 0), chance(sample.values), above)
+        if above.sum() < FEWEST // 4:
+            return Check.untested("Too few values stand out from the rest to tell.")
         # A list's number of events is random, so its quarters are those of the time.
         is_timed = events.form == "events" and events.dates is not None
         if is_timed and events.entry_descending.max() <= level:
-            (part, shares), above = parts_of(events, 4, activity), events.values > level
-            variance = 1 + contagion * above.sum() / (events.years or math.inf)
+            part, shares = parts_of(events, 4, activity)
+            part, variance = (
+                part[self.rows],
+                1 + contagion * above.sum() / (events.years or math.inf),
+            )
         else:
-            could_pass = np.ones(sample.n, bool)
-            if sample.reporting_threshold is not None:
-                could_pass &= sample.reporting_threshold <= level
-            if sample.censored is not None:
-                could_pass &= ~sample.censored | (sample.values > level)
-            above = sample.values[could_pass] > level
-            part = np.arange(above.size) * 4 // max(above.size, 1)
-            shares = np.bincount(part, minlength=4) / max(above.size, 1)
-            variance = (above.size - above.sum()) / max(above.size - 1, 1)
-        seen = np.bincount(part[above], minlength=4)
-        if seen.sum() < FEWEST // 4 or not variance:
-            return Check.untested("Too few values stand out from the rest to tell.")
+            entry = sample.reporting_threshold
+            each = chance(np.full(sample.n, -np.inf) if entry is None else entry)
+            part = np.arange(sample.n) * 4 // sample.n
+            shares = np.bincount(part, each) / each.sum()
+            variance = max(each @ (1 - each) / each.sum() * sample.n / (sample.n - 1), 1e-9)
+        seen = np.bincount(part, above, 4)
         chi2 = np.sum((seen - seen.sum() * shares) ** 2 / (seen.sum() * shares)) / variance
         predicted = (seen.sum() - seen) * shares / (1 - shares)
         found = (
@@ -224,10 +234,9 @@ def check_order(
         why = "The rows are sorted by size and have no dates, so their order says nothing."
         return dict.fromkeys(NAMES, Check.untested(why))
     if extremes.sample.n < FEWEST:
-        why = (
-            f"Too short to tell: this needs {FEWEST} {extremes.noun}, and has {extremes.sample.n}."
-        )
-        return dict.fromkeys(NAMES, Check.untested(why))
+        counted = f", counting {_PEAKS_A_YEAR} a year" * (events.form == "series")
+        why = f"it has {extremes.sample.n} extremes{counted}, and needs {FEWEST}"
+        return dict.fromkeys(NAMES, Check.untested(f"The record is too short to tell: {why}."))
     checks = {"Step": extremes.step()}
     if events.dates is None:
         line = {"Trend": extremes.trend()}

@@ -13,7 +13,6 @@ from estimators.adjustments.trend_events import percent
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.estimate import frame_of
 from estimators.automatic.results.notes import joined
-from estimators.automatic.results.tail import EstimatedTail
 from estimators.cautions.kinds import Check, spelt
 from estimators.display import Displayable
 from estimators.errors import InputError
@@ -53,7 +52,8 @@ class Evidence(Displayable):
     own_sign: bool = False
     _find: Callable[[Any], Estimate]
     """The figure, as a function of what `_tail` returns."""
-    _tail: Callable[[Answer], EstimatedTail] = lambda answer: answer
+    _tail: Callable[[Answer], Any] = lambda answer: answer
+    """The tail that the figure is for: the answer, a part of it, or one for given covariates."""
     _is_level: bool = False
     """Whether the figure changes sign with the data."""
     _period: float | None = None
@@ -65,7 +65,7 @@ class Evidence(Displayable):
 
     def __getstate__(self) -> dict[str, Any]:
         # A function may not pickle, so all that it gives travels in its place.
-        found = {name: getattr(self, name) for name in ("_own", "_tried", "law")}
+        found = {name: getattr(self, name) for name in ("_own", "_tried", "law", "verdicts")}
         return vars(self) | found | dict.fromkeys(("_find", "_tail", "_progress"))
 
     @cached_property
@@ -83,7 +83,7 @@ class Evidence(Displayable):
     @cached_property
     def law(self) -> PlainLaw:
         """The nearest plain law, with its levels beside the answer's."""
-        return PlainLaw.nearest(self._tail(self.answer))
+        return PlainLaw.nearest(self.answer, self._tail(self.answer))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -98,8 +98,9 @@ class Evidence(Displayable):
     def _under(self, change: Change, progress: Progress | None) -> Estimate:
         other = change.applied_to(self.answer, progress)
         found, adjustment = _single(self._find(self._tail(other))), other.fit.adjustment
-        is_new = adjustment and not self.answer.fit.adjustment
-        footing = f"The figure is {adjustment.footing}." if adjustment and is_new else ""
+        footing = adjustment.remark if adjustment else ""
+        if adjustment and not self.answer.fit.adjustment:
+            footing = f"The figure is {adjustment.footing}."
         return Estimate.known(found.value, found.lower, found.upper, joined(change.detail, footing))
 
     @cached_property
@@ -117,6 +118,8 @@ class Evidence(Displayable):
                 tried[change.name] = self._under(change, report)
             except InputError as error:
                 tried[change.name] = str(error)
+            except KeyError:  # as when a half has other quartiles, or lacks a class
+                tried[change.name] = "These values have no such part."
         maxima = self.answer.annual_maxima if self._period and self._period > 1 else None
         for fit in maxima.fits if maxima and self._period else ():
             level = fit.return_level(self._period or 0)
@@ -149,23 +152,29 @@ class Evidence(Displayable):
         if (values == own.value).all():
             return "No change that was tried moves the figure."
         # A percentage means nothing for a level whose zero is arbitrary, as a temperature's is.
-        is_relative = 0 < own.value < math.inf and values.min() >= 0
+        is_relative = 0 < own.value < math.inf and min(own.lower, *values) >= 0
         is_relative &= not self._is_level or suitable_kind(self.answer.sample) == "scale"
         with np.errstate(divide="ignore", invalid="ignore"):
             moves = np.log(values / own.value) if is_relative else values - own.value
-        name = list(others)[np.nan_to_num(np.abs(moves)).argmax()]
+        ranked = [list(others)[at] for at in np.argsort(-np.nan_to_num(np.abs(moves)))]
+        # Other methods often move it most, and would hide what the answer's own rests on.
+        own_method = [one.name for one in changes_of(self.answer) if one.keeps_method(self.answer)]
+        name, within = ranked[0], next(filter(own_method.__contains__, ranked), ranked[0])
 
         def moved(name: str) -> str:
             to = others[name].value
             digits = 3 if is_relative else 4
             share = f" ({percent(to / own.value - 1)})" if is_relative and to < math.inf else ""
-            return f"from {spelt(own.value, digits)} to {spelt(to, digits)}{share}"
+            start = f"from {spelt(own.value, digits)} " if name == ranked[0] else ""
+            return f"{start}to {spelt(to, digits)}{share}"
 
         outside = np.count_nonzero((values < own.lower) | (values > own.upper))
         prior = "Without the prior"
         return joined(
             f"The figure moves most under “{name}”: {moved(name)}.",
-            f"{prior} it goes {moved(prior)}." if prior in others and prior != name else "",
+            f"By the answer's own method it moves most under “{within}”: {moved(within)}."
+            * (within != name),
+            f"{prior} it goes {moved(prior)}." if prior in others and prior != within else "",
             f"Of the {values.size} other figures, {outside or 'none'} "
             f"{'lie' if outside > 1 else 'lies'} outside the answer's interval.",
         )
@@ -173,7 +182,7 @@ class Evidence(Displayable):
     @cached_property
     def verdicts(self) -> dict[str, Check]:
         """The checks by their names, each with its caution if it raised one."""
-        return checks_of(self.answer)
+        return checks_of(self.answer, self._tail(self.answer))
 
     @property
     def checks(self) -> "pd.DataFrame":

@@ -32,6 +32,9 @@ class Change:
     spec: Spec | None = None
     choice: Choice | None = None
 
+    def keeps_method(self, answer: Answer) -> bool:
+        return self.choice is None or self.choice.method == answer.rule
+
     def applied_to(self, answer: Answer, progress: Progress | None = None) -> Answer:
         """Return the answer under this change, or raise an error that says why there is none."""
         sample, spec = Sample.of(self.sample or answer.sample), self.spec or answer.spec
@@ -139,8 +142,8 @@ def _thresholds(answer: Answer) -> Iterator[Change]:
         if (passing := np.count_nonzero(top > level)) >= FEWEST_VALUES // 2 and passing != events.k:
             choice = replace(answer._choice, k=_k_at(answer, level))
             detail = (
-                f"Fixed at {spelt(side.own(level), 4)}, which {passing:,} pass. The answer's is "
-                f"about {spelt(side.own(events.threshold), 4)}."
+                f"Fixed at {spelt(side.own(level), 4)}, with {passing:,} beyond it. "
+                f"The answer's is about {spelt(side.own(events.threshold), 4)}."
             )
             yield Change(f"{name.capitalize()}er threshold", detail, choice=choice)
 

@@ -36,7 +36,8 @@ _LADDER = 1 + np.geomspace(0.001, 1e6, 240)  # the periods among which a depth i
 _LIGHTER, _SHORT = 0.05, 2 * HOUR
 _STRICTLY = 1e-9  # so that rounding cannot make equal intensities cross
 # Those that need no word for each duration, since pooling deals with them or they have no fix here.
-_UNSAID = ("few-exceedances", "few-levels", "rounded", "unlike", "cross-check", "rough")
+_UNSAID = {"few-exceedances", "few-levels", "rounded", "unlike", "cross-check", "rough"}
+_UNSAID |= {"persistence", "uneven-parts"}  # which some duration would raise by chance
 
 
 def in_order(depths: Floats, seconds: Integers) -> Floats:

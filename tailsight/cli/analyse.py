@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from estimators import checks
+from estimators.automatic.results.figures import FIGURES
 from estimators.automatic.results.parts import SEASON
 from estimators.automatic.spec import FORMS
 from estimators.covariates import MONTH
@@ -25,6 +27,7 @@ from tailsight.data import Data
 from tailsight.data.covariates import name_and_kind
 from tailsight.figures.as_table import csv_text
 from tailsight.figures.as_text import answer_text
+from tailsight.figures.evidence import evidence_for, evidence_section
 from tailsight.figures.presentation import present, remaining_cautions
 from tailsight.figures.questions import Questions
 from tailsight.figures.results import report_of, usual_curves
@@ -45,6 +48,16 @@ def analyse(
         bool,
         typer.Option("--own-sign", help="A lower tail's own sign in flags, JSON and CSV too."),
     ] = False,
+    evidence: Annotated[
+        bool, typer.Option("--evidence", help="Add checks, sensitivity and parameters.")
+    ] = False,
+    evidence_of: Annotated[
+        str | None,
+        typer.Option(
+            help=f"The figure for the evidence: {', '.join(FIGURES)}. Default: the one asked for.",
+            rich_help_panel="Questions",
+        ),
+    ] = None,
     report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
     against_k: Annotated[
         bool,
@@ -106,9 +119,11 @@ def analyse(
     yearly += [name for name in settings if name in ("regional_skew", "low_outlier_threshold")]
     options = AnalyseOptions(
         arguments=choice | settings | tuning_by_method([method], tuning)[method],
-        questions=Questions.of(**asked),
+        questions=Questions.of(**asked, evidence_of=evidence_of),
         needs_years=common.flag(yearly[0]) if yearly else "",
         own_sign=own_sign,
+        evidence=bool(evidence or evidence_of),
+        given=tuple(asked),
     )
     split = by is not None or each or (pool and len(files) == 1)
     if not split and len(files) == 1:
@@ -116,6 +131,8 @@ def analyse(
         return
     if report:
         raise InputError("--report is for one series. Choose one with --filter-value.")
+    if options.evidence and not as_json:
+        raise InputError("For the evidence of many series, add --json.")
     machines = Machines(
         workers if workers is None else checks.whole("--workers", workers, 1), scheduler
     )
@@ -150,6 +167,9 @@ def _one_series(
         common.write(_json(options.document(answer, data)), output)
     else:
         sections = sections_of(answer, data, options.questions)
+        if options.evidence:
+            found = evidence_for(answer, options.questions)
+            sections.append(replace(evidence_section(found), sentences=(found.sentence,)))
         lines = [answer_text(present(answer, data, options.questions), sections)]
         # An answer that is saved keeps its warnings. On a terminal they show once, at the end.
         if output or not sys.stdout.isatty():

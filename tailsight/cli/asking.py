@@ -10,6 +10,7 @@ from tailsight.data import Data
 from tailsight.figures.answer_tables import by_annual_chance
 from tailsight.figures.attribution import asked_attribution
 from tailsight.figures.conditional import conditional_document
+from tailsight.figures.evidence import evidence_for, figure_asked
 from tailsight.figures.questions import QUESTIONS, Questions
 from tailsight.figures.readings import ask_all
 from tailsight.figures.totals import has_total
@@ -26,9 +27,15 @@ class AnalyseOptions:
     """A flag that was given and needs the length of the record, or ""."""
     own_sign: bool = False
     """Whether levels in flags, JSON and CSV are in the data's own sign."""
+    evidence: bool = False
+    given: tuple[str, ...] = ()
+    """The questions that flags asked."""
 
     def for_data(self, data: Data) -> "AnalyseOptions":
-        """Return the options with their levels as these data are analysed."""
+        """Return the options with their levels as these data are analysed, and their figure."""
+        if self.evidence and not self.questions.evidence_of:
+            asked = replace(self.questions, evidence_of=figure_asked(data, self.given))
+            return replace(self, questions=asked).for_data(data)
         if not (self.own_sign and data.negated):
             return self
         limit = self.arguments.get("upper_limit")
@@ -83,6 +90,9 @@ class AnalyseOptions:
                     found.in_own_sign() if self.own_sign else found
                 ).to_dict()
         document |= conditional_document(answer, self.questions)
+        if self.evidence:
+            evidence = replace(evidence_for(answer, self.questions), own_sign=self.own_sign)
+            document["evidence"] = evidence.to_dict()
         if "treaty" in asked:
             tower = answer.tower(self.questions.layers(data.values))
             document["treaties"] = [treaty.to_dict() for treaty in tower]

@@ -61,7 +61,7 @@ class Form:
     def _bind(self, field: str, kind: str, initial: Any) -> dict[str, Any]:
         """Record which field a control sets, and return its id and first value."""
         name = self.id(f"{field}-{kind}" if kind in ("automatic", "estimated") else field)
-        prop = "checked" if isinstance(initial, bool) else "value"
+        prop = "open" if kind == "fold" else "checked" if isinstance(initial, bool) else "value"
         about = {
             "tab": self.tab,
             "pane": self.pane,
@@ -168,6 +168,11 @@ class Form:
         self.labels.setdefault(field, label)
         bound = self._bind(field, kind, False)
         return dmc.Switch(label=label, description=help_text, size="xs", **bound)
+
+    def fold(self, field: str, title: str, *children: Any) -> html.Details:
+        """Return a fold whose being open is a setting, for results that wait to be asked for."""
+        self.labels.setdefault(field, title)
+        return fold(title, *children, **self._bind(field, "fold", False))
 
     def slider(
         self, field: str, label: str, help_text: str, scale: tuple[float, float, float],

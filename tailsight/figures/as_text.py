@@ -1,5 +1,6 @@
 """An answer as lines for a terminal."""
 
+import textwrap
 from collections.abc import Iterable
 
 from tailsight.figures.description import Section, TextTable
@@ -23,7 +24,12 @@ def _reading_lines(readings: Iterable[Reading]) -> list[str]:
 def _table_lines(table: TextTable) -> list[str]:
     table = table.fitting(_LETTERS_IN_A_LINE)
     rows, widths = [table.header, *table.rows], table.widths
-    lines = ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    # A last column of sentences runs on beneath itself.
+    indent, lines = " " * (2 + sum(widths[:-1]) + 3 * len(widths[:-1])), []
+    for *cells, last in rows:
+        line = "  " + "   ".join(map(str.ljust, [*cells, last], widths)).rstrip()
+        width = max(_LETTERS_IN_A_LINE, len(indent) + 40) if last.endswith(".") else len(line) + 1
+        lines += textwrap.wrap(line, width, subsequent_indent=indent)
     return [table.title, *lines, *([f"  {table.note}"] if table.note else [])]
 
 

@@ -3,18 +3,20 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
 from estimators import checks
 from estimators.automatic import Answer, Estimate
-from estimators.automatic.results.figures import FIGURES
+from estimators.automatic.results.figures import FIGURES, figures_for
 from estimators.errors import InputError
 from estimators.evidence.result import Evidence
 from estimators.fitting import Progress
 from tailsight.data import Data
 from tailsight.data.hints import plain
+from tailsight.figures.conditional import rows_in
 from tailsight.figures.description import (
     ANSWER_STYLE,
     DATA_STYLE,
@@ -28,6 +30,8 @@ from tailsight.figures.questions import LAYER_QUESTIONS, QUESTIONS, Questions
 from tailsight.figures.readings import ask, figures_of, leading
 from tailsight.figures.wording import cell, digits_for, number, sentences, with_unit
 
+Tail = Callable[[Answer], Any]
+
 _RESULTS = {True: "Passed", False: "Failed", None: "Cannot tell"}
 _WIDEST = 4  # times the span of the estimates and the answer's interval, where others' are cut
 
@@ -35,7 +39,7 @@ _WIDEST = 4  # times the span of the estimates and the answer's interval, where 
 def figure_asked(data: Data, given: Collection[str]) -> str:
     """Return the key of the figure that these questions ask for, or else that of the main one."""
     figures = figures_of(data)
-    if "treaty" in figures and not set(given).isdisjoint(LAYER_QUESTIONS):
+    if "treaty" in figures and "given" not in given and not set(given).isdisjoint(LAYER_QUESTIONS):
         return "treaty"
     for name in filter(given.__contains__, QUESTIONS):
         for key in filter(None, (QUESTIONS[name].shows, *figures)):
@@ -43,27 +47,43 @@ def figure_asked(data: Data, given: Collection[str]) -> str:
                 data.years or name == "period" or not figures[key].needs_years
             ):
                 return key
-    return leading(data)[0]
+    return "quantile" if "given" in given else leading(data)[0]
+
+
+def key_of_evidence(data: Data, questions: Questions) -> str:
+    """Return the key of the figure that the page and the report give the evidence for."""
+    return questions.evidence_of or figure_asked(data, ["given"] if questions.given else [])
 
 
 def evidence_for(
-    answer: Answer, key: str, questions: Questions, progress: Progress | None = None
+    answer: Answer, questions: Questions, progress: Progress | None = None, of: Tail | None = None
 ) -> Evidence:
     """Return the evidence for one of the answer's usual figures, or say why it has none."""
-    data, figure = answer.data, FIGURES[checks.one_of("figure", key, FIGURES)]
+    data, key = answer.data, key_of_evidence(answer.data, questions)
+    if questions.given and not of and key in figures_for("", data.years):  # a row has no total
+        rows = rows_in(questions.given, answer.effects.covariates)
+        of = methodcaller("given", {name: column[0] for name, column in rows.items()})
+    figure, tail = FIGURES[key], of(answer) if of else answer
     # A default such as the largest value is that of the whole record, whatever is left out.
     asked = questions.filled(data.values, figure.takes)
-    figure.of(answer, asked)  # whose error says what the figure needs
+    try:
+        figure.of(tail, asked)  # whose error says what the figure needs
+    except AttributeError as error:
+        raise InputError(
+            f"{figure.title} is not to be had of {tail!r}. Name another figure."
+        ) from error
     if key not in figures_of(data):
         raise InputError(f'{figure.title} is for losses. If these are, set quantity="claims".')
     named = ask(answer, data, questions, own_sign=True)[key]
+    names = [getattr(tail, "name", ""), *getattr(tail, "names", ())]
     return Evidence(
         answer=answer,
-        title=named.title,
+        title=", ".join(filter(None, [named.title, *names])),
         unit=named.unit,
         _find=lambda other: figure.of(other, asked),
+        _tail=of or (lambda other: other),
         _is_level=figure.is_level,
-        _period=questions.period if key == "return_level" else None,
+        _period=questions.period if key == "return_level" and not of else None,
         _progress=progress,
     )
 
@@ -71,19 +91,28 @@ def evidence_for(
 def evidence(
     answer: Answer,
     figure: str | Callable[[Any], Estimate] | None,
+    of: Tail | None = None,
     own_sign: bool = False,
     **asked: Any,
 ) -> Evidence:
     """Return what `answer.evidence` does."""
-    if not callable(figure):
-        questions = Questions.of(**asked)
+    if not (of is None or callable(of)):
+        raise InputError('of must be a function, such as lambda answer: answer.by("month")[7].')
+    if callable(figure):
+        if asked:
+            raise InputError(f"Give a function or {next(iter(asked))}, and not both.")
+        found = Evidence(
+            answer=answer, title="The figure", _find=figure, _tail=of or (lambda other: other)
+        )
+    else:
+        if of and not asked:  # a part has no year's total, which may be the main figure
+            figure = figure or ("return_level" if answer.years else "quantile")
+        key = checks.one_of("figure", figure or figure_asked(answer.data, asked), FIGURES)
+        questions = Questions.of(**{"evidence_of": key} | asked)
         questions = questions.mirrored() if own_sign and answer.negated else questions
-        key = figure_asked(answer.data, asked) if figure is None else figure
-        return replace(evidence_for(answer, key, questions), own_sign=own_sign)
-    if asked:
-        raise InputError(f"Give a function or {next(iter(asked))}, and not both.")
-    found = Evidence(answer=answer, title="The figure", own_sign=own_sign, _find=figure)
-    found.figure  # noqa: B018  so that a wrong function fails here
+        found = evidence_for(answer, questions, of=of)
+    found = replace(found, own_sign=own_sign)
+    found.figure  # noqa: B018  so that a figure that cannot be had fails here
     return found
 
 
@@ -112,7 +141,8 @@ def _parameters(found: Evidence) -> TextTable:
         header=("", "Value"),
         rows=tuple(rows),
         note=sentences(
-            f"The level passed once in T {law.unit} is {law.formula(own_sign=True)}.",
+            f"The level that a single value passes once in T {law.unit} is",
+            f"{law.formula(own_sign=True)}.",
             f"The rate is the number beyond the threshold, {each}." * ("rate" in law.parameters),
             "The parameters are those of the values with their signs reversed." * law.negated,
             law.note,
@@ -124,7 +154,7 @@ def _sensitivity(found: Evidence) -> TextTable:
     rows = [(name, cell(one), one.note) for name, one in found.figures(own_sign=True).items()]
     rows += [(name, "No fit", plain(why)) for name, why in found.failures.items()]
     return TextTable(
-        key="sensitivity",
+        key="changes",
         title=with_unit(f"Sensitivity: {found.title}", found.unit),
         header=("Change", "Estimate", "What it is"),
         rows=tuple(rows),
@@ -184,8 +214,8 @@ def sensitivity_figure(found: Evidence) -> Figure:
     is_cut = lower.min() < low or upper.max() > high
     return Figure(
         key="sensitivity",
-        title="What moves the figure",
-        x_label=with_unit(found.title, found.unit),
+        title=f"What moves it: {found.title}",
+        x_label=with_unit("Estimate", found.unit),
         y_label="",
         curves=curves,
         guides=(Guide("x", x[0]),) if math.isfinite(x[0]) else (),
@@ -211,7 +241,6 @@ def evidence_section(found: Evidence) -> Section:
 def evidence_sections(answer: Answer, data: Data, questions: Questions) -> list[Section]:
     """Return the report's section, or one that says why the figure has no evidence."""
     try:
-        key = leading(data)[0]
-        return [evidence_section(evidence_for(answer, key, questions))]
+        return [evidence_section(evidence_for(answer, questions))]
     except InputError as error:
         return [Section("The evidence", sentences=(plain(str(error)),))]

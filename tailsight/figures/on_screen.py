@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from tailsight.figures.ticks import NARROWEST_PLOT, log_ticks, tick_label
 from tailsight.figures.wording import number, with_interval
 
 _LINE_WIDTH = 1.8
+_LETTERS_IN_A_NAME = 14  # of a row, so that a phone has room for the plot beside it
 _MARKERS: dict[str, dict[str, Any]] = {
     "points": {"size": 4.5, "opacity": 0.8},
     "censored": {"size": 8, "symbol": "triangle-up-open", "line": {"width": 1.2}},
@@ -107,7 +109,7 @@ def _trace(figure: Figure, curve: Curve) -> dict[str, Any]:
         trace[along] = {"array": _values(upper - at), "arrayminus": _values(at - lower)}
         trace[along] |= {"symmetric": False, "color": colour, "thickness": 1, "width": 0}
     if figure.y_ticks and curve.band:
-        numbers = zip(curve.x, *curve.band, strict=True)
+        numbers = np.transpose([curve.x, *curve.band]).tolist()
         texts = ["<b>{}</b> ({})".format(*with_interval(*row)) for row in numbers]
         return trace | {"hovertext": texts, "hoverinfo": "text"}
     if "series" in curve.details:  # a click opens the series that `customdata` names
@@ -196,7 +198,8 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
             "spikedash": "solid",
         }
     elif figure.x_log and figure.curves:
-        x_axis |= _ticks(figure.x_range or figure.x_extent, NARROWEST_PLOT)
+        letters = NARROWEST_PLOT - (_LETTERS_IN_A_NAME if figure.y_ticks else 0)
+        x_axis |= _ticks(figure.x_range or figure.x_extent, letters)
     if figure.x_ticks:
         places, names = zip(*figure.x_ticks, strict=True)
         x_axis |= {"tickvals": places, "ticktext": list(map(literal, names)), "tickangle": None}
@@ -212,7 +215,8 @@ def to_plotly(figure: Figure) -> dict[str, Any]:
         y_axis |= _written_out(figure.y_range or figure.y_extent)
     if figure.y_ticks:
         places, names = zip(*figure.y_ticks, strict=True)
-        y_axis |= {"tickvals": places, "ticktext": list(map(literal, names))}
+        lines = (map(literal, textwrap.wrap(name, _LETTERS_IN_A_NAME)) for name in names)
+        y_axis |= {"tickvals": places, "ticktext": list(map("<br>".join, lines))}
     if figure.aspect:
         y_axis |= {"scaleanchor": "x", "scaleratio": figure.aspect}
     x_axis["visible"] = y_axis["visible"] = figure.has_axes

@@ -28,6 +28,7 @@ _LABELS = {
     },
     **{name: question.label for name, question in QUESTIONS.items()},
     "annual_chance": "Levels by annual chance",
+    "evidence_of": "Evidence for",
     "against_k": "Plots against k",
     "by": "Series told apart by",
     "pool": "Pooled",

@@ -9,6 +9,7 @@ import numpy as np
 
 from estimators import checks
 from estimators.arrays import Floats
+from estimators.automatic.results.figures import FIGURES
 from estimators.errors import InputError
 from estimators.totals.terms import tower_terms, with_stated_rate
 from tailsight.figures.wording import bearable, number
@@ -194,12 +195,14 @@ class Questions:
     """All the return periods, if several were asked. `period` is then the last."""
     annual_chance: bool = False
     """Whether the table of levels goes by annual chance."""
+    evidence_of: str | None = None
+    """The key of the figure that the evidence is for. By default, the main one."""
 
     @classmethod
     def of(cls, **asked: Any) -> "Questions":
         """Return the questions for these keywords, among which `period` may be a list."""
         for name in asked:
-            checks.one_of("A question", name, [*QUESTIONS, "annual_chance"])
+            checks.one_of("A question", name, [*QUESTIONS, "annual_chance", "evidence_of"])
         if isinstance(given := asked.get("given"), Mapping):
             asked["given"] = "; ".join(f"{name} = {value}" for name, value in given.items())
         if np.ndim(asked.get("period", 0)):
@@ -216,6 +219,8 @@ class Questions:
         return replace(self, **turned)
 
     def __post_init__(self) -> None:
+        if self.evidence_of is not None:
+            checks.one_of("evidence_of", self.evidence_of, FIGURES)
         for name, question in QUESTIONS.items():
             given = getattr(self, name)
             if question.of_treaty or question.is_text or (name == "limit" and given == math.inf):

@@ -7,6 +7,7 @@ from tailsight.data import Data
 from tailsight.figures.attribution import attribution_sections
 from tailsight.figures.conditional import effects_sections, given_sections, parts_sections
 from tailsight.figures.description import Section
+from tailsight.figures.evidence import evidence_sections
 from tailsight.figures.questions import Questions
 from tailsight.figures.totals import totals_sections
 from tailsight.figures.volatility import volatility_sections
@@ -24,7 +25,7 @@ FIGURES: tuple[Maker, ...] = (
 )
 """Further figures. The command line prints them too, and the report has them after the answer."""
 
-REPORT_ONLY: tuple[Maker, ...] = ()
+REPORT_ONLY: tuple[Maker, ...] = (evidence_sections,)
 """What every report holds, after the answer's tables, but is too slow or too long to print."""
 
 

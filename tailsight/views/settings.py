@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from estimators import checks
+from estimators.automatic.results.figures import FIGURES
 from estimators.automatic.spec import FORMS
 from estimators.methods import METHODS, SMALLEST_K_STAR
 from simulation import laws
@@ -156,6 +157,8 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, DurationSettings, _Qu
     answer_method: Literal["auto", "eqd"] | Method = "auto"
     answer_k: Count | None = None
     all_figures: bool = False
+    evidence: bool = False
+    evidence_of: str | None = Field(default=None, pattern=f"^({'|'.join(FIGURES)})$")
     annual_chance: bool = setting("Table by annual chance", ANNUAL_CHANCE, False)
 
     backtest: bool = setting(
@@ -217,7 +220,9 @@ class ApplicationsView(CurvesView, Recipe, AnswerSettings, DurationSettings, _Qu
 
     @property
     def questions(self) -> Questions:
-        return Questions(**{name: getattr(self, name) for name in (*QUESTIONS, "annual_chance")})
+        return Questions(
+            **{name: getattr(self, name) for name in (*QUESTIONS, "annual_chance", "evidence_of")}
+        )
 
     def is_set(self, field: str) -> bool:
         return bool(getattr(self, field) != type(self).model_fields[field].default)

@@ -5,6 +5,7 @@ import re
 import shlex
 from typing import Any
 
+from estimators.automatic.results.figures import FIGURES
 from estimators.automatic.spec import RETURNS
 from estimators.errors import InputError
 from estimators.sample import Sample
@@ -12,6 +13,8 @@ from simulation.fitted_law import FITTED
 from tailsight.data import Data, ExpiredUpload, Recipe, catalogue, load_upload
 from tailsight.data.uploads import check_upload
 from tailsight.figures.conditional import parts_asked, rows_in
+from tailsight.figures.evidence import key_of_evidence
+from tailsight.figures.questions import QUESTIONS, questions_of
 from tailsight.figures.readings import figures_to_show
 from tailsight.views import calls
 from tailsight.views.settings import ApplicationsView, CurvesView, SimulationsView
@@ -164,6 +167,22 @@ def _conditional(view: ApplicationsView, data: Data) -> list[str]:
     return lines
 
 
+def _evidence(view: ApplicationsView, data: Data) -> list[str]:
+    """Return the lines that print the evidence."""
+    key = key_of_evidence(data, view.questions)
+    questions = view.questions.mirrored() if data.negated else view.questions
+    taken = questions_of([*FIGURES[key].takes, "given"])
+    asked = {
+        name: getattr(questions, name) for name in QUESTIONS if name in taken and view.is_set(name)
+    }
+    function = "answer.own_sign.evidence" if data.negated else "answer.evidence"
+    return [
+        f"evidence = {_call(function, repr(key), **asked)}",
+        "print(evidence.checks, evidence.sensitivity, evidence.sentence, sep='\\n')",
+        "print(evidence.parameters, evidence.formula)",
+    ]
+
+
 def _answering(view: ApplicationsView, data: Data) -> list[str]:
     """Return the lines that print each of the answer's figures."""
     shown = figures_to_show(data, view.questions).values()
@@ -191,6 +210,7 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
         *(_trend(view, data) if view.trend in ("scale", "shift") else ()),
         *(["print('Volatility', answer.volatility)"] if view.trend == "volatility" else ()),
         *([f"test = {testing}", "print(test.to_frame().T)"] if view.backtest else ()),
+        *(_evidence(view, data) if view.evidence else ()),
         "print(*answer.warnings, sep='\\n')",
     ]
 

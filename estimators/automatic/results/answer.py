@@ -346,16 +346,22 @@ class Answer(EstimatedTail, Reportable):
         return Parts.of(self, what, sectors)
 
     def evidence(
-        self, figure: str | Callable[[Any], Estimate] | None = None, **questions: Any
+        self,
+        figure: str | Callable[[Any], Estimate] | None = None,
+        *,
+        of: Callable[[Any], Any] | None = None,
+        **questions: Any,
     ) -> Any:
         """The `Evidence` for a figure: parameters, what moves it, and checks of the record.
 
         Args:
             figure: a name such as "total" or "treaty", or any function from an answer to one
                 `Estimate`. By default the figure that the questions ask for, or the main one.
+            of: for a conditional figure, a function from an answer to the tail that is meant, such
+                as `lambda answer: answer.by("month")[7]`.
             questions: `period`, `p`, `c` and a layer's terms, as on the command line.
         """
-        return evidence_of(self, figure, **questions)
+        return evidence_of(self, figure, of=of, **questions)
 
     def quantile_points(self) -> Points:
         """The values with their plotting positions, to set against `tail_quantile`."""

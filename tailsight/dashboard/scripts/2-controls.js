@@ -111,6 +111,9 @@
     for (const [binding, value] of edits) edit(binding, value);
   };
 
+  // Dash does not report that a fold was opened or closed.
+  document.addEventListener("toggle", ({ target: { id, open } }) => bindingOf(id) && Tailsight.set(id, { open }), true);
+
   function noteTouch({ target }) {
     // A menu's options lie outside its control, which keeps the focus.
     const source = target.closest("[role=option]") ? document.activeElement : target;

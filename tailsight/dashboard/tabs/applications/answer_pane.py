@@ -10,7 +10,7 @@ from estimators.methods import METHODS
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, choices, side_by_side
 from tailsight.dashboard.scene import Scene, alert
-from tailsight.dashboard.tabs.applications import folds, notices
+from tailsight.dashboard.tabs.applications import evidence_fold, folds, notices
 from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
 from tailsight.dashboard.tabs.applications.depends_pane import TREND_PLOTS, TREND_TABLE
 from tailsight.dashboard.tabs.applications.fields import controls_for
@@ -89,6 +89,7 @@ def layout(form: Form) -> list[Any]:
             frames.plot_card(form, "tail_qq"),
             look="top",
         ),
+        evidence_fold.layout(form),
     ]
     return frames.controls_and_results(controls, results)
 
@@ -121,6 +122,8 @@ def _readings_shown(view: ApplicationsView, data: Data) -> list[str]:
         taking = [key for key, figure in figures.items() if name in figure.takes]
         if asked and taking and not set(taking).intersection(shown):
             shown.append(question.shows or taking[0])
+    if view.evidence and view.evidence_of in figures.keys() - shown:
+        shown.append(str(view.evidence_of))
     # Beside a treaty, a retention without a limit still asks for the unlimited layer's premium.
     if "treaty" in shown and view.is_set("retention") != view.is_set("limit"):
         shown.append("premium")
@@ -185,6 +188,7 @@ def draw(scene: Scene, state: PaneState) -> None:
         scene.plots |= {
             figure.key: figure for figure in state.answered.figures if figure.key not in TREND_PLOTS
         }
+    evidence_fold.draw(scene, state)
 
 
 def show(scene: Scene, state: PaneState) -> None:
@@ -204,6 +208,7 @@ def show(scene: Scene, state: PaneState) -> None:
     scene.set("upper_limit", label="Lower limit" if view.lower_tail else "Upper limit")
     folds.follow(scene, view, (*folds.OF_THE_ANSWER, folds.SPEC), cautions)
 
+    evidence_fold.show(scene, state)
     scene.set("figures", hidden=not loaded.key)
     if loaded.key and loaded.data:
         _show_figures(scene, view, loaded.data, answered, loaded.by)

@@ -39,11 +39,7 @@ SPEC = Fold(
     ),
     opened_by=(),
 )
-CHANCES = Fold(
-    key="events",
-    title="Annual chances",
-    fields=("annual_chance", "regional_skew", "regional_skew_mse", "low_outlier_threshold"),
-)
+_CHANCES = ("annual_chance", "regional_skew", "regional_skew_mse", "low_outlier_threshold")
 COUNTS = Fold(
     key="counts", title="Policy limits, number of losses", fields=("policy_limits", "dispersion")
 )
@@ -73,14 +69,15 @@ OF_THE_DATA = (
 )
 METHOD = Fold(
     key="method",
-    title="Method",
-    fields=tuple(
+    title="Method, annual chances",
+    fields=_CHANCES
+    + tuple(
         name
         for name in AnswerSettings.model_fields
-        if name not in (*TREND, *SPEC.fields, *CHANCES.fields, *COUNTS.fields)
+        if name not in (*TREND, *SPEC.fields, *_CHANCES, *COUNTS.fields)
     ),
 )
-OF_THE_ANSWER = (CHANCES, METHOD)
+OF_THE_ANSWER = (METHOD,)
 
 
 def follow(

@@ -7,6 +7,7 @@ from tailsight.dashboard.tabs.applications import (
     depends_pane,
     durations_pane,
     estimators_pane,
+    evidence_fold,
     total_pane,
 )
 from tailsight.dashboard.tabs.applications.loading import COMPARE
@@ -43,8 +44,10 @@ PANES = {
         title="Answer",
         layout=answer_pane.layout,
         plots=("return_level", "tail_qq"),
-        results=("tiles", "answer-cautions", "tables", "spec", "reason"),
+        optional_plots=(evidence_fold.PLOT,),
+        results=("tiles", "answer-cautions", "tables", "spec", "reason", *evidence_fold.TABLES),
         repeats=("years", "lower_tail", "reporting_threshold"),
+        start=evidence_fold.start,
         draw=answer_pane.draw,
         show=answer_pane.show,
         waits_for_answer=lambda view: True,
