@@ -115,7 +115,7 @@ class Covariate:
         def code(entry: Any) -> float:
             if (key := class_key(entry)) in places:
                 return places[key]
-            if key in ("", "nan", "none", "<na>"):
+            if key in ("", "nan", "none", "<na>", "unknown"):
                 return math.nan
             if self.classes:
                 raise InputError(

@@ -25,6 +25,7 @@ from tailsight.figures.description import (
     Curve,
     Figure,
     Guide,
+    Range,
     Section,
     Style,
     TextTable,
@@ -50,7 +51,12 @@ def _lines(answer: Answer) -> str:
 
 
 def _named_intervals(
-    names: list[str], found: Any, label: str, guide: Guide, **about: Any
+    names: list[str],
+    found: Any,
+    label: str,
+    guide: Guide,
+    limits: Range | None = None,
+    **about: Any,
 ) -> Figure:
     """Return a plot with an interval for each name. `found` has the values, lowers and uppers."""
     values, lower, upper = np.asarray(found, dtype=float)
@@ -62,12 +68,18 @@ def _named_intervals(
             label, values, -places.astype(float), ANSWER_STYLE, "intervals", (lower, upper)
         )
         about |= {"y_ticks": tuple((-at, name) for at, name in ticks), "x_log": is_log}
+        about["x_range"] = limits
         guides = (Guide("x", guide.value),)
         return Figure(
             x_label=label, y_label="", curves=(curve,), guides=guides, legend=False, **about
         )
     curve = Curve(label, places, values, ANSWER_STYLE, "intervals", (lower, upper))
-    about |= {"x_ticks": ticks, "x_range": (-0.6, len(names) - 0.4), "y_log": is_log}
+    about |= {
+        "x_ticks": ticks,
+        "x_range": (-0.6, len(names) - 0.4),
+        "y_log": is_log,
+        "y_range": limits,
+    }
     return Figure(
         x_label="", y_label=label, curves=(curve,), guides=(guide,), legend=False, **about
     )
@@ -80,9 +92,13 @@ def _effect_figure(effects: CovariateEffects, effect: Effect, key: str) -> Figur
     about: dict[str, Any] = {"key": key, "title": f"Effect of {one.name}"}
     guide = Guide("y", float(effects.is_ratio))
     about["settings"] = f"Effects have {_lines(effects.answer)}."
+    # An effect of nothing would otherwise fill its plot.
+    least = 0.2 if effects.is_ratio else 0.2 * float(np.std(data.values))
+    is_slight = np.abs(np.array([change.lower, change.upper]) - guide.value).max() < least
+    limits = (guide.value - least, guide.value + least) if is_slight else None
     if one.classes:
         ends = change.value, change.lower, change.upper
-        return _named_intervals(list(one.classes), ends, label, guide, **about)
+        return _named_intervals(list(one.classes), ends, label, guide, limits, **about)
     if one.period == 12:
         about["x_ticks"] = tuple((month, one.in_words(month)) for month in range(1, 13, 2))
     elif one.period:
@@ -95,6 +111,7 @@ def _effect_figure(effects: CovariateEffects, effect: Effect, key: str) -> Figur
             Curve(one.name, at, change.value, ANSWER_STYLE, band=(change.lower, change.upper)),
         ),
         guides=(guide,),
+        y_range=limits,
         x_log=bool(not one.period and at[0] > 0 and at[-1] > 8 * np.median(at)),
         legend=False,
         **about,
@@ -159,19 +176,31 @@ def effects_section(effects: CovariateEffects) -> Section:
     return Section("Covariates", tables, tuple(figures), (effects.note, mix), effects.cautions)
 
 
+def _usual(one: Covariate) -> str:
+    """Return a covariate's commonest class, month or sector, or its median, as text."""
+    if one.kind == "number":
+        return one.in_words(float(f"{np.median(one.known):.{4 - 2 * (one.known % 1).any()}g}"))
+    names, places = one.ranges()
+    return names[np.bincount(places[~np.isnan(one.values)]).argmax()]
+
+
 def typical_row(covariates: tuple[Covariate, ...]) -> str:
     """Return the text of a row of covariates, as an example of `given`."""
+    return "; ".join(f"{one.name} = {_usual(one)}" for one in covariates)
 
-    def usual(one: Covariate) -> float:
-        if one.classes:
-            return float(np.bincount(one.known.astype(int)).argmax())
-        return float(f"{np.median(one.known):.2g}")
 
-    return "; ".join(f"{one.name} = {one.in_words(usual(one))}" for one in covariates)
+def _entry(one: Covariate, text: str) -> Any:
+    if not one.classes:
+        with contextlib.suppress(InputError):  # it may name a month or a point of the compass
+            return amount_in(text.removesuffix(one.unit).strip(" °").replace("−", "-"))
+    return text
 
 
 def rows_in(text: str, covariates: tuple[Covariate, ...]) -> dict[str, list[Any]]:
-    """Return the columns of a text such as "size = 2m; kind = shop | size = 5m; kind = shop"."""
+    """Return the columns of a text such as "size = 2m; kind = shop | size = 5m; kind = shop".
+
+    A covariate that a row leaves out takes its typical value.
+    """
     by_key = {class_key(one.name): one for one in covariates}
     rows = []
     for row in filter(str.strip, text.split("|")):
@@ -183,13 +212,11 @@ def rows_in(text: str, covariates: tuple[Covariate, ...]) -> dict[str, list[Any]
                     f"given cannot be read at {entry.strip()[:40]!r}. Write it like this, with | "
                     f"between rows: {typical_row(covariates)}"
                 )
-            one = by_key[class_key(name)]
-            rows[-1][one.name] = value
-            if not one.classes:
-                digits = value.removesuffix(one.unit).strip(" °").replace("−", "-")
-                with contextlib.suppress(InputError):  # it may name a month or a compass point
-                    rows[-1][one.name] = amount_in(digits)
-    return {one.name: [row.get(one.name) for row in rows or [{}]] for one in covariates}
+            rows[-1][by_key[class_key(name)].name] = value
+    return {
+        one.name: [_entry(one, row.get(one.name) or _usual(one)) for row in rows or [{}]]
+        for one in covariates
+    }
 
 
 def given_figures(given: Given, questions: Questions) -> dict[str, Estimate]:
@@ -258,11 +285,12 @@ def _rose(parts: Parts, frame: Any, whole: float, **about: Any) -> Figure:
     rows = frame[frame.index != MISSING]
     ends = rows[["value", "lower", "upper"]].to_numpy()
     origin = min(0.0, 1.2 * np.nanmin(ends))
-    reach = min(np.nanmax(ends), 1.6 * whole - 0.6 * origin if whole > np.nanmin(ends) else np.inf)
+    top = max(whole, np.nanmax(ends[:, 0]))
+    reach = top + 0.25 * (top - origin)
     width, sweep = math.tau / len(rows), np.linspace(-0.46, 0.46, 9)
 
     def arcs(name: str, radii: Any, style: Style, is_wedge: bool = False) -> Curve:
-        radius = np.minimum(radii, reach)[:, None] - origin + 0 * sweep
+        radius = np.where(radii > reach, np.nan, radii)[:, None] - origin + 0 * sweep
         angle = (np.arange(len(rows))[:, None] + sweep) * width
         if is_wedge:
             radius, angle = (np.pad(x, ((0, 0), (1, 1))) for x in (radius, angle))
@@ -276,7 +304,7 @@ def _rose(parts: Parts, frame: Any, whole: float, **about: Any) -> Figure:
     dotted = Style(ANSWER_STYLE.colour, (1, 1.3))
     lower, upper = (arcs("Interval", ends[:, at], dotted) for at in (1, 2))
     interval = Curve("Interval", np.append(lower.x, upper.x), np.append(lower.y, upper.y), dotted)
-    circle, outer = np.linspace(0, math.tau, 97), 1.2 * (max(reach, whole) - origin)
+    circle, outer = np.linspace(0, math.tau, 97), 1.12 * (reach - origin)
     ring = (whole - origin) * np.sin(circle), (whole - origin) * np.cos(circle)
     bearings = np.arange(len(rows)) * width
     labels = {"text": np.array([f"{name} {number(x)}" for name, x in rows["value"].items()])}
@@ -297,8 +325,8 @@ def _rose(parts: Parts, frame: Any, whole: float, **about: Any) -> Figure:
                 labels,
             ),
         ),
-        x_range=(-1.25 * outer, 1.25 * outer),
-        y_range=(-1.1 * outer, 1.1 * outer),
+        x_range=(-1.2 * outer, 1.2 * outer),
+        y_range=(-1.06 * outer, 1.06 * outer),
         aspect=1,
         has_axes=False,
         **about,
@@ -340,20 +368,26 @@ def parts_section(parts: Parts, questions: Questions) -> Section:
         title=with_unit(f"By {what}", answer.unit),
         header=(what[:1].upper() + what[1:], "Values", side.largest.capitalize(), level),
         rows=tuple(rows),
-        note=sentences(f"Brackets hold {_lines(answer)}.", *notes[:4]),
+        note=sentences(f"Brackets hold {_lines(answer)}.", *notes[:4], parts.note),
         numbers=_numbers(frame.reset_index(allow_duplicates=True)),
     )
     if np.isnan(found).all():
-        return Section(f"By {what}", (table,), (), (parts.note,))
+        return Section(f"By {what}", (table,))
     about: dict[str, Any] = {"key": "parts", "title": f"The {level} by {what}"}
     if parts.covariate.period not in (0, 12):
         about["title"] = with_unit(about["title"], answer.unit)
-        figure = _rose(parts, frame, whole.value, **about, note="North is up.")
+        figure = _rose(
+            parts,
+            frame,
+            whole.value,
+            **about,
+            note="An interval’s end is left out if it lies far outside the ring.",
+        )
     else:
         guide = Guide("y", whole.value)
         about["note"] = f"Lines are {_lines(answer)}. The grey line is the whole record’s level."
         figure = _named_intervals(parts.names, found.T, value_label(answer.data), guide, **about)
-    return Section(f"By {what}", (table,), (figure,), (parts.note,))
+    return Section(f"By {what}", (table,), (figure,))
 
 
 def parts_asked(data: Data, questions: Questions) -> str | None:

@@ -134,16 +134,14 @@ class CovariateEffects(PicklesFieldsOnly, Displayable):
             )
         names = [one.name for one in self.covariates]
         by_name = {str(key).casefold(): rows[key] for key in rows.keys()}  # noqa: SIM118
-        absent = [name for name in names if name.casefold() not in by_name]
-        strays = by_name.keys() - {name.casefold() for name in names}
-        if absent and (strays or len(absent) == len(names)):
+        if absent := [name for name in names if name.casefold() not in by_name]:
             raise InputError(
-                f"There is no value for {absent[0]!r}. The covariates are {', '.join(names)}: give "
-                "each, with None for any that is unknown."
+                f"There is no value for {absent[0]!r}. Give one for each of {', '.join(names)}, or "
+                "None where it is unknown. To average over one, leave it out of covariates."
             )
         try:
             entries = np.broadcast_arrays(
-                *(np.asarray(by_name.get(name.casefold()), dtype=object) for name in names)
+                *(np.asarray(by_name[name.casefold()], dtype=object) for name in names)
             )
         except ValueError as error:
             raise InputError("Give each covariate one value, or one for each row.") from error
@@ -364,7 +362,7 @@ class Given(EstimatedTail, Displayable):
                     f"{one.in_words(high)}, so its effect is carried on as a straight line."
                 )
             if np.isnan(values).any() and one.known.size == one.values.size:
-                remarks.append(f"Where {one.name} is not given, it has its mean effect.")
+                remarks.append(f"Where {one.name} is unknown, it has its mean effect.")
         reach = Reach.of(self._fit)
         return replace(reach, unbounded_above=math.inf, remark=joined(*remarks))
 
