@@ -168,5 +168,7 @@ class SplicedLaws(PicklesFieldsOnly):
             return in_tail
         p, own = self._resampled
         means = np.diff(self.body.partial_layer(own, low, top)) / np.fmax(np.diff(own), 1e-300)
+        # Over a step that all but vanishes, that ratio would be rounding error.
+        means = np.where(np.diff(own) > 1e-7, means, self.body.level(own[:, 1:]) - low)
         in_body = np.clip(means, 0, top - low) @ np.diff(p)[:, None]
         return in_tail + self._tail_share * (top - low) + in_body

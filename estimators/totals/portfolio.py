@@ -228,8 +228,6 @@ class Portfolio:
         draws, count = self.fit.draws, self.fit.sample.implied_count
         relative = known_rate(draws.rate) / known_rate(self.fit.estimate.rate)
         far, usual = draws.row_levels(np.log(relative[:, None] * [3 * count, max(count / 10, 2)])).T
-        # Draws tie at a recorded value, and rounding error must not put those in order.
-        usual = np.round((usual - usual.min()) / (np.ptp(usual) or 1), 9)
         strata, chosen = np.array_split(np.argsort(far, kind="stable"), min(_STRATA, far.size)), []
         for at, rows in enumerate(strata):
             places = (np.arange(_IN_STRATUM) + (0.5 + 0.618 * at) % 1) * rows.size / _IN_STRATUM

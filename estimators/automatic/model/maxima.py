@@ -27,7 +27,8 @@ from estimators.timing.maxima import FEWEST_DISTINCT
 
 LOGS_OF_MINIMA = ShapePrior(-0.12, 0.12)
 """By judgement, between a lognormal's low end and one that falls as a power, whose ξ is 0."""
-_LOW_YEARS = 0.1  # by judgement, the share of the years that lie below the threshold
+# By judgement, the share of the years that lie below the threshold. A series can spare more.
+_LOW_YEARS, _LOW_YEARS_IN_A_SERIES = 0.1, 0.25
 # By judgement, a series' events may well come independently: λ′ is then λ, within this log error.
 _NEARLY_POISSON = 0.15
 _DOUBT_IN_A_SERIES = 0.03
@@ -77,7 +78,8 @@ class Maxima(NamedTuple):
         if (known := usual[usual > -np.inf]).size < FEWEST_DISTINCT:
             return None
         ends = ends_of_ties(known)
-        ends = ends[(ends <= (1 - _LOW_YEARS) * usual.size) & (known[ends - 1] > descending[-1])]
+        low_years = _LOW_YEARS if sample.is_yearly else _LOW_YEARS_IN_A_SERIES
+        ends = ends[(ends <= (1 - low_years) * usual.size) & (known[ends - 1] > descending[-1])]
         if ends.size < FEWEST_DISTINCT or known[ends[-1] - 1] <= sample.entry_descending.max():
             return None
         k = int(np.count_nonzero(descending >= known[ends[-1] - 1]))
@@ -126,8 +128,9 @@ def log_likelihood(maxima: Maxima, xi: Floats, sigma: Floats) -> tuple[Floats, F
         log L = m·log(λ/σ) + m′·log(λ′/σ) − (1 + ξ)·Σ H − λT − λ′T′,
 
     where the sum is over all m + m′. A year that was partly observed counts by its share, and the
-    terms of the other peaks count by `worth`. The prior is flat in the GEV's own location and log
-    scale. That is σ·λ^ξ in (log λ, log σ), so λ is gamma with shape m + ξ.
+    terms of the other peaks count by `worth`. For a series the prior is flat in (log λ, log σ), so
+    λ is gamma with shape m. For annual maxima it is flat in the GEV's own location and log scale,
+    which is σ·λ^ξ times that, and the shape is m + ξ.
     """
     others = np.zeros(0) if maxima.others is None else maxima.others
     m, gauged, xi = maxima.excesses.size, maxima.watched.size, np.where(xi == 0, 1e-12, xi)
@@ -143,9 +146,9 @@ def log_likelihood(maxima: Maxima, xi: Floats, sigma: Floats) -> tuple[Floats, F
     years = np.concatenate([maxima.watched, np.ones(m - gauged), maxima.years_below])
     passing = np.exp(hazards[..., others.size :])
     total = np.maximum(passing @ years.astype(np.float32), 1e-30).astype(float)
-    value = (1 - float(weights.sum())) * np.log(sigma) + (1 + xi) * summed
-    value += scipy.special.gammaln(m + xi) - (m + xi) * np.log(total)
+    value = (1 + xi) * summed - float(weights.sum()) * np.log(sigma) - m * np.log(total)
     if maxima.others is None:
+        value += scipy.special.gammaln(m + xi) + np.log(sigma) - xi * np.log(total)
         return value, total, total
     below = np.maximum((1 - passing[..., :gauged]) @ maxima.watched, 1e-9)
     return value - maxima.worth * others.size * np.log(below), total, below
@@ -239,7 +242,8 @@ def proposals(
     xi = xis[row] + width * (rng.random(size) - 0.5)
     sigma = scale(xi, t[row, column] + step[row, 0] * (rng.random(size) - 0.5))
     _, total, below = log_likelihood(maxima, xi, sigma)
-    rate, repeats = rng.standard_gamma(maxima.excesses.size + xi) / total, np.zeros(size)
+    rate = rng.standard_gamma(maxima.excesses.size + xi * (maxima.others is None)) / total
+    repeats = np.zeros(size)
     if maxima.others is not None:
         repeats = rng.standard_gamma(maxima.worth * maxima.others.size + 0.5, size)
         repeats /= maxima.worth * below * rate
