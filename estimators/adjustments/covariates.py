@@ -14,7 +14,14 @@ import scipy
 
 from estimators import gpd, stratified
 from estimators.adjustments.protocol import Effects
-from estimators.adjustments.smoothing import Coefficients, Design, Observed, Regression, Score, Term
+from estimators.adjustments.smoothing import (
+    AdditiveDesign,
+    Coefficients,
+    Observed,
+    Regression,
+    Score,
+    Term,
+)
 from estimators.arrays import Floats, ramp
 from estimators.covariates import Covariate
 from estimators.errors import InputError
@@ -55,7 +62,7 @@ def _of_log_excess(residuals: Floats) -> tuple[float, float, Score]:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class EffectsModel:
     """The threshold and the scale, as functions of the covariates."""
 
     sign: float
@@ -67,7 +74,7 @@ class Model:
     """Those of the location, of the threshold beyond that, and of the log scale."""
 
     @classmethod
-    def of(cls, rows: Regression, observed: Observed, sign: float, share: float) -> "Model":
+    def of(cls, rows: Regression, observed: Observed, sign: float, share: float) -> "EffectsModel":
         """Fit the model. One that adds up is fitted again, with weights from its first scale."""
         first = cls._fitted(rows, observed, sign, share, None)
         if sign:
@@ -78,7 +85,7 @@ class Model:
     @classmethod
     def _fitted(
         cls, rows: Regression, observed: Observed, sign: float, share: float, spread: Floats | None
-    ) -> "Model":
+    ) -> "EffectsModel":
         linear = observed.mapped(lambda x: sign * np.log(np.maximum(sign * x, 0)) if sign else x)
         location = rows.location(linear, _of_location, _NO_EFFECT, spread)[1]
         left = linear.mapped(lambda y: y - rows.matrix @ location.mean)
@@ -148,7 +155,7 @@ class Model:
 
 def _weighed_models(
     rows: Regression, observed: Observed, signs: tuple[float, ...]
-) -> tuple[list[Model], Floats]:
+) -> tuple[list[EffectsModel], Floats]:
     """Return a model for each sign, perhaps one for the far tail, and their weights."""
 
     def merits() -> Floats:
@@ -157,10 +164,10 @@ def _weighed_models(
 
     count = len(rows.matrix)
     share = tail_share(count)
-    models = [Model.of(rows, observed, sign, share) for sign in signs]
+    models = [EffectsModel.of(rows, observed, sign, share) for sign in signs]
     weights = scipy.special.softmax(merits()) if len(models) > 1 else np.ones(1)
     if 0 in signs and (prior := ramp(_FAR_PART * share * count, *_ENOUGH_FAR) / 2):
-        models.append(Model.of(rows, observed, 0.0, _FAR_PART * share))
+        models.append(EffectsModel.of(rows, observed, 0.0, _FAR_PART * share))
         *usual, far = merits()
         taken = scipy.special.expit(far - weights @ usual + scipy.special.logit(prior))
         weights = np.append(weights * (1 - taken), taken)
@@ -172,8 +179,8 @@ class FittedCovariates:
     """A sample with the effects of its covariates. Those have a column for each row asked for."""
 
     sample: Sample
-    design: Design
-    models: list[Model]
+    design: AdditiveDesign
+    models: list[EffectsModel]
     weights: Floats
     occurrence: tuple[float, Coefficients] | None
     """The intercept and the effects on the log odds that a value is not 0, if some are."""
@@ -181,7 +188,7 @@ class FittedCovariates:
     @classmethod
     def of(cls, sample: Sample, covariates: tuple[Covariate, ...]) -> "FittedCovariates":
         """Fit the effects of these covariates."""
-        design = Design(tuple(map(Term.of, covariates)))
+        design = AdditiveDesign(tuple(map(Term.of, covariates)))
         is_series = sample.ticks is not None and not sample.is_yearly
         rows = Regression(design, design.matrix([one.values for one in covariates]), is_series)
         entry = None if _has_one_threshold(sample) else sample.reporting_threshold

@@ -147,7 +147,7 @@ class _Spline:
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class AdditiveDesign:
     """The columns of all covariates, side by side."""
 
     terms: tuple[Term, ...]
@@ -200,7 +200,7 @@ class Coefficients:
 class _Shrinkage:
     """Solves a linear model again and again, and each time renews its blocks' prior variances."""
 
-    def __init__(self, design: Design, chance_of_none: float) -> None:
+    def __init__(self, design: AdditiveDesign, chance_of_none: float) -> None:
         self.blocks = design.blocks
         self.units = [1 / (float(design.spreads[block].sum()) or 1.0) for block in self.blocks]
         self.variances = np.full(len(self.blocks), 0.3**2)
@@ -300,7 +300,7 @@ def dependence(scores: Floats) -> float:
 class Regression:
     """The rows of a record, ready for regressions on their covariates."""
 
-    design: Design
+    design: AdditiveDesign
     matrix: Floats
     is_series: bool
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from estimators import checks
 from estimators.adjustments import Adjustment, fit_adjustment
+from estimators.adjustments.covariates import FittedCovariates
 from estimators.arrays import ranks
 from estimators.automatic import assumptions, diagnostics
 from estimators.automatic.fit import Fit, TailDraws
@@ -17,6 +18,7 @@ from estimators.automatic.results.answer import Answer
 from estimators.automatic.spec import Spec
 from estimators.cautions import Caution, heaps, ranked
 from estimators.cautions.order import check_order
+from estimators.covariates import Covariate
 from estimators.errors import InputError
 from estimators.fitting import Progress
 from estimators.sample import Sample
@@ -71,7 +73,7 @@ def analyse_sample(
         raised += [caution for caution in values.cautions if caution.kind not in kinds]
     by_year = with_cap_marked(adjusted) if are_alike else None
     if choice.is_automatic:
-        raised += _about_lone_value(counted, choice, years)
+        raised += _about_lone_value(counted, choice, years, None if peaks else adjusted)
     maxima = yearly_maxima(by_year, spec.year_start) if by_year else None
     if choice.is_automatic and maxima and (spec.count == "events" or not clusters):
         raised += diagnostics.check_annual_maxima(counted, maxima)
@@ -103,6 +105,7 @@ def analyse_sample(
         _events=events,
         _by_year=by_year,
         _choice=choice,
+        _standardised=standardised,
         _checks=verdicts,
     )
 
@@ -118,6 +121,25 @@ def adjusted_by_spec(sample: Sample, spec: Spec) -> tuple[Sample, Adjustment | N
     return adjusted, adjustment
 
 
+def standardised(
+    answer: Answer, sample: Sample, covariates: tuple[Covariate, ...], by_rule: bool = True
+) -> tuple[FittedCovariates, Answer]:
+    """Return the covariates' effects on a sample, and the answer once they are taken out.
+
+    That is found by the first answer's own rule, or else automatically.
+    """
+    sample, spec = with_cap_marked(sample), answer.spec
+    if (at_limit := sample.values >= spec.upper_limit).any():  # they might have gone further
+        censored = at_limit if sample.censored is None else at_limit | sample.censored
+        sample = replace(sample, censored=censored)
+    fitted = FittedCovariates.of(sample, covariates)
+    spec = replace(spec, form=sample.form, trend=None, as_of=None, at=None)
+    if not fitted.keeps_zero:
+        spec = replace(spec, never_negative=False, upper_limit=math.inf)
+    choice = replace(answer._choice, borrowed=None) if by_rule else Choice(seed=answer.seed)
+    return fitted, analyse_sample(fitted.adjusted(), spec, choice, confidence=answer.level)
+
+
 def with_cap_marked(sample: Sample) -> Sample:
     """Mark a heap at the maximum as censored. A trend or declustering would hide it."""
     is_at_zero = sample.never_negative and sample.descending[0] == 0
@@ -131,15 +153,24 @@ def _observed_for(sample: Sample, years: RecordYears | None) -> Sample:
     return replace(sample, years=length)
 
 
-def _about_lone_value(fit: Fit, choice: Choice, years: RecordYears | None) -> tuple[Caution, ...]:
-    """Refit without the largest value if it stands far above the rest, and compare."""
-    sample = fit.sample
+def _about_lone_value(
+    fit: Fit, choice: Choice, years: RecordYears | None, record: Sample | None
+) -> tuple[Caution, ...]:
+    """Refit without the largest value if it stands far above the rest, and compare.
+
+    `record` is the sample as it was observed, unless the fit is to the peaks of its clusters.
+    """
+    sample = record or fit.sample
     if not diagnostics.may_be_lone(fit):
         return ()
     kept = np.arange(sample.n) != sample.order[0]
     rest = sample.take(kept, years=sample.years and sample.years * (1 - 1 / sample.n))
-    is_of_fit = years is not None and years.of_value.size == sample.n
-    years = replace(years, of_value=years.of_value[kept]) if years and is_of_fit else None
+    if years and record:
+        years = RecordYears.of_series(rest, np.arange(rest.n), fit.spec.year_start)
+        rest = _observed_for(rest, years)
+    elif years:
+        is_of_fit = years.of_value.size == sample.n
+        years = replace(years, of_value=years.of_value[kept]) if is_of_fit else None
     try:
         without = fit_tail(rest, fit.spec, choice, None, fit.independent_share, years)
     except InputError:
@@ -162,7 +193,7 @@ def _fit_clustered(
     if of_peaks and choice.is_automatic:
         in_record = of_peaks.sample.implied_count * float(np.median(of_peaks.rate_factors))
         in_record *= (sample.years or 1) / (of_peaks.sample.years or 1)
-        log_size = math.log(sample.implied_count / in_record)
+        log_size = math.log(sample.implied_count / in_record) - 0.01  # for interpolation's error
         values = replace(
             values,
             tail=_at_least(values.tail, of_peaks.tail, log_size),

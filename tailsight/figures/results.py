@@ -15,6 +15,8 @@ from estimators import checks
 from estimators.arrays import Integers
 from estimators.automatic import Answer
 from estimators.automatic.results.attribution import Attribution
+from estimators.automatic.results.given import CovariateEffects, Given
+from estimators.automatic.results.parts import Parts
 from estimators.cautions import Caution
 from estimators.errors import InputError
 from estimators.evidence.result import Evidence
@@ -31,8 +33,9 @@ from tailsight.figures.against_k import Axes, curve_name
 from tailsight.figures.answer_plots import return_level_figure, tail_qq_figure, trend_figures
 from tailsight.figures.attribution import attribution_section
 from tailsight.figures.comparison import comparison_section, usual_rarity
+from tailsight.figures.conditional import effects_section, given_section, parts_section
 from tailsight.figures.curves import curves_beside_answer
-from tailsight.figures.description import Figure, Section, TextTable
+from tailsight.figures.description import GUIDE_COLOUR, Figure, Section, TextTable
 from tailsight.figures.durations import durations_section
 from tailsight.figures.evidence import evidence as evidence
 from tailsight.figures.evidence import evidence_section, sensitivity_figure
@@ -54,14 +57,20 @@ from tailsight.figures.totals import (
 from tailsight.figures.volatility import backtest_section, volatility_sections
 from tailsight.figures.wording import about_data, number, percent, sentences
 
-_OneSection = DurationCurves | Answers | Backtest | Attribution
+_OneSection = DurationCurves | Answers | Backtest | Attribution | CovariateEffects | Given | Parts
 
 
 def _section_of(result: _OneSection, options: dict[str, Any]) -> Section:
     """Return all that is shown of a result, under the keywords of its `plot` or `report`."""
-    if isinstance(result, Backtest | Attribution):
+    if isinstance(result, Given):
+        return given_section(result, Questions.of(**options))
+    if isinstance(result, Parts):
+        return parts_section(result, Questions.of(**options))
+    if isinstance(result, Backtest | Attribution | CovariateEffects):
         if options:
             raise InputError(f"This plot takes no options. Leave out {', '.join(options)}.")
+        if isinstance(result, CovariateEffects):
+            return effects_section(result)
         if isinstance(result, Backtest):
             return backtest_section(result)
         return attribution_section(result)
@@ -183,6 +192,27 @@ def as_plotly_figure(figure: Figure) -> Any:
     return drawn
 
 
+def as_plotly_panels(figures: Sequence[Figure]) -> Any:
+    """Return several figures as the panels of one."""
+    from plotly.subplots import make_subplots
+
+    columns = len(figures) if len(figures) <= 3 else 2 if len(figures) == 4 else 3
+    rows = -(-len(figures) // columns)
+    titles = [literal(figure.title) for figure in figures]
+    gaps = {"horizontal_spacing": 0.3 / columns, "vertical_spacing": 0.35 / rows}
+    drawn = make_subplots(rows, columns, subplot_titles=titles, **gaps)
+    for at, figure in enumerate(figures):
+        own, place = to_plotly(figure), {"row": at // columns + 1, "col": at % columns + 1}
+        drawn.add_traces(own["data"], rows=place["row"], cols=place["col"])
+        drawn.update_xaxes(own["layout"]["xaxis"], **place)
+        drawn.update_yaxes(own["layout"]["yaxis"], **place)
+        for guide in figure.guides:
+            add = drawn.add_hline if guide.axis == "y" else drawn.add_vline
+            add(guide.value, line={"color": GUIDE_COLOUR, "width": 1}, **place)
+    height = 120 + 300 * rows
+    return drawn.update_layout(template="none", showlegend=False, height=height, margin={"t": 50})
+
+
 def usual_curves(answer: Answer, base: str) -> list[Figure]:
     """Return the four methods' curves against k, as they are by default, beside the answer."""
     adjusted = answer.adjusted_sample if answer.spec.trend else None
@@ -191,6 +221,15 @@ def usual_curves(answer: Answer, base: str) -> list[Figure]:
 
 def plot(result: Any, which: str | None, **options: Any) -> Any:
     """Return one of a result's plots, as plotly's own figure."""
+    if isinstance(result, Answer) and which == "effects":
+        result, which = result.effects, None
+    if isinstance(result, CovariateEffects):
+        names = [one.name for one in result.covariates]
+        each = dict(zip(names, _section_of(result, options).figures, strict=True))
+        shown = (
+            list(each.values()) if which is None else [each[checks.one_of("which", which, each)]]
+        )
+        return as_plotly_panels(shown)
     if isinstance(result, _OneSection):
         figures = _section_of(result, options).figures
         if not figures:

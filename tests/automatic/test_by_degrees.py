@@ -38,7 +38,7 @@ def test_storms_that_draw_apart_take_the_weight_by_degrees():
     dates = days(30)
     usual, storms = 4 * draw("gamma", dates.size, shape=2), 25 * draw("exponential", 14, 1)
     levels = []
-    for start in np.linspace(45, 61, 11):
+    for start in np.linspace(41.8, 64.2, 15):
         values = usual.copy()
         values[100::800] = start + storms
         levels.append(ts.analyse(pd.Series(values, dates)).return_level(100).value)

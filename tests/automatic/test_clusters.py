@@ -39,7 +39,7 @@ def test_the_note_describes_the_clusters(counted):
     for fact in (f"{clusters.run} days", f"{clusters.extremal_index:.2g}", "events a year"):
         assert fact in clusters.note
     assert clusters.note in counted.assumptions
-    assert f"{counted.events.xi:.2f}" in counted.xi.note
+    assert f"{counted.events.xi:.2f}".replace("-", "−") in counted.xi.note
     assert not [caution for caution in counted.cautions if caution.kind == "clustered"]
 
 

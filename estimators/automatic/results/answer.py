@@ -79,6 +79,8 @@ class Answer(EstimatedTail, Reportable):
     """The values whose annual maxima can be compared, if any."""
     _choice: Any = None
     """How the tail was fitted, so that the evidence can fit it again."""
+    _standardised: Any = None
+    """The pipeline's function that fits the effects of covariates, which is done on first use."""
     _checks: dict[str, Check] = field(default_factory=dict)
     """Those of the record's order in time."""
 

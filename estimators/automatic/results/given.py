@@ -16,7 +16,6 @@ from estimators.adjustments.smoothing import dependence
 from estimators.arrays import Floats, PicklesFieldsOnly, central
 from estimators.automatic.draws import Draws, known_rate, layer_terms
 from estimators.automatic.fit import Fit
-from estimators.automatic.methods import Choice
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import Reach, joined
 from estimators.automatic.results.own_sign import OwnSign
@@ -106,7 +105,9 @@ class CovariateEffects(PicklesFieldsOnly, Displayable):
         """Fit the effects, and the tail that is left."""
         if not answer.sample.covariates:
             raise InputError(NEEDS_COVARIATES)
-        fitted, standard = standardised(answer, answer.adjusted_sample, answer.sample.covariates)
+        fitted, standard = answer._standardised(
+            answer, answer.adjusted_sample, answer.sample.covariates
+        )
         return cls(answer=answer, _fitted=fitted, _standard=standard)
 
     def __repr__(self) -> str:
@@ -278,27 +279,6 @@ class CovariateEffects(PicklesFieldsOnly, Displayable):
             f"All rows share one ξ, {self._standard.events.xi.value:z.2f}, and the effects do not "
             "interact. They are links in this record, and need not be causes.",
         ).replace(" -", " −")
-
-
-def standardised(
-    answer: "Answer", sample: Sample, covariates: tuple[Covariate, ...], by_rule: bool = True
-) -> tuple[FittedCovariates, "Answer"]:
-    """Return the effects on a sample, and the answer for its values once those are taken out.
-
-    That is found by the answer's own rule, or else automatically.
-    """
-    from estimators.automatic.pipeline import analyse_sample, with_cap_marked  # which needs Answer
-
-    sample, spec = with_cap_marked(sample), answer.spec
-    if (at_limit := sample.values >= spec.upper_limit).any():  # they might have gone further
-        censored = at_limit if sample.censored is None else at_limit | sample.censored
-        sample = replace(sample, censored=censored)
-    fitted = FittedCovariates.of(sample, covariates)
-    spec = replace(spec, form=sample.form, trend=None, as_of=None, at=None)
-    if not fitted.keeps_zero:
-        spec = replace(spec, never_negative=False, upper_limit=math.inf)
-    choice = replace(answer._choice, borrowed=None) if by_rule else Choice(seed=answer.seed)
-    return fitted, analyse_sample(fitted.adjusted(), spec, choice, confidence=answer.level)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -21,7 +21,7 @@ from estimators.arrays import Booleans, Floats, Integers, PicklesFieldsOnly, cen
 from estimators.automatic.draws import Draws, known_rate
 from estimators.automatic.fit import Fit
 from estimators.automatic.results.estimate import Estimate
-from estimators.automatic.results.given import standardised, with_effects
+from estimators.automatic.results.given import with_effects
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.own_sign import OwnSign
 from estimators.covariates import MISSING, MONTH, Covariate, class_key, time_of_year
@@ -148,7 +148,7 @@ class Parts(PicklesFieldsOnly, Displayable, Mapping[Any, "Part"]):
                 what, np.where(labels.values < around, labels.values, np.nan), (), around
             )
         listed = sample.take(peaks, ticks=None, dates=None, years=None, form="events", window=1)
-        fitted, standard = standardised(answer, listed, (labels,), by_rule=False)
+        fitted, standard = answer._standardised(answer, listed, (labels,), by_rule=False)
         return cls(
             answer=answer,
             covariate=covariate,

@@ -22,7 +22,7 @@ from tailsight.data import limits
 from tailsight.data.errors import shown
 from tailsight.data.formats.frames import as_cells, clock_times
 from tailsight.data.hints import Hint
-from tailsight.data.parsing.calendars import DAY, Parts, assemble
+from tailsight.data.parsing.calendars import DAY, DateParts, assemble
 from tailsight.data.parsing.dates import is_spelled_date
 from tailsight.data.parsing.grid import Frame, find_name
 from tailsight.data.recipe import Recipe
@@ -254,7 +254,7 @@ def as_times(value: RValue, notes: list[str]) -> Dates | None:
         parts = np.broadcast_arrays(
             fields["year"] + 1900, fields["mon"] + 1, fields["mday"], seconds
         )
-        return assemble(Parts(*parts))
+        return assemble(DateParts(*parts))
     if not value.is_array:
         return None
     if value.inherits("Date"):
@@ -292,7 +292,9 @@ def _as_dates(seconds: Floats) -> Dates:
 
 def _months(years: Floats) -> Dates:
     months = np.round(years * 12)
-    return assemble(Parts(months // 12, months % 12 + 1, np.ones(len(years)), np.zeros(len(years))))
+    return assemble(
+        DateParts(months // 12, months % 12 + 1, np.ones(len(years)), np.zeros(len(years)))
+    )
 
 
 def _clock_times(seconds: Floats, zones: RValue, notes: list[str]) -> Dates:

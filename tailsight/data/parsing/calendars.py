@@ -34,7 +34,7 @@ _STRAY_SHARE = 0.01
 _BLOCK = 2**17
 
 
-class Parts(NamedTuple):
+class DateParts(NamedTuple):
     """A month or day of 0 is unknown. NaN is unreadable."""
 
     year: Floats
@@ -42,8 +42,8 @@ class Parts(NamedTuple):
     day: Floats
     seconds: Floats
 
-    def take(self, rows: Booleans | Integers | slice) -> "Parts":
-        return Parts(*(part[rows] for part in self))
+    def take(self, rows: Booleans | Integers | slice) -> "DateParts":
+        return DateParts(*(part[rows] for part in self))
 
 
 def month_number(word: str) -> int | None:
@@ -62,7 +62,7 @@ def full_years(years: Floats) -> Floats:
     return latest - (latest - years) % 100
 
 
-def assemble(parts: Parts) -> Dates:
+def assemble(parts: DateParts) -> Dates:
     """Return the dates, with NaT where a part is missing or the day does not exist."""
     dates = np.empty(len(parts.year), "datetime64[s]")
     for start in range(0, len(dates), _BLOCK):
@@ -83,18 +83,18 @@ def _assemble(year: Floats, month: Floats, day: Floats, seconds: Floats) -> Date
     return np.where(valid, moments, np.nan).astype("datetime64[s]")
 
 
-def assemble_and_mend(parts: Parts) -> tuple[Dates, list[str]]:
+def assemble_and_mend(parts: DateParts) -> tuple[Dates, list[str]]:
     dates = assemble(parts)
     unreal = np.flatnonzero(np.isnat(dates))
     return dates, mend(dates, unreal, parts.take(unreal)) if len(unreal) else []
 
 
-def mend(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
+def mend(dates: Dates, rows: Integers, parts: DateParts) -> list[str]:
     """Fill in, where that is safe, the `rows` whose `parts` are no real date. Gives notes."""
     return [*_mend_unknown(dates, rows, parts), *_mend_overlong(dates, rows, parts)]
 
 
-def _mend_unknown(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
+def _mend_unknown(dates: Dates, rows: Integers, parts: DateParts) -> list[str]:
     no_month = (parts.month == 0) & (parts.day == 0) & (parts.year > 0)
     no_day = (parts.month > 0) & (parts.day == 0) & (parts.year > 0)
     middles = assemble(
@@ -117,7 +117,7 @@ def summarise(periods: Dates, dates: Dates) -> bool:
     return bool(once_each and len(finer) and np.isin(finer, periods).mean() > 0.8)
 
 
-def _mend_overlong(dates: Dates, rows: Integers, parts: Parts) -> list[str]:
+def _mend_overlong(dates: Dates, rows: Integers, parts: DateParts) -> list[str]:
     starts = assemble(parts._replace(day=np.ones(len(rows)), seconds=np.zeros(len(rows))))
     overlong = (parts.day >= 29) & (parts.day <= 31) & (parts.seconds <= DAY) & ~np.isnat(starts)
     if not overlong.any():
@@ -265,10 +265,10 @@ def has_calendar(times: Any) -> bool:
 def calendar_dates(times: Any) -> tuple[Dates, list[str]]:
     """Return cftime's dates in the ordinary calendar, and notes."""
     named = [(t.year, t.month, t.day, 3600 * t.hour + 60 * t.minute + t.second) for t in times]
-    return assemble_and_mend(Parts(*np.array(named, dtype=float).T))
+    return assemble_and_mend(DateParts(*np.array(named, dtype=float).T))
 
 
-def _parts(counts: Floats, units: str, calendar: str) -> Parts:
+def _parts(counts: Floats, units: str, calendar: str) -> DateParts:
     import cftime
 
     step, _, start = re.split("( since )", units.strip(), maxsplit=1, flags=re.IGNORECASE)
@@ -277,7 +277,7 @@ def _parts(counts: Floats, units: str, calendar: str) -> Parts:
     if step in ("month", "year"):
         months = 12 * origin.year + origin.month - 1 + counts * (12 if step == "year" else 1)
         ones = np.ones(len(counts))
-        return Parts(months // 12, np.floor(months) % 12 + 1, ones, 0 * ones)
+        return DateParts(months // 12, np.floor(months) % 12 + 1, ones, 0 * ones)
     if step == "nanosecond":
         length = 1e-9
     else:
@@ -288,4 +288,4 @@ def _parts(counts: Floats, units: str, calendar: str) -> Parts:
     midnight = f"days since {origin.year:04d}-{origin.month:02d}-{origin.day:02d}"
     named = [(day.year, day.month, day.day) for day in cftime.num2date(days, midnight, calendar)]
     year, month, day = np.array(named, dtype=float).reshape(-1, 3)[which].T
-    return Parts(np.where(known, year, np.nan), month, day, seconds % DAY)
+    return DateParts(np.where(known, year, np.nan), month, day, seconds % DAY)

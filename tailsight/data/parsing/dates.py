@@ -12,7 +12,7 @@ from estimators.arrays import Floats, Integers
 from estimators.errors import InputError
 from estimators.sample import Dates
 from tailsight.data.errors import AmbiguityError, shown
-from tailsight.data.parsing.calendars import Parts, assemble, full_years, mend, month_number
+from tailsight.data.parsing.calendars import DateParts, assemble, full_years, mend, month_number
 from tailsight.data.parsing.grid import STORED
 from tailsight.data.parsing.texts import Shaped, by_shape, digits_value, shape_of
 from tailsight.data.progress import report, stage
@@ -133,14 +133,14 @@ class _Digits:
         hour, minute = (self.number(clock.span(n)) for n in ("zone_hour", "zone_minute"))
         return (3600 * hour + 60 * minute) * (-1 if clock["sign"] == "-" else 1)
 
-    def parts(self, spelling: _DateSpelling, fields: dict[str, Span]) -> Parts:
+    def parts(self, spelling: _DateSpelling, fields: dict[str, Span]) -> DateParts:
         year = self.number(fields["y"])
         if spelling.clock:
             seconds = self.seconds(spelling.clock)
         else:
             hour, minute, second = (self.number(fields.get(name)) for name in "HMS")
             seconds = 3600 * hour + 60 * minute + second
-        return Parts(
+        return DateParts(
             year=full_years(year) if _has_short_year(fields) else year,
             month=self.number(fields.get("m"), spelling.month or 1),
             day=self.number(fields.get("d"), 1),
@@ -166,7 +166,7 @@ class _Reading:
 
     def __init__(self, groups: list[tuple[_DateSpelling, Shaped]], order: str, count: int) -> None:
         self.dates: Dates = np.full(count, np.datetime64("NaT"), dtype="datetime64[s]")
-        self._unreal: list[tuple[Integers, Parts]] = []
+        self._unreal: list[tuple[Integers, DateParts]] = []
         for spelling, group in groups:
             report(int(group.rows[0]) / count)
             if fields := spelling.orders.get(order) or spelling.orders.get(""):
@@ -179,7 +179,7 @@ class _Reading:
         if not self._unreal:
             return []
         rows, parts = zip(*self._unreal, strict=True)
-        joined = Parts(*map(np.concatenate, zip(*parts, strict=True)))
+        joined = DateParts(*map(np.concatenate, zip(*parts, strict=True)))
         return mend(self.dates, np.concatenate(rows), joined)
 
 

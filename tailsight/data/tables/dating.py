@@ -25,7 +25,7 @@ from tailsight.data.names import (
 )
 from tailsight.data.parsing.calendars import (
     DAY,
-    Parts,
+    DateParts,
     assemble,
     assemble_and_mend,
     full_years,
@@ -413,7 +413,7 @@ def _small_numbers(table: Columns, column: str) -> Floats:
 def _from_parts(table: Columns, columns: dict[str, str]) -> tuple[Dates, list[str]]:
     years, notes = years_in(table, columns["year"])
     ones = np.broadcast_to(1.0, len(table))
-    parts = Parts(
+    parts = DateParts(
         year=years,
         month=months_in(table, columns["month"]) if "month" in columns else ones,
         day=days_in(table, columns["day"]) if "day" in columns else ones,
@@ -452,12 +452,12 @@ def _order_in_name(name: str) -> str | None:
 def _counted_dates(counts: Floats, form: str) -> tuple[Dates, list[str]]:
     if form == "decimal year":
         ones = np.ones(len(counts))
-        starts = assemble(Parts(np.floor(counts), ones, ones, 0 * ones))
+        starts = assemble(DateParts(np.floor(counts), ones, ones, 0 * ones))
         twelfths = counts % 1 * 12
         # Monthly series mark each month's start or its middle, in rounded twelfths.
         if np.nanmax(np.abs(2 * twelfths - np.round(2 * twelfths))) < 0.15:
             months = np.floor(counts * 12 + 0.25)
-            dates = assemble(Parts(months // 12, months % 12 + 1, ones, 0 * ones))
+            dates = assemble(DateParts(months // 12, months % 12 + 1, ones, 0 * ones))
         else:
             dates = starts + np.round(counts % 1 * 365.25 * DAY).astype("timedelta64[s]")
         return dates, ["Dates were read as years with a fraction."]

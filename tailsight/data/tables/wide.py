@@ -10,7 +10,7 @@ import numpy as np
 from estimators.arrays import Floats
 from estimators.sample import Dates
 from tailsight.data.names import mentions, present, vocabulary, whole_numbers, without_unit
-from tailsight.data.parsing.calendars import Parts, assemble, month_number
+from tailsight.data.parsing.calendars import DateParts, assemble, month_number
 from tailsight.data.tables.columns import Columns
 from tailsight.data.tables.dating import (
     DateSource,
@@ -196,7 +196,7 @@ def wide_dates(table: Columns, wide: Wide, order: str | None) -> tuple[Dates | N
     return (assemble(parts) if "year" in (wide.step, *wide.parts) else None), notes
 
 
-def wide_parts(table: Columns, wide: Wide) -> tuple[Parts, list[str]]:
+def wide_parts(table: Columns, wide: Wide) -> tuple[DateParts, list[str]]:
     """Return the parts of each entry's date. A leap year stands in if the table has none."""
     numbers = np.array(list(wide.columns.values()), dtype=float)[:, None]
     known: dict[str, Floats] = {wide.step: numbers}
@@ -219,4 +219,4 @@ def wide_parts(table: Columns, wide: Wide) -> tuple[Parts, list[str]]:
     shape = (len(numbers), len(table))
     defaults = {"year": 2000.0, "month": 1.0, "day": 1.0, "seconds": 0.0}
     spread = (np.broadcast_to(known.get(part, x), shape).ravel() for part, x in defaults.items())
-    return Parts(*spread), notes
+    return DateParts(*spread), notes
