@@ -15,6 +15,7 @@ PARTS = (
     "scaling",
     "totals",
     "related",
+    "covariates",
     "volatility",
     "studies",
     "dashboard",

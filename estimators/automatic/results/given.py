@@ -29,8 +29,6 @@ from estimators.sample import Sample
 if TYPE_CHECKING:
     import pandas as pd
 
-    from estimators.automatic.results.answer import Answer
-
 _ROWS_AT_ONCE = 128  # which bounds the memory that thousands of draws take
 _POINTS = 41
 # By judgement. The check counts the values above a level that about so many should pass.
@@ -95,13 +93,13 @@ class Effect(NamedTuple):
 class CovariateEffects(PicklesFieldsOnly, Displayable):
     """How the tail depends on each covariate, and how well that fits the record."""
 
-    answer: "Answer"
+    answer: Any
     _fitted: FittedCovariates
-    _standard: "Answer"
+    _standard: Any
     """The answer for the values as they would be with typical covariates."""
 
     @classmethod
-    def of(cls, answer: "Answer") -> "CovariateEffects":
+    def of(cls, answer: Any) -> "CovariateEffects":
         """Fit the effects, and the tail that is left."""
         if not answer.sample.covariates:
             raise InputError(NEEDS_COVARIATES)

@@ -34,8 +34,6 @@ from estimators.timing.clusters import highest_within
 if TYPE_CHECKING:
     import pandas as pd
 
-    from estimators.automatic.results.answer import Answer
-
 SEASON = "season"
 _SEASONS = ("DJF", "MAM", "JJA", "SON")
 _DRAWS, _HALVINGS = 399, 36
@@ -45,7 +43,7 @@ _FEWEST_SHARED = 25  # by judgement, the events of a series that the parts share
 _FEW = 10  # by judgement, the events below which a part is said to lean on the others
 
 
-def _split_by(answer: "Answer", what: str) -> Covariate:
+def _split_by(answer: Any, what: str) -> Covariate:
     """Return the covariate that is named, or else the month or the season."""
     sample = answer.adjusted_sample
     for one in sample.covariates:
@@ -114,7 +112,7 @@ class _Shares:
 class Parts(PicklesFieldsOnly, Displayable, Mapping[Any, "Part"]):
     """A `Part` for each month (1 to 12), season ("DJF"), sector ("SW") or class."""
 
-    answer: "Answer"
+    answer: Any
     covariate: Covariate
     """What the record is split by."""
     names: list[str]
@@ -127,7 +125,7 @@ class Parts(PicklesFieldsOnly, Displayable, Mapping[Any, "Part"]):
     _standard: Fit
 
     @classmethod
-    def of(cls, answer: "Answer", what: str, sectors: int) -> "Parts":
+    def of(cls, answer: Any, what: str, sectors: int) -> "Parts":
         """Split an answer's record, and fit how its parts differ."""
         covariate, sample = _split_by(answer, what), answer.adjusted_sample
         names, of_value = covariate.ranges(checks.whole("sectors", sectors, 2, 36))
