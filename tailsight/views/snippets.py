@@ -186,7 +186,8 @@ def _evidence(view: ApplicationsView, data: Data) -> list[str]:
 def _answering(view: ApplicationsView, data: Data) -> list[str]:
     """Return the lines that print each of the answer's figures."""
     shown = figures_to_show(data, view.questions).values()
-    figures = [one for one in shown if data.years or not one.needs_years]
+    has_years = data.years and view.trend != "volatility"
+    figures = [one for one in shown if has_years or not one.needs_years]
     taken = dict.fromkeys(name for figure in figures for name in figure.takes)
     try:
         layers = view.questions.layers(data.values) if "layers" in taken else []
@@ -198,7 +199,7 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
         if name in taken
     }
     of_pearson = view.regional_skew, view.low_outlier_threshold
-    by_chance = data.years and (view.annual_chance or of_pearson != (None, None))
+    by_chance = has_years and (view.annual_chance or of_pearson != (None, None))
     testing = _call("ts.backtest", "data", **calls.backtest_arguments(view, data))
     treaty = [f"layers = {_literal(layers)}", "print(answer.tower(layers).to_frame().T)"]
     return [

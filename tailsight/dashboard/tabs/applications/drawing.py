@@ -206,7 +206,7 @@ def scene(request: Request) -> Scene:
         result = Scene(TAB, view=view)
         loaded = load(view, visit, request.fetch)
         if loaded.data and view.trend == "volatility":  # whatever they seemed, as in the answer
-            loaded = replace(loaded, data=replace(loaded.data, kind="returns", years=None))
+            loaded = replace(loaded, data=replace(loaded.data, kind="returns"))
         state, failure = _state(view, loaded, None), None
         # A download of all plots has those of the data last.
         keys = sorted(PANES, key=lambda key: key == "data") if request.whole else [view.show]
