@@ -5,6 +5,9 @@ law for them and holds under censoring and thresholds. A Poisson regression judg
 
 Above a fixed threshold, growing sizes bring more events. In a Pareto tail that is all they do,
 and nothing tells β from γ. So γ is 0 with a prior probability, and counts then inform β.
+
+Where the number is fixed, β alone makes extremes more frequent: by about exp(β·z / mean excess).
+It then has a Cauchy prior with the scale of γ's, which tempers a weak trend and spares a clear one.
 """
 
 import math
@@ -69,6 +72,16 @@ class Residuals:
         score = -scipy.special.ndtri(np.minimum(above, above[-self.events.top]))
         density = np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
         return (density - score * scipy.special.ndtr(-score)) / above
+
+    @property
+    def extremes(self) -> slice:
+        """The places of the larger half of the extremes."""
+        return slice(-max(self.events.top // 2, 5), None)
+
+    @property
+    def tail_scale(self) -> float:
+        """Their mean excess."""
+        return float(self.residual[self.extremes].mean() - self.residual[self.extremes][0])
 
     def log_rank_score(self) -> float:
         """Return the statistic: standard normal if β is right, above 0 if sizes grow faster."""
@@ -152,7 +165,7 @@ def student_factor(events: TrendEvents) -> float:
     return float(scipy.special.stdtrit(freedom, 0.975) / scipy.special.ndtri(0.975))
 
 
-# The prior of γ, by judgement.
+# The priors, by judgement.
 _STEADY_NUMBER = 0.75  # the probability of γ = 0
 _GROWTH_SD = 1.5  # of the log of the number's change over the whole record, otherwise
 # The grid for β, by judgement. It closes in on the posterior in a few rounds.
@@ -204,15 +217,14 @@ class Slopes:
         at = np.searchsorted(below, np.arange(1, DRAWS + 1) / (DRAWS + 1))
         median, is_free = at[DRAWS // 2], rng.random(DRAWS) < free[at]
         chosen = Residuals(events, float(slopes[median]))
-        top = max(events.top // 2, 5)
         return cls(
             size=float(slopes[median]),
             number=float(free[median] * mean[median]),
             size_draws=slopes[at],
             number_draws=is_free * (mean[at] + sd[at] * rng.standard_normal(DRAWS)),
-            centre=float(events.position[chosen.order[-top:]].mean()),
+            centre=float(events.position[chosen.order[chosen.extremes]].mean()),
             unevenness=max(table.size_inflation, table.number_inflation) / student_factor(events),
-            tail_scale=float(chosen.residual[-top:].mean() - chosen.residual[-top]),
+            tail_scale=chosen.tail_scale,
         )
 
 
@@ -223,6 +235,7 @@ class _SlopeGrid:
         self.events = events
         self.rows: dict[float, tuple[float, float, float]] = {}
         self.best: float | None = None
+        self.usual_slope = math.inf
         self.size_inflation = self.number_inflation = student_factor(events)
 
     def add(self, slopes: Floats) -> None:
@@ -239,6 +252,8 @@ class _SlopeGrid:
         """Estimate the overdispersion between years, at the likeliest slope so far."""
         residuals, widening = Residuals(self.events, slope), student_factor(self.events)
         self.best = slope
+        change = _GROWTH_SD * residuals.tail_scale or math.inf
+        self.usual_slope = change / float(np.ptp(self.events.position))
         self.size_inflation = widening * math.sqrt(residuals.size_dispersion())
         if self.events.timeline is not None:
             surplus = residuals.growth(self.events.timeline).yearly_surplus
@@ -260,6 +275,7 @@ class _SlopeGrid:
         score, rate, error = (np.interp(slopes, nodes, column) for column in columns)
         log_density = -0.5 * (self._outward(slopes, np.abs(score)) / self.size_inflation) ** 2
         if self.events.timeline is None:
+            log_density -= np.log1p((slopes / self.usual_slope) ** 2)
             none = np.zeros(slopes.size)
             return np.exp(log_density - log_density.max()), none, none, none
 
