@@ -30,6 +30,7 @@ _ROW_TYPES = {
     "ticks": "int64",
     "covariate": "float64",
     "exposure": "float64",
+    "recorded": "float64",
 }
 
 
@@ -124,6 +125,8 @@ class Sample:
     """The time observed, at the exposure of the year that figures are for."""
     exposure: Floats | None = None
     """At each value's date, as a multiple of that year's."""
+    recorded: Floats | None = None
+    """If an adjustment has moved the values, what they were before it."""
     covariate: Floats | None = None
     """What a trend follows, in place of time."""
     covariates: tuple[Covariate, ...] = ()

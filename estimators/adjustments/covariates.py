@@ -266,6 +266,7 @@ class FittedCovariates:
         return replace(
             sample,
             values=values,
+            recorded=sample.values,
             reporting_threshold=None if entry is None else np.minimum(entry, values),
             at_most=None,
             history=None,

@@ -213,6 +213,7 @@ class FittedTrend:
         adjusted = replace(
             sample,
             values=moved(sample.values),
+            recorded=sample.values,
             reporting_threshold=None,
             years=sample.years and sample.years * self._mean_number(),
             history=None,

@@ -161,7 +161,7 @@ class Volatility:
         """Return the returns as they would be at the next volatility, which are independent."""
         path, sample = self.path(), self.sample
         values = self.mean + (sample.values - self.mean) * path[-1] / path[:-1]
-        return replace(sample, values=values, ticks=None, history=None)
+        return replace(sample, values=values, recorded=sample.values, ticks=None, history=None)
 
     def activity(self, sample: Sample) -> Floats:
         return np.ones(sample.n)

@@ -34,6 +34,13 @@ _COMPARED_PERIOD = 100
 _FAR_IF_OUTSIDE, _FAR = 1.5, 2.5
 
 
+def quoted(sample: Sample, rank: int, digits: int = 6) -> str:
+    """Return one of the descending values for a message, as the user can find it in the source."""
+    if sample.recorded is None:
+        return spelt(sample.side.own(sample.descending[rank]), digits)
+    return f"{spelt(sample.side.own(sample.recorded[sample.order[rank]]), digits)} as recorded"
+
+
 def check_top(fit: Fit) -> tuple[Caution, ...]:
     """Check the fitted law against the largest, third largest and tenth largest value."""
     return next(((caution,) for margin, caution in _tests_of_the_top(fit) if margin < 1), ())
@@ -71,7 +78,7 @@ def _tests_of_the_top(fit: Fit) -> Iterator[tuple[float, Caution]]:
         levels = np.array([[level + rounding, level - rounding]])
         fewest, most = watched * fit.estimate.row_probabilities(levels)[0]
         share = fit.independent_share
-        clusters, named = max(rank * share, 1.0), f"{side.own(level):.6g}"
+        clusters, named = max(rank * share, 1.0), quoted(sample, rank - 1)
         yield (
             scipy.special.gammaincc(clusters, fewest * share) / too_many,
             _misfit(sample, f"{fewest:.2g} values {side.above} {named}", tied[0], side.high),
@@ -157,8 +164,8 @@ def check_lone_value(fit: Fit, without: Fit) -> tuple[Caution, ...]:
     own = fit.sample.side.own
     kept, dropped = (own(float(one.estimate.tail_quantile(p)[0])) for one in (fit, without))
     message = (
-        f"The most extreme value, {spelt(own(top[0]), 6)}, stands far beyond the next, "
-        f"{spelt(own(top[1]), 6)}. It has been kept. Without it the {figure} would be "
+        f"The most extreme value, {quoted(fit.sample, 0)}, stands far beyond the next, "
+        f"{quoted(fit.sample, 1)}. It has been kept. Without it the {figure} would be "
         f"{spelt(dropped)} in place of {spelt(kept)}. Check it against its source."
     )
     return (Caution("lone-value", message),)

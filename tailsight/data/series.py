@@ -31,7 +31,7 @@ Finding = Caution
 Several = Literal["durations", "series", ""]
 DataKind = Literal["claims", "nature", "returns", ""]
 
-_SAMPLE_FIELDS = tuple(field.name for field in fields(Sample))
+_SAMPLE_FIELDS = tuple(field.name for field in fields(Sample) if field.name != "recorded")
 _ARRAYS = (
     *("values", "dates", "censored", "at_most"),
     *("reporting_threshold", "ticks", "exposure", "covariate"),

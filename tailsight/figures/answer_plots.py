@@ -11,6 +11,7 @@ from estimators.automatic.spec import RETURNS
 from tailsight.data import Data
 from tailsight.figures.description import (
     ANSWER_STYLE,
+    DATA_STYLE,
     GEV_STYLES,
     THEN_STYLE,
     Curve,
@@ -30,6 +31,8 @@ from tailsight.figures.wording import now_and_then, number, sentences, value_lab
 _FEWEST_POINTS = 30
 _SHORTEST_PERIOD = 0.3
 """In years. Daily values would otherwise fill half the plot with periods of days."""
+_LONGEST_PERIOD = 1e5
+"""Of an event that is marked."""
 _MOVING_STYLES = {10: Style(ANSWER_STYLE.colour, (3.5, 1.8)), 100: ANSWER_STYLE}
 
 
@@ -213,12 +216,19 @@ def then_and_now_figure(answer: Answer, data: Data, questions: Questions) -> Fig
     """Return the return levels of both times, for an answer with a trend."""
     trend = answer.trend
     assert trend is not None
+    event = questions.value("c", data.values)
+    rarity = answer.return_period(event).value
     periods = _period_grid(answer, answer.return_points(), questions)
     periods = periods[periods >= min(2.0, periods[-1] / 10)]
+    is_drawn = periods[0] <= rarity <= _LONGEST_PERIOD
+    if is_drawn and 2 * rarity > periods[-1]:
+        periods = np.geomspace(periods[0], 2 * rarity, periods.size)
+    mark = Curve("The event", np.array([rarity]), np.array([event]), DATA_STYLE, "mark")
     now, then = now_and_then(trend, data, questions.then)
     curves = (
         banded(now, periods, answer.return_level(periods), ANSWER_STYLE),
         banded(then, periods, trend.then_return_level(periods, questions.then), THEN_STYLE),
+        *([mark] if is_drawn else ()),
     )
     return Figure(
         key="then_and_now",

@@ -1,8 +1,6 @@
 """What is shown of an event's attribution."""
 
-from dataclasses import replace
 
-import numpy as np
 
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.attribution import Attribution
@@ -12,13 +10,12 @@ from tailsight.data import Data
 from tailsight.data.errors import after_number
 from tailsight.figures.answer_plots import then_and_now_figure
 from tailsight.figures.answer_tables import trend_cells
-from tailsight.figures.description import DATA_STYLE, Curve, Section, TextTable
+from tailsight.figures.description import Section, TextTable
 from tailsight.figures.questions import Questions
 from tailsight.figures.readings import FRACTION
 from tailsight.figures.wording import bearable, now_and_then, number
 
 _LONGEST_PERIOD = 1e6  # in years, beyond which digits mean nothing
-_LONGEST_DRAWN = 1e4
 
 
 def _period_cells(found: Estimate) -> tuple[str, str]:
@@ -29,7 +26,7 @@ def _period_cells(found: Estimate) -> tuple[str, str]:
     return f"{value} years", f"{lower} to {upper} years"
 
 
-def attribution_section(found: Attribution) -> Section:
+def attribution_section(found: Attribution, with_plot: bool = True) -> Section:
     """Return an attribution's table, and the event on the return levels of then and now."""
     found, answer = found.in_own_sign(), found.answer
     data, trend = answer.data, answer.trend
@@ -50,20 +47,9 @@ def attribution_section(found: Attribution) -> Section:
         note=found.probability_ratio.note,
         numbers=(("figure", *frame.columns), *frame.itertuples(name=None)),
     )
-    periods = np.array([found.return_period_now.value, found.return_period_then.value])
-    drawn = periods[periods <= _LONGEST_DRAWN]
-    farthest = Questions(period=max(drawn.max(initial=0), 100) if drawn.size else _LONGEST_DRAWN)
-    figure = then_and_now_figure(answer, data, replace(farthest, then=found.then))
-    drawn = drawn[drawn >= figure.x_extent[0]]
-    mark = Curve(f"The event, {event}", drawn, np.full(drawn.size, found.level), DATA_STYLE, "mark")
-    figure = replace(
-        figure,
-        key="attribution",
-        title="The event, then and now",
-        curves=(*figure.curves, *([mark] if drawn.size else ())),
-        guides=(),
-    )
-    return Section("Attribution", (table,), (figure,))
+    asked = Questions(c=answer.sample.side.own(found.level), then=found.then)
+    figures = (then_and_now_figure(answer, data, asked),) if with_plot else ()
+    return Section("Attribution", (table,), figures)
 
 
 def asked_attribution(answer: Answer, questions: Questions) -> Attribution | None:
@@ -79,4 +65,5 @@ def attribution_sections(answer: Answer, data: Data, questions: Questions) -> li
         found = asked_attribution(answer, questions)
     except InputError as error:
         return [Section("Attribution", cautions=(Caution("fit-status", str(error)),))]
-    return [attribution_section(found)] if found else []
+    # The answer's own plots include that of then and now.
+    return [attribution_section(found, with_plot=False)] if found else []

@@ -93,13 +93,13 @@ def backtest_section(test: Backtest) -> Section:
     data, frame = test.data, test.to_frame()
     own = data.sample.side.own
     rows = {
+        "Verdict of the tests, at 5%": test.verdicts,
         "Breaches": (f"{count:,}" for count in frame["breaches"]),
         "Expected": map(number, frame["expected"]),
         "Their number: Kupiec’s p-value": map(_p_value, frame["kupiec_p_value"]),
         "Their independence: Christoffersen’s": map(_p_value, frame["christoffersen_p_value"]),
         "Mean value at a breach": map(number, own(frame["mean_breach"])),
         "Its forecast, the expected shortfall": map(number, own(frame["mean_shortfall"])),
-        "Verdict at 5%": test.verdicts,
     }
     table = TextTable(
         key="backtest_tests",

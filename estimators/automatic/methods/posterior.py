@@ -9,7 +9,7 @@ import numpy as np
 
 from estimators.arrays import ramp
 from estimators.automatic import model
-from estimators.automatic.diagnostics import margin_at_top
+from estimators.automatic.diagnostics import margin_at_top, quoted
 from estimators.automatic.fit import Fit, Truncation
 from estimators.automatic.methods.mixture import mixed
 from estimators.automatic.model import DRAWS, maxima
@@ -114,13 +114,13 @@ def _with_retries(over_thresholds: Callable[..., Fit], weight: float, top: int |
 
 
 def _two_populations(sample: Sample, weight: float, top: int) -> Caution:
-    level = sample.side.own(sample.descending[~sample.censored_descending][top - 1])
+    level = quoted(sample, int(np.flatnonzero(~sample.censored_descending)[top - 1]), 4)
     how = "The tail is fitted to those alone."
     if weight < 0.99:
         how = f"A fit to those alone has {weight:.0%} of the weight."
     message = (
         f"The record {'seems to' if weight > 0.5 else 'may'} hold two populations: the {top:,} "
-        f"values from {level:.4g} {sample.side.up} stand apart from the rest, as rare storms do "
+        f"values from {level} {sample.side.up} stand apart from the rest, as rare storms do "
         f"from ordinary days. {how} Check that they are genuine, and in the same unit."
     )
     return Caution("two-populations", message)
