@@ -30,6 +30,7 @@ _MOST_MEMORY = 0.7  # the lag-one autocorrelation beyond which values are levels
 _MOST_FITTED = 20_000  # of the latest returns, for speed
 _WARM_UP = 50  # returns, whose mean square starts the variance
 _LEAST_VARIANCE = 1e-3  # of the usual, so that unchanged prices cannot drive it to 0
+_STALE = 5  # returns of 0 at the end
 _LAGS, _FALSE_ALARMS = 20, 0.01  # of the test for changing volatility
 _STEPS_IN_DAYS = {"day": (0.9, 4), "week": (6, 8), "month": (27, 32)}
 
@@ -66,23 +67,23 @@ def _costs(theta: Floats, x: Floats) -> Floats:
     return np.where(x == 0, 0.0, costs + scipy.special.betaln(freedom / 2, 0.5))
 
 
-def _fit(x: Floats) -> tuple[Floats, float]:
-    """Return the posterior mode, and the standard error of the log of the next volatility."""
+def _fit(x: Floats) -> tuple[Floats, float, float]:
+    """Return the posterior mode, and the two standard errors that `Volatility` keeps."""
 
     def cost(theta: Floats) -> float:
         return float(_costs(theta, x).sum() + 0.5 * np.sum(((theta - _CENTRES) / _SPREADS) ** 2))
 
-    def next_over_typical(theta: Floats) -> float:
-        # What moves all days' volatility alike is undone by the fit of the tail.
+    def forecasts(theta: Floats) -> Floats:
         logs = 0.5 * np.log(_variances(theta, x))
-        return float(logs[-1] - logs.mean())
+        return np.array([logs[-1], logs[-1] - logs.mean()])
 
     bounds = scipy.optimize.Bounds(_CENTRES - 6 * _SPREADS, _CENTRES + 6 * _SPREADS)
     theta = scipy.optimize.minimize(cost, _CENTRES, bounds=bounds).x
     scores = scipy.optimize.approx_fprime(theta, _costs, 1e-6, x)
-    slope = scipy.optimize.approx_fprime(theta, next_over_typical, 1e-6)
+    slopes = scipy.optimize.approx_fprime(theta, forecasts, 1e-6)
     precision = scores.T @ scores + np.diag(_SPREADS**-2)
-    return theta, math.sqrt(slope @ np.linalg.solve(precision, slope))
+    own, relative = np.sqrt(np.diag(slopes @ np.linalg.solve(precision, slopes.T)))
+    return theta, float(own), float(relative)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,6 @@ class Volatility:
 
     deals_with = frozenset({VOLATILITY, "trend", "clustered"})
     changes_number = True
-    cautions = ()
     remark = ""
 
     sample: Sample
@@ -100,7 +100,9 @@ class Volatility:
     """What the returns are divided by, for the fit."""
     theta: Floats
     error: float
-    """The standard error of the log of the next volatility, against those of the record."""
+    """The standard error of the log of the next volatility."""
+    relative_error: float
+    """That of its ratio to the record's. What moves all days alike, the fit of the tail undoes."""
 
     @classmethod
     def of(cls, sample: Sample, *_: object) -> "Volatility":
@@ -125,11 +127,8 @@ class Volatility:
 
     def next_volatility(self, confidence: float) -> Floats:
         """Return the next step's standard deviation, and the ends of its interval."""
-        # That of the rescaled returns, so that it does not rest on Student's law.
-        squares = (self.adjusted().values - self.mean) ** 2
-        error = math.hypot(self.error, squares.std() / squares.mean() / math.sqrt(4 * squares.size))
-        margin = error * scipy.special.ndtri(0.5 + confidence / 2)
-        return np.sqrt(squares.mean()) * np.exp([0, -margin, margin])
+        margin = self.error * scipy.special.ndtri(0.5 + confidence / 2)
+        return self.path()[-1] * np.exp([0, -margin, margin])
 
     @property
     def step(self) -> str:
@@ -143,6 +142,15 @@ class Volatility:
     @property
     def footing(self) -> str:
         return f"for the next {self.step}"
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        unchanged = int(np.argmax(self.sample.values[::-1] != 0))
+        message = (
+            f"The last {unchanged:,} returns are 0, which passes for calm. If trade had stopped, "
+            "the next day's risk is far higher than this."
+        )
+        return (Caution("stale-prices", message),) if unchanged >= _STALE else ()
 
     def note(self, confidence: float) -> str:
         """Describe the volatility and what it assumes."""
@@ -171,7 +179,7 @@ class Volatility:
 
     def draw(self, size: int, rng: np.random.Generator) -> Effects:
         """Draw the error in the next volatility, which stretches the law about its mean."""
-        stretch = frozen(np.exp(self.error * stratified.normals(rng, size)))
+        stretch = frozen(np.exp(self.relative_error * stratified.normals(rng, size)))
         return Effects(stretch, self.mean * (1 - stretch), np.zeros(size))
 
 

@@ -38,6 +38,8 @@ class Backtest(Reportable):
     refit: int
     method: str
     """How the forecasts were made, in words."""
+    keywords: dict[str, Any]
+    """Those that `analyse` was given."""
     failures: tuple[str, ...]
     """Why, for each fit that failed. Its forecasts are NaN, and count in no test."""
     _levels: Floats
@@ -216,6 +218,7 @@ def backtest(
         window=window,
         refit=refit,
         method=method,
+        keywords=keywords,
         failures=tuple(failures),
         _levels=levels,
         _shortfalls=shortfalls,

@@ -355,8 +355,10 @@ class Recipe(BaseModel):
         hint="A column, or the global temperature.",
         empty="time",
     )
-    covariate_table: ByYear | None = _adjust(
-        "Or a table by year", "A trend's covariate by year, such as '1990:0.45 1991:0.41'."
+    covariate_table: str | None = _adjust(
+        "Or a table by year",
+        "A trend's covariate by year, such as '1990:0.45 1991:0.41'.",
+        max_length=30_000,
     )
     covariates: tuple[Name, ...] = _adjust(
         "Covariates",

@@ -1,7 +1,5 @@
 """What is shown of an event's attribution."""
 
-
-
 from estimators.automatic import Answer, Estimate
 from estimators.automatic.results.attribution import Attribution
 from estimators.cautions import Caution

@@ -23,6 +23,7 @@ from tailsight.figures.description import (
     TextTable,
 )
 from tailsight.figures.observed import THINNED, extremes_of_stretches
+from tailsight.figures.provenance import of_result
 from tailsight.figures.questions import Questions
 from tailsight.figures.wording import cell, number, sentences, value_label, with_unit
 
@@ -68,8 +69,7 @@ def volatility_sections(answer: Answer, data: Data, questions: Questions) -> lis
     fitted, now = answer.fit.adjustment, answer.volatility
     if not isinstance(fitted, Volatility) or now is None:
         return []
-    path = fitted.path()
-    path = path[:-1] * now.value / path[-1]
+    path = fitted.path()[:-1]
     rows = (
         (f"The next {fitted.step}", cell(now)),
         ("The record’s median", number(float(np.median(path)))),
@@ -125,4 +125,6 @@ def backtest_section(test: Backtest) -> Section:
         cautions.append(Caution("fit-status", message))
     levels = dict(zip(test.p, test.value_at_risk.to_numpy().T, strict=True))
     figure = _under_levels("backtest", "Forecasts and breaches", data, test.window, levels)
-    return Section("Backtest", (table,), (figure,), cautions=tuple(cautions))
+    keywords = {"p": list(test.p), "window": test.window, "refit": test.refit} | test.keywords
+    made = of_result(data, "test", "backtest", keywords, {})
+    return Section("Backtest", (table,), (figure,), cautions=tuple(cautions), provenance=made)

@@ -56,6 +56,11 @@ def test_returns_lead_with_the_value_at_risk_and_show_nothing_by_years(answer):
         answer.return_level(200)
 
 
+def test_prices_that_have_stopped_moving_get_a_caution():
+    stale = ts.analyse(LOSSES.mask(LOSSES.index > LOSSES.index[-9], 0), trend="volatility")
+    assert "The last 8 returns are 0" in stale.warnings[0]
+
+
 def test_steady_returns_get_no_caution():
     assert ts.from_values(LOSSES / TRUTH[:-1]).cautions == ()
 

@@ -243,10 +243,12 @@ class Answer(EstimatedTail, Reportable):
 
     def annual_chance_level(self, chance: ArrayLike) -> Estimate:
         """The level that a year passes with this chance, such as 0.01, or with each of several."""
+        self.spec.check_per_year()
         return level_at_chance(self, chance)
 
     def annual_chances(self, chances: ArrayLike = CHANCES) -> AnnualChances:
         """The table of levels by annual chance, with each law fitted to the annual maxima."""
+        self.spec.check_per_year()
         return AnnualChances.of(self, chances)
 
     @property
@@ -260,6 +262,7 @@ class Answer(EstimatedTail, Reportable):
         # Imported here, since totals are built on this package's results.
         from estimators.totals.total import AnnualTotal
 
+        self.spec.check_per_year()
         if why := why_no_total(self.sample, self.kind):
             raise InputError(why)
         if self.clusters:

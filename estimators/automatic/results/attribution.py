@@ -9,11 +9,16 @@ from estimators.display import Displayable
 if TYPE_CHECKING:
     import pandas as pd
 
-NO_CLIMATE_MODEL = (
-    "This is a statistical link in one record, and no climate model: it does not show the cause, "
-    "and anything else that changed over the same years is part of it."
-)
 _FIGURES = ("return_period_now", "return_period_then", "probability_ratio", "intensity_change")
+
+
+def what_it_is_not(kind: str) -> str:
+    """Return the warning that goes with every attribution, for data of this kind."""
+    model = "" if kind == "claims" else ", and no climate model"
+    return (
+        f"This is a statistical link in one record{model}: it does not show the cause, and "
+        "anything else that changed over the same years is part of it."
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,7 +48,7 @@ class Attribution(Displayable):
     @property
     def note(self) -> str:
         """What the figures do not say."""
-        return NO_CLIMATE_MODEL
+        return what_it_is_not(self.answer.kind)
 
     def in_own_sign(self) -> "Attribution":
         """The same, with a lower tail's levels in the data's own sign."""

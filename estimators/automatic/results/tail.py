@@ -264,6 +264,8 @@ class EstimatedTail(PicklesFieldsOnly):
             each = draws.layer_premium(*terms)
             return draws.per_year(each) if per_year else each
 
+        if per_year:
+            self._fit.spec.check_per_year()
         retentions, limits = layer_terms(retention, limit)
         note = self._about_mean(self.tail_probability(retentions).value, retentions + limits)
         value = self._fit.premium(retentions, limits)

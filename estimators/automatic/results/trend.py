@@ -14,7 +14,7 @@ from estimators.adjustments.trend_events import percent, positions_of
 from estimators.arrays import Floats, central
 from estimators.automatic.draws import Draws, known_rate
 from estimators.automatic.fit import Fit
-from estimators.automatic.results.attribution import NO_CLIMATE_MODEL, Attribution
+from estimators.automatic.results.attribution import Attribution, what_it_is_not
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import joined
 from estimators.automatic.results.tail import figure, return_periods
@@ -216,7 +216,7 @@ class Trend:
             return_period_then=before,
             probability_ratio=of_draws(
                 lambda draws: self._likelier(draws, size, since),
-                note=lambda _: joined(NO_CLIMATE_MODEL, now.note, beyond),
+                note=lambda _: joined(what_it_is_not(answer.kind), now.note, beyond),
             ),
             intensity_change=of_draws(lambda draws: self._larger(draws, period, since)),
             answer=answer,

@@ -37,7 +37,7 @@ def layout(form: Form) -> list[Any]:
         html.Section(controls_for(form, *folds.IN_SIGHT), className="group"),
         *(one.build(form) for one in folds.OF_THE_DATA),
     ]
-    onward = action("See the answer →", "patch", {"show": "answer"}, "primary")
+    onward = html.Div(id=form.id("onward"))
     summary = html.Section(
         [
             html.Div([html.Div(id=form.id("facts")), onward], className="spread"),
@@ -171,6 +171,10 @@ def show(scene: Scene, state: PaneState) -> None:
             html.Span(f" {case_study.attribution}", className="credit"),
         ]
     undo = notices.undo_buttons(view, loaded.by)
+    onward = action("See the answer →", "patch", {"show": "answer"}, "primary")
+    if fix := next((one.fix for one in cautions if one.kind == "volatility"), None):
+        onward = action("See the next day’s risk →", "patch", {"show": "answer", **fix}, "primary")
+    scene.set("onward", children=onward)
     scene.set("about", children=about)
     scene.set("facts", children="" if data is None else _facts(data))
     scene.set("data-steps", children=undo)

@@ -94,10 +94,10 @@ TOPICS = {
     "parts": Topic(sections=parts_sections, plots=("parts",)),
     "effects": Topic(sections=effects_sections, plots=EFFECT_PLOTS),
     "volatility": Topic(sections=volatility_sections, plots=("volatility",)),
-    "attribution": Topic(sections=attribution_sections, plots=("attribution",)),
+    "attribution": Topic(sections=attribution_sections, plots=("then_and_now",)),
 }
 TREND_TABLE, TREND_PLOTS = "trend", ("moving_levels", "then_and_now")
-PLOTS = (*TREND_PLOTS, "backtest", *(key for topic in TOPICS.values() for key in topic.plots))
+PLOTS = ("moving_levels", "backtest", *(key for topic in TOPICS.values() for key in topic.plots))
 RESULTS = tuple(f"depends-{key}-results" for key in ("cautions", "drift", "backtest", *TOPICS))
 REPEATS = ("trend", "period", "p", "c")
 
@@ -109,9 +109,14 @@ def is_offered(loaded: Loaded) -> bool:
 
 
 def _results(form: Form, key: str, plots: tuple[str, ...]) -> list[Any]:
+    """Return the places of some tables and plots. A single plot stands beside its tables."""
     tables = html.Div(id=form.id(f"depends-{key}-results"), className="stack")
-    cards = (frames.plot_card(form, plot, hidden=True) for plot in plots)
-    return [tables, frames.pairs(*cards, look="" if plots[1:] else "single")]
+    cards = [frames.plot_card(form, plot, hidden=True) for plot in plots]
+    return (
+        [tables, frames.pairs(*cards)]
+        if cards[1:]
+        else [frames.pairs(tables, *cards, look="beside")]
+    )
 
 
 def layout(form: Form) -> list[Any]:
@@ -135,7 +140,7 @@ def layout(form: Form) -> list[Any]:
         html.Div(id=form.id("depends-cautions-results"), className="cautions"),
         *_results(form, "backtest", ("backtest",)),
         *(one for key, topic in TOPICS.items() for one in _results(form, key, topic.plots)),
-        *_results(form, "drift", TREND_PLOTS),
+        *_results(form, "drift", ("moving_levels",)),
     ]
     return frames.controls_and_results(controls, results)
 
