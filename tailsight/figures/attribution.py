@@ -21,7 +21,7 @@ def _period_cells(found: Estimate) -> tuple[str, str]:
         "over a million" if period > _LONGEST_PERIOD else number(period, 2)
         for period in (found.value, found.lower, found.upper)
     )
-    return f"{value} years", f"{lower} to {upper} years"
+    return f"{value} years", f"{lower} to {upper}"
 
 
 def attribution_section(found: Attribution, with_plot: bool = True) -> Section:
@@ -31,17 +31,18 @@ def attribution_section(found: Attribution, with_plot: bool = True) -> Section:
     now, then = now_and_then(trend, data, found.then)
     unit = FRACTION if trend.kind == "scale" else data.unit
     event = f"{bearable(found.level, data.values)} {after_number(data.unit)}".strip()
+    cells = {
+        f"Return period, {now}": _period_cells(found.return_period_now),
+        f"Return period, {then}": _period_cells(found.return_period_then),
+        "Probability ratio": trend_cells("times", found.probability_ratio),
+        "Change in intensity": trend_cells(unit, found.intensity_change),
+    }
     frame = found.to_frame()
     table = TextTable(
         key="attribution",
-        title=f"An event of {event}: {now} against {then}",
-        header=("", "Estimate", f"{100 * answer.level:g}% interval"),
-        rows=(
-            ("Return period now", *_period_cells(found.return_period_now)),
-            ("Return period then", *_period_cells(found.return_period_then)),
-            ("Probability ratio", *trend_cells("times", found.probability_ratio)),
-            ("Change in intensity", *trend_cells(unit, found.intensity_change)),
-        ),
+        title=f"An event of {event}, now and then",
+        header=("", f"Estimate ({100 * answer.level:g}% interval)"),
+        rows=tuple((name, f"{value} ({ends})") for name, (value, ends) in cells.items()),
         note=found.probability_ratio.note,
         numbers=(("figure", *frame.columns), *frame.itertuples(name=None)),
     )

@@ -1,5 +1,6 @@
 """What is shown of changing volatility, and of a backtest."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def _under_levels(key: str, title: str, data: Data, first: int, levels: dict[flo
     if breaches.size:
         shown = breaches[extremes_of_stretches(values[breaches])]
         name = f"Breach of {_level(max(levels))}"
-        curves.append(Curve(name, times[shown], values[shown], CENSORED_STYLE, "points"))
+        curves.append(Curve(name, times[shown], values[shown], CENSORED_STYLE, "censored"))
     return Figure(
         key=key,
         title=title,
@@ -127,4 +128,7 @@ def backtest_section(test: Backtest) -> Section:
     figure = _under_levels("backtest", "Forecasts and breaches", data, test.window, levels)
     keywords = {"p": list(test.p), "window": test.window, "refit": test.refit} | test.keywords
     made = of_result(data, "test", "backtest", keywords, {})
+    # Elsewhere, `window` is the sliding one.
+    named = tuple(("Window", *row[1:]) if row[2] == "window" else row for row in made.settings.rows)
+    made = replace(made, settings=replace(made.settings, rows=named))
     return Section("Backtest", (table,), (figure,), cautions=tuple(cautions), provenance=made)

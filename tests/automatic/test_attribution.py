@@ -35,7 +35,8 @@ def test_every_figure_covers_the_truth(answer):
     periods = found.return_period_then.value / found.return_period_now.value
     assert found.probability_ratio.value == pytest.approx(periods)
     assert "no climate model" in found._repr_html_()
-    assert found.plot().data[-1].x == pytest.approx([found.return_period_now.value], rel=1e-3)
+    mark = next(found.plot().select_traces({"name": "The event"}))
+    assert mark.x == pytest.approx([found.return_period_now.value], rel=1e-3)
 
 
 def test_an_event_was_then_as_rare_as_one_larger_by_its_change_is_now():

@@ -12,6 +12,7 @@ from werkzeug.serving import make_server
 import tailsight as ts
 from tailsight.dashboard.app import create_app
 from tailsight.dashboard.tabs.applications.panes import PANES
+from tests.automatic.returns import simulated
 from tests.browser.page import Dashboard, expect_figure
 from tests.product.test_figures import pdf_text
 from tests.product.test_one_entry import CHECK
@@ -162,3 +163,19 @@ def test_a_pane_is_offered_only_for_the_data_that_have_it(browser, monkeypatch):
     finally:
         page.close()
         server.shutdown()
+
+
+def test_returns_lead_to_the_next_day_and_a_backtest_can_be_cancelled(visit):
+    app = visit(START)
+    losses = simulated(1500)[0]
+    upload(app, losses.rename_axis("date").reset_index())
+    app.click("See the next day’s risk →")
+    app.expect_address("trend=volatility")
+    level = ts.analyse(losses, trend="volatility").value_at_risk(0.995)
+    expect_figure(app.reading("quantile"), level.value)
+    app.show("depends")
+    app.type("applications-backtest_refit", 1)
+    app.expect_address("backtest_refit=1")
+    app.page.get_by_text("Test the value at risk").click()
+    app.page.locator("#applications-depends-backtest-results").get_by_text("Cancel").click()
+    app.expect_address("backtest=", present=False)
