@@ -34,7 +34,7 @@ _FEWEST_EXCESSES = 10
 # The far tail's model has this part of the usual excesses, and comes in as they reach this number.
 _FAR_PART, _ENOUGH_FAR = 0.3, (80, 300)
 _TEMPER = 2.0  # divides the log-likelihoods, since none of the models is true
-_MISFIT = 0.05  # the error in log σ(z) allowed for interactions, and for a ξ that varies
+_MISFIT = 0.07  # the error in log σ(z) allowed for interactions, and for a ξ that varies
 
 Rows = list[Floats]
 """The values of each covariate, in some rows."""
@@ -207,39 +207,52 @@ class FittedCovariates:
         occurring = np.mean(self.sample.values > 0) if self.occurrence else 1.0
         return float(occurring * self.weights @ [model.share for model in self.models])
 
-    def _estimated(self, matrix: Floats) -> Floats:
-        return np.tensordot(self.weights, [model.at(matrix) for model in self.models], 1)
-
     @cached_property
     def _typical(self) -> Floats:
-        """The threshold and the log scale with every effect at its mean over the record."""
-        return self._estimated(np.zeros((1, self.design.blocks[-1].stop))).ravel()
+        """Each model's threshold and log scale, with every effect at its mean over the record."""
+        row = np.zeros((1, self.design.blocks[-1].stop))
+        return np.array([model.at(row).ravel() for model in self.models])
 
-    def _effects(self, fitted: Floats, matrix: Floats, odds: Floats | None) -> Effects:
-        stretch = np.exp(np.clip(fitted[1] - self._typical[1], -200, 200))
+    @property
+    def _anchor(self) -> float:
+        return float(self.weights @ self._typical[:, 0])
+
+    def _moves(self, place: int, matrix: Floats, drawn: Floats | None = None) -> Floats:
+        """Return where one model takes a level near the typical threshold, and its log stretch.
+
+        Unlike thresholds and scales, these mean the same in every model, and can be averaged.
+        """
+        threshold, log_scale = self.models[place].at(matrix, drawn)
+        start, log_stretch = self._typical[place, 0], log_scale - self._typical[place, 1]
+        log_stretch = log_stretch.clip(-200, 200)
+        return np.array([threshold + np.exp(log_stretch) * (self._anchor - start), log_stretch])
+
+    def _effects(self, moves: Floats, matrix: Floats, odds: Floats | None) -> Effects:
+        stretch = np.exp(moves[1])
         frequency = np.zeros_like(stretch)
         if self.occurrence and odds is not None:
             frequency += scipy.special.log_expit(self.occurrence[0] + odds @ matrix.T)
             frequency -= math.log(np.mean(self.sample.values > 0))
-        return Effects(stretch, fitted[0] - stretch * self._typical[0], frequency)
+        return Effects(stretch, moves[0] - stretch * self._anchor, frequency)
 
     def estimate(self, rows: Rows) -> Effects:
         """Return the effects on the estimated law."""
         matrix, odds = self.design.matrix(rows), self.occurrence and self.occurrence[1].mean[None]
-        return self._effects(self._estimated(matrix), matrix, odds)
+        moves = [self._moves(place, matrix) for place in range(len(self.models))]
+        return self._effects(np.tensordot(self.weights, moves, 1), matrix, odds)
 
     def draw(self, size: int, rng: np.random.Generator, rows: Rows) -> Effects:
         """Draw the effects on so many laws. A seed gives the same draws, whatever the rows."""
         matrix = self.design.matrix(rows)
         chosen = np.searchsorted(np.cumsum(self.weights)[:-1], stratified.uniforms(rng, size))
-        fitted = np.empty((2, size, len(matrix)))
+        moves = np.empty((2, size, len(matrix)))
         for at, model in enumerate(self.models):
             count = int(np.count_nonzero(chosen == at))
             drawn = np.array([one.draw(count, rng) for one in model.coefficients])
-            fitted[:, chosen == at] = model.at(matrix, drawn)
+            moves[:, chosen == at] = self._moves(at, matrix, drawn)
         if not self.keeps_zero:
-            fitted[1] += _MISFIT * stratified.normals(rng, size)[:, None]
-        return self._effects(fitted, matrix, self.occurrence and self.occurrence[1].draw(size, rng))
+            moves[1] += _MISFIT * stratified.normals(rng, size)[:, None]
+        return self._effects(moves, matrix, self.occurrence and self.occurrence[1].draw(size, rng))
 
     @property
     def keeps_zero(self) -> bool:

@@ -190,3 +190,11 @@ def test_a_part_without_events_has_no_level():
     assert seasons["DJF"].return_period(1).value == np.inf
     with pytest.raises(ts.InputError, match="DJF has no events"):
         seasons["DJF"].return_level(10)
+
+
+def test_a_covariate_without_an_effect_leaves_the_answer_and_its_interval():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"loss": 1 + rng.pareto(1.6, 3000), "noise": rng.normal(size=3000)})
+    answer = answer_for(frame, ["noise"])
+    given = answer.given({"noise": 0.5}).tail_quantile(0.01)
+    assert parts(given) == pytest.approx(parts(answer.tail_quantile(0.01)), rel=0.12)
