@@ -14,7 +14,8 @@ from benchmarks.answer_study.measuring import measure
 from benchmarks.measuring import table
 from tailsight.api.analysis import analyse
 
-HEAD = ["case", "n", "error over EQD's", "estimate over truth", "coverage, %", "too low, %"]
+HEAD = ["case", "n", "error over EQD's", "over a plain GPD's", "estimate over truth"]
+HEAD += ["coverage, %", "too low, %"]
 
 
 def pair(values, spec):
@@ -26,6 +27,7 @@ def row(case, result):
         case.name,
         f"{case.n:,}",
         pair(result.ratio, ".2f"),
+        pair(result.over_plain, ".2f"),
         pair(result.typical, ".2f"),
         pair(100 * result.coverage, ".0f"),
         f"{100 * result.too_low[1]:.0f}",
@@ -41,13 +43,14 @@ def report(cases, replicates, seed, settings):
             yield row(case, results[case])
 
     table(HEAD, rows())
-    ratio, coverage, misfits = (
+    ratio, plain_ratio, coverage, misfits = (
         np.array([getattr(result, field) for result in results.values()])
-        for field in ("ratio", "coverage", "misfits")
+        for field in ("ratio", "over_plain", "coverage", "misfits")
     )
     print(
         f"\nError over EQD's: geometric mean {np.exp(np.log(ratio).mean()):.2f}, largest "
-        f"{ratio.max():.2f}. Coverage: mean {coverage.mean():.1%}, least {coverage.min():.1%}. "
+        f"{ratio.max():.2f}. Over a plain GPD's: {np.exp(np.log(plain_ratio).mean()):.2f}. "
+        f"Coverage: mean {coverage.mean():.1%}, least {coverage.min():.1%}. "
         f"Cautioned that the fit disagrees with the top: {misfits.mean():.1%}."
     )
     for case, result in results.items():
