@@ -12,6 +12,7 @@ nav:
   - Tutorials:
       - tutorials/treaty.md
       - tutorials/flood.md
+      - tutorials/depends.md
       - tutorials/estimators.md
   - Using it:
       - dashboard.md
@@ -24,6 +25,7 @@ nav:
       - answer.md
       - evidence.md
       - time.md
+      - covariates.md
       - floods.md
       - totals.md
       - related.md

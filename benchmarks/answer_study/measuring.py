@@ -1,4 +1,4 @@
-"""One case: `analyse`, EQD and a plain Bayesian GPD on the same samples. Pairs are for the case's two levels."""
+"""One case: `analyse`, EQD and a plain Bayesian GPD on the same samples, at two levels."""
 
 from dataclasses import dataclass
 
