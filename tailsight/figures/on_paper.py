@@ -138,7 +138,7 @@ def _set_scales(axes: Axes, figure: Figure, inches: float) -> None:
         axis.set_minor_formatter(ticker.NullFormatter())
         low, high = axis.get_view_interval()
         if isinstance(axis.get_major_locator(), dates.AutoDateLocator):
-            locator = dates.AutoDateLocator(minticks=3, maxticks=6)
+            locator = dates.AutoDateLocator(minticks=3, maxticks=7)
             axis.set_major_locator(locator)
             axis.set_major_formatter(dates.ConciseDateFormatter(locator))
         elif axis.get_scale() == "log":

@@ -176,6 +176,6 @@ def test_returns_lead_to_the_next_day_and_a_backtest_can_be_cancelled(visit):
     app.show("depends")
     app.type("applications-backtest_refit", 1)
     app.expect_address("backtest_refit=1")
-    app.page.get_by_text("Test the value at risk").click()
+    app.page.click("#applications-backtest")
     app.page.locator("#applications-depends-backtest-results").get_by_text("Cancel").click()
     app.expect_address("backtest=", present=False)
