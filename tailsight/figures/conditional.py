@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +16,7 @@ from estimators.covariates import MISSING, MOST_COVARIATES, POINTS, Covariate, c
 from estimators.errors import InputError
 from estimators.totals.terms import amount_in
 from tailsight.data import Data
+from tailsight.data.covariates import as_entry
 from tailsight.figures.description import (
     ANSWER_STYLE,
     DATA_STYLE,
@@ -196,23 +196,27 @@ def _entry(one: Covariate, text: str) -> Any:
     return text
 
 
+def _name_key(name: str) -> str:
+    return class_key(as_entry(name))
+
+
 def rows_in(text: str, covariates: tuple[Covariate, ...]) -> dict[str, list[Any]]:
     """Return the columns of a text such as "size = 2m; kind = shop | size = 5m; kind = shop".
 
     A covariate that a row leaves out takes its typical value.
     """
-    by_key = {class_key(one.name): one for one in covariates}
+    by_key = {_name_key(one.name): one for one in covariates}
     rows = []
     for row in filter(str.strip, text.split("|")):
         rows.append(dict[str, Any]())
-        for entry in filter(str.strip, re.split(r";|,(?=[^;,=]*=)", row)):
+        for entry in filter(str.strip, row.split(";")):
             name, equals, value = (part.strip() for part in entry.partition("="))
-            if not equals or class_key(name) not in by_key:
+            if not equals or "=" in value[1:] or _name_key(name) not in by_key:
                 raise InputError(
                     f"given cannot be read at {entry.strip()[:40]!r}. Write it like this, with | "
                     f"between rows: {typical_row(covariates)}"
                 )
-            rows[-1][by_key[class_key(name)].name] = value
+            rows[-1][by_key[_name_key(name)].name] = value
     return {
         one.name: [_entry(one, row.get(one.name) or _usual(one)) for row in rows or [{}]]
         for one in covariates
@@ -261,10 +265,12 @@ def given_section(given: Given, questions: Questions) -> Section:
     levels = shown.own_sign.tail_quantile(1 / rarity[:, None])
     whole = answer.own_sign.tail_quantile(1 / rarity).value
     curves = [Curve("The record’s own mix", rarity, whole, Style(DATA_STYLE.colour, (3.5, 1.8)))]
-    for at, name in enumerate(shown.names):
+    entries = [name.split("; ") for name in shown.names]
+    for at, own in enumerate(entries):
+        name = "; ".join(x for x in own if not all(x in other for other in entries))
         band = levels.lower[:, at], levels.upper[:, at]
         style = (ANSWER_STYLE, *SPARE_STYLES)[at]
-        label = name if len(name) <= 48 else f"Row {at + 1}"
+        label = name if 0 < len(name) <= 48 else f"Row {at + 1} of the table"
         curves.append(Curve(label, rarity, levels.value[:, at], style, band=band))
     least, most = float(levels.lower.min()), float(levels.upper.max())
     figure = Figure(

@@ -293,14 +293,14 @@ class Given(EstimatedTail, Displayable):
     """That of a figure: () if each covariate was given as one value."""
 
     def __repr__(self) -> str:
-        return f"<Given {'; '.join(self.names[:3])}{' and more' * (len(self.names) > 3)}>"
+        return f"<Given {' | '.join(self.names[:3])}{' and more' * (len(self.names) > 3)}>"
 
     @cached_property
     def names(self) -> list[str]:
         """Each row in words."""
         columns = zip(self.effects.covariates, self.rows, strict=True)
         words = ([f"{one.name} = {one.in_words(x)}" for x in values] for one, values in columns)
-        return [", ".join(row) for row in zip(*words, strict=True)]
+        return ["; ".join(row) for row in zip(*words, strict=True)]
 
     def first(self, count: int) -> "Given":
         """The tail for the first so many rows."""
