@@ -193,9 +193,8 @@ def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None
     if rows:
         columns = _legend_columns(figure, inches - 0.9)
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderpad=0, **_legend(columns))
-    title = textwrap.shorten(
-        figure.title, int((inches - left_margin(figure) + 0.5) * 12), placeholder=" …"
-    )
+    first, *more = lines_of(figure.title, inches - left_margin(figure) + 0.2, 10.5) or [""]
+    title = first + " …" * bool(more)
     axes.set_title(title, loc="left", fontsize=9.5, fontweight="bold", pad=7 + 11.5 * rows)
 
 
