@@ -198,7 +198,6 @@ def show(scene: Scene, state: PaneState) -> None:
     labels = {name: method.label(view.base) for name, method in METHODS.items()}
     scene.set("answer_method", data=choices(_RULES | labels))
     scene.set("answer_k", placeholder=str(answered.mark.x[0]) if answered else "automatic")
-    scene.set("fold-events", hidden=bool(loaded.data and loaded.data.kind == RETURNS))
     has_skew = view.is_set("regional_skew") or view.is_set("regional_skew_mse")
     scene.set("regional_skew-control", hidden=not view.annual_chance and not has_skew)
     scene.set("regional_skew_mse-control", hidden=not has_skew)
