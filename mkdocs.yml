@@ -25,6 +25,8 @@ nav:
       - answer.md
       - evidence.md
       - time.md
+      - attribution.md
+      - volatility.md
       - covariates.md
       - floods.md
       - totals.md
