@@ -80,14 +80,14 @@ FAULTY = {
 
 
 def row(name, make, records):
-    """Return the share of records that fail each check, and the parameters' largest error."""
+    """Return the share of records that fail each check, and that the formula misses."""
     failed, errors = [], []
     for seed in range(records):
         evidence = ts.analyse(make(np.random.default_rng([seed, *name.encode()]))).evidence("xi")
         failed.append([check.passed is False for check in evidence.verdicts.values()])
         errors.append(np.abs(evidence.law.errors).max())
     shares = np.mean(np.column_stack([failed, np.any(failed, axis=1)]), axis=0)
-    return name, *(f"{share:.1%}" for share in shares), f"{max(errors):.1%}"
+    return name, *(f"{share:.1%}" for share in shares), f"{np.mean(np.array(errors) > 0.05):.1%}"
 
 
 def time_rows():
@@ -98,7 +98,7 @@ def time_rows():
 
 
 def main(records=400):
-    header = ("Fit", "Independence", "Trend", "Step", "Prediction", "Any", "Largest error")
+    header = ("Fit", "Independence", "Trend", "Step", "Prediction", "Any", "Formula off by 5%")
     for title, kinds in ("Sound records", SOUND), ("80 annual maxima with", FAULTY):
         table((title, *header), (row(*kind, records) for kind in kinds.items()))
     table(("Evidence", "CPU time"), time_rows())

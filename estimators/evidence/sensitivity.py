@@ -155,10 +155,8 @@ def _methods(answer: Answer) -> Iterator[Change]:
         yield Change("Automatic", "Tailsight's own method.", choice=automatic)
     for name, method in METHODS.items():
         if name != own.method:
-            whose = "The textbook's fit by likelihood" if name == "ml" else "The paper's estimator"
+            whose = "The textbook's fit" if name == "ml" else "The paper's estimator"
             choice = Choice(
                 seed=own.seed, method=name, base=own.base, k=k if answer.clusters else answer.k
             )
-            yield Change(
-                method.label(own.base), f"{whose}, at the answer's threshold.", choice=choice
-            )
+            yield Change(method.label(own.base), f"{whose}, at the same threshold.", choice=choice)

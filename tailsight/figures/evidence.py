@@ -175,7 +175,7 @@ def _checks(found: Evidence) -> TextTable:
             (name, _RESULTS[one.passed], _p_value(one.p_value), plain(one.meaning))
             for name, one in found.verdicts.items()
         ),
-        note="About one sound record in ten fails some check by chance. A short record may pass "
+        note="Up to one sound record in ten fails some check by chance. A short record may pass "
         "in spite of a fault.",
     )
 

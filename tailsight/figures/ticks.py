@@ -24,6 +24,8 @@ def _ever_sparser(low: float, high: float) -> Iterator[list[float]]:
         for step in unit * np.array([1, 2, 5, 10, 20]):
             yield [step * i for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
     yield [digit * 10.0**power for power in range(first, last + 1) for digit in (1, 2, 5)]
+    if last - first <= 2:  # where the powers of ten alone would leave one label
+        yield [digit * 10.0**power for power in range(first, last + 1) for digit in (1, 3)]
     for stride in range(1, last - first + 2):
         yield [10.0**power for power in range(first, last + 1) if power % stride == 0]
 
