@@ -102,6 +102,13 @@ class History:
         """The least and the most that each value may be. A range's middle is in `values`."""
         return [ends for p in self.periods for ends in p.bounds or [(x, x) for x in p.values]]
 
+    def mirrored(self) -> "History":
+        """Return the history with the signs of its levels reversed."""
+        values = tuple(0.0 - value for value in self.values)
+        periods = tuple(period.mirrored() for period in self._periods)
+        bounds = tuple((0.0 - most, 0.0 - least) for least, most in self.bounds)
+        return History(self.years, 0.0 - self.perception, values, periods, bounds=bounds)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:

@@ -1,40 +1,61 @@
 """The two tails. A lower one is analysed negated, and shown to people in its own sign."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
+
+
+class HasLevels(Protocol):
+    def mirrored(self) -> Self: ...
+
+
+_Result = TypeVar("_Result", bound=HasLevels)
 
 
 class Side(NamedTuple):
-    """A tail's sign, and its words for those that describe an upper tail."""
+    """A tail's sign and words. Each word's field is named for the upper tail's, its default."""
 
-    sign: float
-    above: str
-    below: str
-    high: str
-    low: str
-    largest: str
-    maximum: str
-    maxima: str
-    at_least: str
-    exceed: str
-    exceeded: str
-    top: str
-    up: str
+    sign: float = 1.0
+    above: str = "above"
+    below: str = "below"
+    high: str = "high"
+    low: str = "low"
+    largest: str = "largest"
+    maximum: str = "maximum"
+    maxima: str = "maxima"
+    at_least: str = "at least"
+    exceed: str = "pass"
+    exceeded: str = "passed"
+    top: str = "top"
+    up: str = "up"
+    down: str = "down"
+    upper: str = "upper"
+    peak: str = "peak"
+    under: str = "under"
+    exceeding: str = "exceeding"
+    excess: str = "excess"
+    greater: str = ">"
+
+    @property
+    def negated(self) -> bool:
+        return self.sign < 0
 
     def own(self, levels: Any) -> Any:
         """Turn levels as analysed into the data's own sign, or back. It never gives −0."""
         return 0.0 + self.sign * levels
 
+    def turned(self, result: _Result) -> _Result:
+        """Do the same to an estimate, a table or anything else that can be mirrored."""
+        return result.mirrored() if self.negated else result
 
-_UPPER = Side(
-    1.0, "above", "below", "high", "low", "largest", "maximum", "maxima", "at least", "pass",
-    "passed", "top", "up",
-)  # fmt: skip
-_LOWER = Side(
-    -1.0, "below", "above", "low", "high", "lowest", "minimum", "minima", "at most", "fall below",
-    "fell below", "bottom", "down",
+
+UPPER = Side()
+LOWER = Side(
+    sign=-1.0, above="below", below="above", high="low", low="high", largest="lowest",
+    maximum="minimum", maxima="minima", at_least="at most", exceed="fall below",
+    exceeded="fell below", top="bottom", up="down", down="up", upper="lower", peak="low",
+    under="over", exceeding="falling below", excess="deficit", greater="<",
 )  # fmt: skip
 
 
 def side_of(negated: bool) -> Side:
     """Return the lower tail's sign and words if the values are negated, or else the upper's."""
-    return _LOWER if negated else _UPPER
+    return LOWER if negated else UPPER

@@ -148,7 +148,7 @@ class Spec:
         """Return the sample as the spec has it, or raise an error that says why it cannot be."""
         if sample.negated != self.lower_tail:
             raise InputError(
-                f"These data were prepared for the {'lower' if sample.negated else 'upper'} tail, "
+                f"These data were prepared for the {sample.side.upper} tail, "
                 f"and the other is asked for. Read them again with lower_tail={self.lower_tail}."
             )
         sample = in_form(_with_threshold(sample, self.reporting_threshold), self.form)
@@ -201,7 +201,7 @@ class Spec:
         rows = {
             "form": ("Form", FORMS[self.form].replace("maxima", side.maxima)),
             "quantity": ("Quantity", known.noun if known else UNKNOWN),
-            "lower_tail": ("Tail", "lower" if self.lower_tail else "upper"),
+            "lower_tail": ("Tail", self.side.upper),
             "reporting_threshold": ("Reporting threshold", level(self.reporting_threshold)),
             "upper_limit": ("Limit", level(side.own(self.upper_limit))),
             "year_start": ("Start of the year", calendar.month_name[self.year_start]),

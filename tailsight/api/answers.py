@@ -162,7 +162,7 @@ class Answers(Mapping[str, Answer], Reportable):
         if one is None:
             return row
         if not isinstance(level, str):
-            level = level.mirrored() if own_sign and one.data.negated else level
+            level = one.data.side.turned(level) if own_sign else level
             row |= {"value": level.value, "lower": level.lower, "upper": level.upper}
             row["note"] = level.note
         if borrowed := one.data.borrowed:

@@ -108,9 +108,7 @@ def _check_alike(series: list[tuple[Member, Data]]) -> None:
             member.quantity or ("" if data.quantity == UNKNOWN else data.quantity)
         ),
         ("units", "Convert them to one"): lambda member, data: member.unit or data.unit,
-        ("tails", "Set lower_tail for all or for none"): lambda member, data: (
-            "lower" if data.negated else "upper"
-        ),
+        ("tails", "Set lower_tail for all or for none"): lambda member, data: data.side.upper,
     }
     for (what, remedy), trait in traits.items():
         found = {member.name: trait(member, data).casefold() for member, data in series}

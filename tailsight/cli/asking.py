@@ -36,11 +36,13 @@ class AnalyseOptions:
         if self.evidence and not self.questions.evidence_of:
             asked = replace(self.questions, evidence_of=figure_asked(data, self.given))
             return replace(self, questions=asked).for_data(data)
-        if not (self.own_sign and data.negated):
+        if not self.own_sign:
             return self
         limit = self.arguments.get("upper_limit")
-        arguments = self.arguments | ({} if limit is None else {"upper_limit": 0.0 - limit})
-        return replace(self, arguments=arguments, questions=self.questions.mirrored())
+        arguments = self.arguments | (
+            {} if limit is None else {"upper_limit": data.side.own(limit)}
+        )
+        return replace(self, arguments=arguments, questions=data.side.turned(self.questions))
 
     def about_sign(self, data: Data) -> list[str]:
         """Say what each negated level among the flags stands for."""

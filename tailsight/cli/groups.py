@@ -75,7 +75,7 @@ def as_row(options: AnalyseOptions, data: Data) -> dict[str, Any]:
     for name, value in questions.filled(data.values).items():
         if name in taken and QUESTIONS[name].in_csv:
             is_turned = options.own_sign and QUESTIONS[name].is_level
-            row[name] = data.sample.side.own(value) if is_turned else value
+            row[name] = data.side.own(value) if is_turned else value
     notes: dict[str, list[str]] = {}
     asked = ask_all(answer, data, questions, options.own_sign)
     if "treaty" in asked:  # whose default terms differ from series to series

@@ -37,7 +37,7 @@ def of_series(data: Data, seconds: Sequence[int], **settings: Any) -> tuple[Annu
             "These are the annual maxima of one duration. Give a rain series, or a table with a "
             "column for each duration, named like 10min, 1h and 24h."
         )
-    if data.window > 1 or data.negated or data.declustered or data.censored is not None:
+    if not data.is_plain or data.censored is not None:
         raise InputError(
             "Durations need the plain series. Leave out window, lower_tail, declustering and "
             "censoring."

@@ -15,6 +15,7 @@ from estimators.automatic.spec import FORMS
 from estimators.cautions import Caution
 from estimators.covariates import MOST_COVARIATES
 from estimators.errors import InputError
+from estimators.sides import Side, side_of
 from tailsight.data.covariates import as_entry, name_and_kind
 from tailsight.data.declarations import keyword_help, presentation_of, setting
 from tailsight.data.errors import shown
@@ -422,6 +423,21 @@ class Recipe(BaseModel):
             return Recipe(**{**self.model_dump(), **fields})
         except ValidationError as error:
             raise InputError(" ".join(map(_in_words, error.errors()[:3]))) from None
+
+    @property
+    def side(self) -> Side:
+        """The sign and the words of the tail that is asked for."""
+        return side_of(self.lower_tail)
+
+    @property
+    def keeps_sign(self) -> bool:
+        """Whether the largest values as written are also the largest that are analysed."""
+        return not (self.lower_tail or self.to_losses)
+
+    @property
+    def keeps_amounts(self) -> bool:
+        """Whether each value that is analysed is one row's own amount, as a claim is."""
+        return self.keeps_sign and not self.window
 
     @property
     def has_history(self) -> bool:

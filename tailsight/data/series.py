@@ -14,6 +14,7 @@ from estimators.cautions import Caution
 from estimators.covariates import Covariate
 from estimators.listing import EventListing
 from estimators.sample import Dates, History, Sample
+from estimators.sides import Side, side_of
 from tailsight.data.origin import Origin
 from tailsight.data.roles import Roles
 
@@ -129,6 +130,16 @@ class Data:
     def sample(self) -> Sample:
         """What the estimators are given."""
         return Sample(**{name: getattr(self, name) for name in _SAMPLE_FIELDS})
+
+    @property
+    def side(self) -> Side:
+        """The tail's sign and words, which turn levels back into the data's own sign."""
+        return side_of(self.negated)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the values are neither negated, declustered nor those of a sliding window."""
+        return self.window == 1 and not (self.negated or self.declustered)
 
     @property
     def cautions(self) -> tuple[Caution, ...]:

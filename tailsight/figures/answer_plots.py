@@ -129,8 +129,8 @@ def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Fig
     when = f", {now_and_then(answer.trend, data)[0]}" if answer.trend else ""
     if answer.volatility:
         when = ", if the next day’s volatility lasted"
-    peak, passed = ("low", "that values fall below") if data.negated else ("peak", "exceeded")
-    counted = "" if events is answer else f"Each point is the {peak} of one event."
+    passed = "that values fall below" if data.negated else "exceeded"
+    counted = "" if events is answer else f"Each point is the {data.side.peak} of one event."
     return Figure(
         key="return_level",
         title=f"Return levels{when}",
@@ -203,8 +203,7 @@ def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Fig
         x_is_year=trend.dated,
         y_log=bool(lowest > 0 and top > 10 * np.quantile(sample.values[rows], 0.9)),
         note=sentences(
-            f"The values as observed, {'over' if data.negated else 'under'} the return levels "
-            "that the trend gives.",
+            f"The values as observed, {data.side.under} the return levels that the trend gives.",
             THINNED if rows.size < sample.n else "",
         ),
         settings=_method(answer),

@@ -104,8 +104,8 @@ def compared(answers: Answers, rarity: Rarity, sort: str = "name") -> list[Compa
     for name in filter(answers.outcomes.__contains__, answers.names):
         found, level = answers.outcomes[name], answers.level_of(name, rarity)
         outcome = found if isinstance(found, Outcome) else None
-        is_turned = outcome and outcome.data.negated
-        level = level.mirrored() if is_turned and not isinstance(level, str) else level
+        if outcome and not isinstance(level, str):
+            level = outcome.data.side.turned(level)
         rows.append(Compared(name, outcome, level))
     by, sign = checks.one_of("sort", sort.removeprefix("-"), ORDERS), -1 if sort[:1] == "-" else 1
 

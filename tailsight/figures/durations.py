@@ -29,8 +29,7 @@ def has_durations(data: Data) -> bool:
     """Tell whether these data are offered curves by duration."""
     if data.one_of_several:
         return data.one_of_several == "durations"
-    is_plain = data.window == 1 and not (data.negated or data.declustered)
-    if data.quantity != "rain" or not is_plain or data.dates is None or data.sample.is_yearly:
+    if data.quantity != "rain" or not data.is_plain or data.dates is None or data.sample.is_yearly:
         return False
     return data.ticks is not None or wet_step(data.dates, data.values) > 0
 

@@ -69,7 +69,7 @@ def series_figure(data: Data) -> Figure:
 def _mean_excess_figure(data: Data) -> Figure:
     excess = mean_excess(data.values)
     rows = excess.mean.size - 1 - thinned_downwards(excess.mean.size)[::-1]
-    name = "Mean deficit" if data.negated else "Mean excess"
+    name = f"Mean {data.side.excess}"
     rising = "rising to the left" if data.negated else "rising"
     curve = Curve(
         name,
@@ -114,7 +114,7 @@ def _qq_figure(law: str, points: Points, heights: Floats, label: str, note: str)
 def exploration_figures(data: Data) -> tuple[Figure, ...]:
     label, points = value_label(data), Points.of(data.sample)
     logarithms = np.log(points.level[points.level > 0])
-    end, heavy, light = ("bottom", "down", "up") if data.negated else ("top", "up", "down")
+    end, heavy, light = data.side.top, data.side.up, data.side.down
     minus, usable = ("minus ", "Negative") if data.negated else ("", "Positive")
     return (
         series_figure(data),

@@ -158,7 +158,7 @@ def probability_figure(
     sample = paths[0].sample
     values = sample.values
     level = float(values.max()) if c is None else c
-    own, relation = sample.side.own(level), "<" if sample.negated else ">"
+    own, relation = sample.side.own(level), sample.side.greater
     expected = ", so expect about 1/n" if sample.is_complete else ""
     figure = Figure(
         key="probability",

@@ -15,6 +15,7 @@ from estimators.automatic.results.figures import (
 )
 from estimators.automatic.spec import RETURNS
 from estimators.errors import InputError
+from estimators.sides import UPPER, Side
 from estimators.totals.scope import least_loss
 from estimators.totals.terms import Terms
 from tailsight.data import Data
@@ -91,11 +92,11 @@ def _asked(title: str, unit: str, find: Callable[[], Estimate]) -> Asked:
         return Asked(title, unit, str(error))
 
 
-def _words(data: Data, questions: Questions, mirrored: bool, is_limited: bool) -> dict[str, str]:
+def _words(data: Data, questions: Questions, side: Side, is_limited: bool) -> dict[str, str]:
     """Return the text for each name that a figure's `Wording` may use, but for `chance`."""
     numbers = questions.filled(data.values)
     words = {
-        name: questions.in_words(name, x, data.values, mirrored) for name, x in numbers.items()
+        name: questions.in_words(name, x, data.values, side.negated) for name, x in numbers.items()
     }
     p, least = questions.p, least_loss(data.sample)
     try:
@@ -131,15 +132,15 @@ def ask(
     answer: Answer, data: Data, questions: Questions, own_sign: bool = False
 ) -> dict[str, Asked]:
     """Return every figure that applies to these data, the leading ones first."""
-    mirrored = own_sign and data.negated
+    side = data.side if own_sign else UPPER
     kind = kind_of_figures(data.kind, data.sample)
     is_limited = kind == DATED_CLAIMS and answer.spec.policy_limits != "none"
-    words = _words(data, questions, mirrored, is_limited)
+    words = _words(data, questions, side, is_limited)
     words["of_the_record"] = "" if answer.spec.trend else "of the whole record, not of the next day"
     when, span = _when(answer, data), "year" if answer.years else "observation"
 
     def ask_for(figure: AnswerFigure) -> Asked:
-        wording = figure.wording_for(kind, mirrored)
+        wording = figure.wording_for(kind, side)
         title = wording.heading.format(**words) + ("" if figure.is_index else when)
         unit = figure.unit.format(unit=data.unit, span=span).strip()
         if figure.needs_years and not answer.years and not answer.volatility:
@@ -148,7 +149,7 @@ def ask(
             found = figure.of(answer, questions.filled(data.values, figure.takes))
         except InputError as error:
             return Asked(title, unit, str(error))
-        found = found.mirrored() if mirrored and figure.is_level else found
+        found = side.turned(found) if figure.is_level else found
         period = found.value if figure.unit == "years" else questions.period
         share = answer.yearly_chance(period) if 0 < period < math.inf else 0.0
         rounded = to_same_decimals if figure.is_index else with_interval
@@ -189,8 +190,10 @@ def ask_about_trend(
             unit,
             partial(trend.larger_by, period, questions.then),
         )
-    if own_sign and data.negated and trend.kind == "shift":
-        asked |= {key: asked[key].mirrored() for key in ("trend", "larger_by") if key in asked}
+    if own_sign and trend.kind == "shift":
+        asked |= {
+            key: data.side.turned(asked[key]) for key in ("trend", "larger_by") if key in asked
+        }
     return asked
 
 
@@ -216,12 +219,12 @@ def for_each_period(
 
 
 def _ask_all(answer: Answer, data: Data, questions: Questions, own_sign: bool) -> dict[str, Asked]:
-    asked, mirrored = ask(answer, data, questions, own_sign), own_sign and data.negated
+    asked, side = ask(answer, data, questions, own_sign), data.side if own_sign else UPPER
     if answer.years:
         c = questions.value("c", data.values)
-        level = questions.in_words("c", c, data.values, mirrored)
+        level = questions.in_words("c", c, data.values, side.negated)
         asked["annual_exceedance_probability"] = _asked(
-            f"Chance of {'falling below' if mirrored else 'exceeding'} {level} in a year",
+            f"Chance of {side.exceeding} {level} in a year",
             "",
             partial(answer.annual_exceedance_probability, c),
         )
@@ -230,7 +233,7 @@ def _ask_all(answer: Answer, data: Data, questions: Questions, own_sign: bool) -
             if fit:
                 title = f"{asked['return_level'].title}: {fit.label}"
                 one = _asked(title, data.unit, partial(fit.return_level, questions.period))
-                asked[key] = one.mirrored() if mirrored else one
+                asked[key] = side.turned(one)
     return asked | ask_about_trend(answer, data, questions, own_sign)
 
 

@@ -170,7 +170,7 @@ def _conditional(view: ApplicationsView, data: Data) -> list[str]:
 def _evidence(view: ApplicationsView, data: Data) -> list[str]:
     """Return the lines that print the evidence."""
     key = key_of_evidence(data, view.questions)
-    questions = view.questions.mirrored() if data.negated else view.questions
+    questions = data.side.turned(view.questions)
     taken = questions_of([*FIGURES[key].takes, "given"])
     asked = {
         name: getattr(questions, name) for name in QUESTIONS if name in taken and view.is_set(name)
@@ -205,7 +205,7 @@ def _answering(view: ApplicationsView, data: Data) -> list[str]:
     return [
         f"{', '.join(asked)} = {', '.join(asked.values())}",
         *(treaty if layers else ()),
-        *(f"print({figure.title!r}, {figure.code_for(data.negated)})" for figure in figures),
+        *(f"print({figure.title!r}, {figure.code_for(data.side)})" for figure in figures),
         *(["print(answer.own_sign.annual_chances().to_frame())"] if by_chance else ()),
         *_conditional(view, data),
         *(_trend(view, data) if view.trend in ("scale", "shift") else ()),

@@ -14,6 +14,7 @@ from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.spec import RETURNS
 from estimators.errors import InputError
 from estimators.sample import Sample
+from estimators.sides import Side
 from estimators.totals.scope import why_no_total
 
 DATED_CLAIMS = "dated claims"
@@ -97,15 +98,15 @@ class AnswerFigure:
         """The names of the questions that it takes."""
         return tuple(inspect.signature(self.find).parameters)[1:]
 
-    def code_for(self, negated: bool) -> str:
+    def code_for(self, side: Side) -> str:
         """Return the expression for the figure as people read it."""
-        is_turned = negated and self.is_level
+        is_turned = side.negated and self.is_level
         return self.code.replace("answer.", "answer.own_sign.", 1) if is_turned else self.code
 
-    def wording_for(self, kind: str, lower_tail: bool = False) -> Wording:
+    def wording_for(self, kind: str, side: Side) -> Wording:
         if kind == RETURNS and self.for_returns:
             return self.for_returns
-        if lower_tail and self.in_lower_tail:
+        if side.negated and self.in_lower_tail:
             return self.in_lower_tail
         return {"nature": self.in_nature, DATED_CLAIMS: self.beside_total}.get(kind) or self.wording
 

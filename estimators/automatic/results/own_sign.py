@@ -13,6 +13,7 @@ from estimators.automatic.results.annual_chances import CHANCES, AnnualChances
 from estimators.automatic.results.attribution import Attribution
 from estimators.automatic.results.estimate import Estimate, frame_of, json_number
 from estimators.automatic.results.figures import FIGURES
+from estimators.sides import Side
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,17 +29,21 @@ class OwnSign:
 
     _answer: Any
 
+    @property
+    def _side(self) -> Side:
+        return self._answer.sample.side
+
     def _given(self, name: str, levels: ArrayLike) -> Floats:
-        return self._answer.sample.side.own(checks.reals(name, levels))
+        return self._side.own(checks.reals(name, levels))
 
     def turned(self, level: Estimate) -> Estimate:
         """Return a level of the answer, or of one of its cross-checks, in the data's own sign."""
-        return level.mirrored() if self._answer.negated else level
+        return self._side.turned(level)
 
     @property
     def threshold(self) -> float:
         """The level at which the fitted tail starts."""
-        return self._answer.sample.side.own(self._answer.threshold)
+        return self._side.own(self._answer.threshold)
 
     def return_level(self, years: ArrayLike) -> Estimate:
         """The level that is passed once in so many years, on average."""
@@ -50,8 +55,7 @@ class OwnSign:
 
     def annual_chances(self, chances: ArrayLike = CHANCES) -> AnnualChances:
         """The table of levels by annual chance."""
-        table = self._answer.annual_chances(chances)
-        return table.mirrored() if self._answer.negated else table
+        return self._side.turned(self._answer.annual_chances(chances))
 
     def tail_quantile(self, p: ArrayLike) -> Estimate:
         """The level that one observation passes with probability p."""
@@ -94,7 +98,7 @@ class OwnSign:
 
     def to_frame(self) -> "pd.DataFrame":
         """The main figures: a row for each, with its value, lower, upper and note."""
-        return frame_of(reporting.all_rows(self._answer, own_sign=True))
+        return frame_of(reporting.all_rows(self._answer, self._side))
 
     def to_dict(self) -> dict[str, Any]:
         """The answer for strict JSON, with the same keys and with "own_sign"."""

@@ -9,6 +9,7 @@ from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.figures import FIGURES, Listing, figures_for, kind_of_figures
 from estimators.automatic.results.trend import Trend
 from estimators.automatic.spec import RETURNS
+from estimators.sides import UPPER, Side
 
 Rows = dict[str, Estimate]
 
@@ -46,49 +47,48 @@ def _listed(answer: Any) -> Iterator[tuple[Listing, dict[float | None, Estimate]
             yield listing, {None: figure.of(answer, {})}
 
 
-def _main_rows(answer: Any, mirrored: bool) -> Rows:
+def _main_rows(answer: Any, side: Side) -> Rows:
     """Return the listed figures, by the names of their rows."""
     figures = {one.key: figure for figure in FIGURES.values() for one in figure.listings}
     rows: Rows = {}
     for listing, estimates in _listed(answer):
         if answer.kind == RETURNS and not figures[listing.key].suits_returns:
             continue
-        turns = mirrored and figures[listing.key].is_level
-        name = listing.lower_row if turns and listing.lower_row else listing.row
-        rows |= {name.format(x): one.mirrored() if turns else one for x, one in estimates.items()}
+        own = side if figures[listing.key].is_level else UPPER
+        name = listing.lower_row if own.negated and listing.lower_row else listing.row
+        rows |= {name.format(x): own.turned(one) for x, one in estimates.items()}
     return rows
 
 
-def _cross_check_rows(maxima: AnnualMaxima | None, mirrored: bool) -> Rows:
+def _cross_check_rows(maxima: AnnualMaxima | None, side: Side) -> Rows:
     """Return one return level from each GEV fit to the annual maxima."""
     rows = {}
     for fit in maxima.fits if maxima else ():
         level = fit.return_level(COMPARED_PERIOD)
-        rows[f"{COMPARED_PERIOD}-year level, {fit.label}"] = level.mirrored() if mirrored else level
+        rows[f"{COMPARED_PERIOD}-year level, {fit.label}"] = side.turned(level)
     return rows
 
 
-def _trend_rows(trend: Trend | None, mirrored: bool) -> Rows:
+def _trend_rows(trend: Trend | None, side: Side) -> Rows:
     """Return the trend's rates of change, in size and in number."""
     if trend is None:
         return {}
     per = "for each unit of the covariate" if trend.in_covariate else "a year"
     size = "Relative change" if trend.kind == "scale" else "Change"
-    turns = mirrored and trend.kind == "shift"
-    rows = {f"{size} in size, {per}": trend.change.mirrored() if turns else trend.change}
+    change = side.turned(trend.change) if trend.kind == "shift" else trend.change
+    rows = {f"{size} in size, {per}": change}
     if count_change := trend.count_change:
         rows[f"Relative change in number, {per}"] = count_change
     return rows
 
 
-def all_rows(answer: Any, own_sign: bool = False) -> Rows:
-    """Return the main figures, the trend and the cross-check, by the names of their rows."""
-    mirrored = own_sign and answer.negated
+def all_rows(answer: Any, side: Side = UPPER) -> Rows:
+    """Return the main figures, the trend and the cross-check in this side's sign, by row."""
     return (
-        _main_rows(answer, mirrored)
-        | _trend_rows(answer.trend, mirrored)
+        _main_rows(answer, side)
+        | _trend_rows(answer.trend, side)
         | ({"Volatility": answer.volatility} if answer.volatility else {})
-        | _cross_check_rows(None if answer.kind == RETURNS else answer.annual_maxima, mirrored)
+        | _cross_check_rows(None if answer.kind == RETURNS else answer.annual_maxima, side)
     )
 
 
@@ -104,7 +104,7 @@ def summary(answer: Any) -> str:
     if answer.negated:
         lines.append(notes.LOWER_TAIL)
     lines += [*answer.assumptions, "", f"Estimates with {100 * answer.level:g}% intervals{unit}"]
-    lines += [*text_table(all_rows(answer, own_sign=True)), answer.interval_note]
+    lines += [*text_table(all_rows(answer, answer.sample.side)), answer.interval_note]
     if (truncation := answer.truncation) and truncation.is_likely:
         lines.append(notes.about_truncation(truncation, answer.sample.side))
     if answer.trend and COMPARED_PERIOD in return_periods(answer):

@@ -138,7 +138,7 @@ def _ages(record: Record) -> tuple[Integers, int]:
     recipe = record.recipe
     if record.dates is None or record.column.dates is None:
         raise InputError("Development needs the date or year of each claim. Choose a date column.")
-    if recipe.lower_tail or recipe.to_losses or recipe.window:
+    if not recipe.keeps_amounts:
         raise InputError("Development is for claims. Leave out lower_tail, to_losses and window.")
     years = adjusting.years_of(record.dates)
     valuation = recipe.valuation_year or int(adjusting.years_of(record.column.dates).max())
@@ -266,7 +266,7 @@ def _expenses(record: Record) -> Floats | None:
 def listing(record: Record) -> EventListing | None:
     """Return what is known of the claims beside their amounts, or None if nothing is."""
     recipe = record.recipe
-    if recipe.lower_tail or recipe.to_losses or recipe.window:
+    if not recipe.keeps_amounts:
         return None
     # A limit is a term of the policy, so inflation does not move it.
     if (limits := _limits(record)) is not None and record.deductible is not None:

@@ -11,7 +11,6 @@ import numpy as np
 from estimators.arrays import Booleans, Floats
 from estimators.errors import InputError
 from estimators.sample import History
-from estimators.sides import side_of
 from tailsight.data.errors import counted, shown
 from tailsight.data.preparation.development import flags_are_status
 from tailsight.data.preparation.record import Record
@@ -26,7 +25,7 @@ def _equal(values: Floats, levels: Floats | float) -> Booleans:
 
 def mark_censored(record: Record) -> None:
     recipe, marks = record.recipe, {}
-    if record.column.censored is not None and (recipe.lower_tail or recipe.to_losses):
+    if record.column.censored is not None and not recipe.keeps_sign:
         record.notes.append("Cells that say 'at least' a number were taken as that number.")
     elif record.column.censored is not None:
         marks["written as at least a number"] = record.column.censored[record.positions]
@@ -56,7 +55,7 @@ def mark_censored(record: Record) -> None:
 def upper_bounds(record: Record) -> Booleans | None:
     """Return which values are known only to be at most what is written, in an upper tail."""
     at_most, recipe = record.column.at_most, record.recipe
-    if at_most is None or recipe.lower_tail or recipe.to_losses or recipe.window:
+    if at_most is None or not recipe.keeps_amounts:
         return None
     return at_most[record.positions]
 
@@ -80,20 +79,17 @@ def _flagged(record: Record) -> Booleans | None:
 
 def _at_limit(record: Record, limits: Floats) -> Booleans:
     values, reached = record.values, _equal(record.values, limits)
-    above, below = (values > limits) & ~reached, (values < limits) & ~reached
-    if record.recipe.lower_tail and not above.any():
+    if record.recipe.lower_tail and not ((values > limits) & ~reached).any():
         record.notes.append("The limits are upper ones, so the lower tail does not use them.")
         return np.zeros(len(record), dtype=bool)
-    beyond = below if record.recipe.lower_tail else above
-    if beyond.any():
+    if (beyond := (record.turned(values) > record.turned(limits)) & ~reached).any():
         at, where = record.first(beyond)
         remedy = "Correct the value or the limit, which applies to the amounts as written."
         if limits[at] <= 0 < values[at] and "limit" in record.companions.names:
             remedy = f"If {limits[at]:g} means no limit, leave it blank or list it in drop_values."
         raise InputError(
-            f"The value {values[at]:.10g} {where} is "
-            f"{'below' if record.recipe.lower_tail else 'above'} its limit of {limits[at]:.10g}. "
-            f"{remedy}"
+            f"The value {values[at]:.10g} {where} is {record.side.above} its limit of "
+            f"{limits[at]:.10g}. {remedy}"
         )
     return reached
 
@@ -111,7 +107,7 @@ def mark_thresholds(record: Record) -> None:
         return
     if thresholds is None:
         thresholds = np.broadcast_to(np.float64(recipe.reporting_threshold), len(record))
-    elif (blank := np.isnan(thresholds) | (thresholds == -record.sign * np.inf)).any():
+    elif (blank := np.isnan(thresholds) | (thresholds == -record.side.sign * np.inf)).any():
         record.notes.append(f"{counted(int(blank.sum()), 'row')} had no reporting threshold.")
         unbinding = record.values.max() if recipe.lower_tail else min(0.0, record.values.min())
         thresholds = np.where(blank, 0.0 if recipe.net_of_threshold else unbinding, thresholds)
@@ -119,7 +115,9 @@ def mark_thresholds(record: Record) -> None:
         _add_deductibles(record, thresholds)
         return
     values = record.values
-    if (short := (record.sign * (values - thresholds) < 0) & ~_equal(values, thresholds)).any():
+    if (
+        short := (record.side.sign * (values - thresholds) < 0) & ~_equal(values, thresholds)
+    ).any():
         at, where = record.first(short)
         remedy = (
             "For a lower tail, a threshold is the level below which values were recorded."
@@ -127,7 +125,7 @@ def mark_thresholds(record: Record) -> None:
             else "If the amounts are net of it, set net_of_threshold; otherwise correct the row."
         )
         raise InputError(
-            f"The value {values[at]:.10g} {where} is {'above' if recipe.lower_tail else 'below'} "
+            f"The value {values[at]:.10g} {where} is {record.side.below} "
             f"its reporting threshold of {thresholds[at]:.10g}. {remedy}"
         )
     record.require_reaching(thresholds)
@@ -135,7 +133,7 @@ def mark_thresholds(record: Record) -> None:
 
 
 def _add_deductibles(record: Record, deductibles: Floats) -> None:
-    if record.recipe.lower_tail or record.recipe.to_losses:
+    if not record.recipe.keeps_sign:
         raise InputError(
             "net_of_threshold is for claims: it cannot go with lower_tail or to_losses."
         )
@@ -179,7 +177,7 @@ def historical_period(record: Record) -> History | None:
             "A historical period is weighed against the length of the record, which is unknown. "
             "Give dates, or years."
         )
-    side = side_of(recipe.lower_tail)
+    side = recipe.side
     for period in periods:
         events = f"{counted(len(period.values), 'event')} {side.above} {period.perception:.10g}"
         record.did(f"Add {period.years:g} earlier years, with {events}")
@@ -187,13 +185,7 @@ def historical_period(record: Record) -> History | None:
         record.notes.append(
             f"The historical level, values and years were taken as adjusted to {record.index_year}."
         )
-    return History.of([_mirrored(period) if recipe.lower_tail else period for period in periods])
-
-
-def _mirrored(period: History) -> History:
-    values = tuple(0.0 - value for value in period.values)
-    bounds = tuple((0.0 - most, 0.0 - least) for least, most in period.bounds)
-    return History(period.years, 0.0 - period.perception, values, bounds=bounds)
+    return History.of([side.turned(period) for period in periods])
 
 
 def _single_period(recipe: Recipe) -> list[History]:
@@ -220,7 +212,7 @@ def _further_periods(recipe: Recipe) -> list[History]:
 
 
 def _parsed(text: str, recipe: Recipe) -> History:
-    side, found = side_of(recipe.lower_tail), _PERIOD.fullmatch(text.replace("−", "-"))
+    side, found = recipe.side, _PERIOD.fullmatch(text.replace("−", "-"))
     if not found:
         raise InputError(
             f"The historical period {shown(text)} cannot be read. Write its length, its level and "
@@ -246,7 +238,7 @@ def _parsed(text: str, recipe: Recipe) -> History:
 
 
 def _checked(period: History, recipe: Recipe, values_name: str, level_name: str) -> History:
-    side = side_of(recipe.lower_tail)
+    side = recipe.side
     for number, ends in enumerate(period.intervals, 1):
         value = min(ends, key=side.own)
         if side.own(value) < side.own(period.perception):

@@ -29,7 +29,7 @@ def apply_floor_and_cap(record: Record) -> None:
         if (level := getattr(record.recipe, field)) is None:
             continue
         kept = record.values > level if field == "floor" else record.values < level
-        if direction == record.sign:
+        if direction == record.side.sign:
             _note_censored_dropped(record, ~kept, f"the {field}")
             record.require_reaching(level)
         elif kept.any():
@@ -48,11 +48,11 @@ def _cut_off(record: Record, dropped: Floats, field: str, level: float) -> Cauti
     if dropped.size >= 3 and dropped.min() == dropped.max():
         fix["censored_at"] = float(dropped[0])
         remedy = "They are equal, as at a limit: keep them, as censored."
-    end, side = ("bottom", "above") if record.recipe.lower_tail else ("top", "below")
+    side = record.side
     message = (
-        f"The {field} has cut off the {end} of the data ({counted(dropped.size, 'value')}). "
-        f"Figures then describe only values {side} {level:.10g}, and the tail looks too light. "
-        f"{remedy}"
+        f"The {field} has cut off the {side.top} of the data ({counted(dropped.size, 'value')}). "
+        f"Figures then describe only values {side.below} {level:.10g}, and the tail looks too "
+        f"light. {remedy}"
     )
     return Caution("cut-off", message, fix)
 
@@ -71,7 +71,7 @@ def decluster(record: Record) -> None:
         return
     record.need_one_series("declustering")
     values = record.analysed(record.values)
-    beyond = values > record.sign * level
+    beyond = values > record.side.own(level)
     _note_censored_dropped(record, ~beyond, "the declustering level")
     peaks = exceeding = np.flatnonzero(beyond)
     censored = None
@@ -87,7 +87,7 @@ def decluster(record: Record) -> None:
     unit = "day" if record.schedule and not record.schedule.is_regular else "step"
     record.keep(
         peaks,
-        f"Keep the peak of each cluster {'below' if recipe.lower_tail else 'above'} "
+        f"Keep the peak of each cluster {record.side.above} "
         f"{level:.10g}, ended by {counted(recipe.decluster_run, f'quiet {unit}')}",
     )
     record.censored = censored
@@ -113,7 +113,7 @@ def spread(record: Record) -> None:
     record.values = record.turned(values)
     if record.threshold is not None and (values < record.turned(record.threshold)).any():
         # Values that were rounded up to their threshold were reported too.
-        record.threshold = record.threshold - record.sign * interval / 2
+        record.threshold = record.threshold - record.side.sign * interval / 2
     record.did(f"Spread ties over intervals of {interval:g}")
 
 

@@ -57,7 +57,7 @@ class Record:
         self.cautions = list(column.findings)
         self.values, self.dates = column.values, column.dates
         self.positions = np.arange(len(column.values))
-        self.sign = -1.0 if recipe.lower_tail else 1.0
+        self.side = recipe.side
         self.schedule: Schedule | None = None
         self.stacked = False
         self.is_series = False
@@ -95,13 +95,15 @@ class Record:
         return self.turned(levels)
 
     def turned(self, levels: Floats) -> Floats:
-        return 0.0 - levels if self.recipe.lower_tail else levels
+        """Return levels with the sign that is analysed. An upper tail's are not copied."""
+        return 0.0 - levels if self.side.negated else levels
 
     def require_reaching(self, level: float | Floats) -> None:
         """Record that values short of this level, seen from the tail, are not in the record."""
         levels = np.broadcast_to(level, len(self))
-        stricter = np.minimum if self.recipe.lower_tail else np.maximum
-        self.threshold = levels if self.threshold is None else stricter(self.threshold, levels)
+        if self.threshold is not None:
+            levels = self.turned(np.maximum(self.turned(self.threshold), self.turned(levels)))
+        self.threshold = levels
 
     def take(self, kept: Booleans | Integers) -> None:
         if kept.dtype == bool and kept.all():

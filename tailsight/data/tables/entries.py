@@ -211,12 +211,11 @@ def find_sums(table: Table, values: Floats, notes: list[str]) -> Booleans:
 
 def harm_of_dropping(dropped: Booleans, values: Floats, recipe: Recipe) -> str:
     """Return a sentence on why these rows matter, or "" if they are few and none is extreme."""
-    signed = -values if recipe.lower_tail else values
+    signed = recipe.side.sign * values
     kept = signed[~dropped & ~np.isnan(values)]
     worst = np.fmax.reduce(signed[dropped])
     if (kept > worst).sum() < np.clip(len(kept) // 20, 1, _LARGEST) and not np.isnan(worst):
-        value = -worst if recipe.lower_tail else worst
-        return f"One of them, {value:.10g}, is among the most extreme values."
+        return f"One of them, {recipe.side.sign * worst:.10g}, is among the most extreme values."
     count = int(dropped.sum())
     share = count / (count + len(kept))
     return f"They are {share:.0%} of the rows." if share > FEW and count > 2 else ""

@@ -101,7 +101,7 @@ class Flagged:
         return None
 
     def _extreme(self, among: Booleans) -> str:
-        sign = -1 if self._recipe.lower_tail else 1
+        sign = self._recipe.side.sign
         at = int(np.where(among, sign * self._values, -np.inf).argmax())
         word = "largest" if sign > 0 else "smallest"
         return f"The {word} is {self._values[at]:.10g}, on {self._entries.place(at)}."

@@ -113,7 +113,7 @@ def unused_columns(
     if not rows.valued.any():
         return []
     found = [rows.first(pooled)]
-    if not (recipe.lower_tail or recipe.to_losses):
+    if recipe.keeps_sign:
         settings: dict[Any, list[Any]] = {
             unused_flags: [recipe.censored_column],
             unused_limits: [recipe.limit_column, recipe.censored_at],

@@ -205,7 +205,7 @@ def show(scene: Scene, state: PaneState) -> None:
     scene.set(
         "low_outlier_threshold-control", hidden=not screens and view.low_outlier_threshold is None
     )
-    scene.set("upper_limit", label="Lower limit" if view.lower_tail else "Upper limit")
+    scene.set("upper_limit", label=f"{view.side.upper.title()} limit")
     folds.follow(scene, view, (*folds.OF_THE_ANSWER, folds.SPEC), cautions)
 
     evidence_fold.show(scene, state)

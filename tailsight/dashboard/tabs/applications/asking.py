@@ -36,7 +36,7 @@ def show_defaults(
             default = usual.in_words(
                 name, usual.value(name, data.values), data.values, data.negated
             )
-            template = question.placeholder.replace("maximum", data.sample.side.maximum)
+            template = question.placeholder.replace("maximum", data.side.maximum)
             scene.set(control, placeholder=template.format(default))
         else:
             scene.set(control, placeholder=question.placeholder)

@@ -6,7 +6,6 @@ from typing import Any
 
 from dash import html
 
-from estimators.sides import side_of
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, choices
 from tailsight.dashboard.jobs import Job, Visit
@@ -84,7 +83,7 @@ def _facts(data: Data) -> html.Dl:
     censored = 0 if data.censored is None else int(data.censored.sum())
     ends = [] if data.dates is None else [*data.dates[:1], *data.dates[-1:]]
     span = [str(date.astype("datetime64[Y]")) for date in ends]
-    values = side_of(data.negated).own(data.values)
+    values = data.side.own(data.values)
     facts = {
         "Column": data.column,
         "Values": f"{len(data):,}",

@@ -73,7 +73,7 @@ def what_is_missing(data: Data) -> str:
         return ""
     if data.one_of_several:
         need = "one gauge at a time. Choose one"
-    elif data.window > 1 or data.negated or data.declustered:
+    elif not data.is_plain:
         need = "the plain series. Undo the sliding window, the lower tail or the declustering"
     elif data.dates is None:
         need = "the date of each value"

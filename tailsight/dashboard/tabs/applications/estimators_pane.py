@@ -11,7 +11,6 @@ from estimators.minimum_variance import GRIDS
 from estimators.path import TailPath
 from estimators.pp_plot import transformed_pp
 from estimators.sample import Sample
-from estimators.sides import side_of
 from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, side_by_side
 from tailsight.dashboard.jobs import Job, Visit
@@ -234,7 +233,7 @@ def show(scene: Scene, state: PaneState) -> None:
         like = simulation_like(view, min(data.values.size, simulation_limits()[0]))
         scene.directions.simulation = like.model_dump(mode="json")
         scene.set("k_max", placeholder=str(largest_k))
-        extreme = side_of(data.negated).own(data.values.max())
+        extreme = data.side.own(data.values.max())
         scene.set("estimators-c", placeholder=bearable(extreme, data.values))
     _show_fits(scene, view, fitting.paths if fitting else {})
     ties = [caution for caution in state.cautions if caution.kind == "rounded"]
