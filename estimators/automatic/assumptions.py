@@ -59,6 +59,11 @@ def about_the_record(given: Sample, fitted: Sample, method: str) -> list[str]:
             "With one value a year, each is taken as its year's most extreme: the T-year level "
             "has a chance of 1/T in any year."
         )
+    if given.covariates:
+        names = ", ".join(one.name for one in given.covariates)
+        sentences.append(
+            f"Unless covariates are given, figures are for the record's mix of {names}."
+        )
     if fitted.censored is not None:
         sentences.append(
             f"Censored values ({fitted.censored.sum():,} of {fitted.n:,}) are taken to be "

@@ -171,9 +171,8 @@ def effects_section(effects: CovariateEffects) -> Section:
     figures = (
         _effect_figure(effects, *pair) for pair in zip(effects.each, EFFECT_PLOTS, strict=False)
     )
-    mix = "The answer's other figures are for the record's own mix of covariates."
     tables = table, _check_table(effects)
-    return Section("Covariates", tables, tuple(figures), (effects.note, mix), effects.cautions)
+    return Section("Covariates", tables, tuple(figures), (effects.note,), effects.cautions)
 
 
 def _usual(one: Covariate) -> str:
