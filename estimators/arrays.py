@@ -22,7 +22,9 @@ def frozen(array: _Array) -> _Array:
 
 def ranks(values: Floats) -> Integers:
     """Return each value's place in ascending order, from 0. Ties keep their order."""
-    return np.argsort(np.argsort(values, kind="stable"))
+    places = np.empty(len(values), np.int64)
+    places[np.argsort(values, kind="stable")] = np.arange(len(values))
+    return places
 
 
 def central(draws: Floats, confidence: float) -> Floats:

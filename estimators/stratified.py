@@ -30,7 +30,12 @@ def gammas(
     rng: np.random.Generator, shape: Floats | float, size: int, axis: int | None = None
 ) -> Floats:
     """Draw stratified gamma variables of scale 1."""
-    return np.asarray(scipy.special.gammaincinv(shape, uniforms(rng, size, axis)), np.float64)
+    shares, shapes = uniforms(rng, size, axis), np.broadcast_to(shape, size).astype(float)
+    # Wilson and Hilferty's cube is twenty times as fast, and from here on errs by about 0.01 sd.
+    is_small, ninth = shapes < 9, 1 / (9 * shapes)
+    found = shapes * (1 - ninth + scipy.special.ndtri(shares) * np.sqrt(ninth)) ** 3
+    found[is_small] = scipy.special.gammaincinv(shapes[is_small], shares[is_small])
+    return np.asarray(found, np.float64)
 
 
 def resample(log_weight: Floats, size: int, rng: np.random.Generator) -> Integers:

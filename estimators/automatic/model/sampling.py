@@ -21,8 +21,8 @@ from estimators.automatic.model.prior import Features
 
 # For each draw that is kept, this many are tried without a bend, and with each bend.
 _TRIED_PLAIN, _TRIED_BENT = 1.5, 0.4
-_SHORT_BUDGET = 80  # bands: with fewer, draws are cheap, and a short record needs more of them
-_FAR = math.log(10)  # in s, beyond the largest value
+_SHORT_BUDGET = 180  # bands: with fewer, draws are cheap, and a short record needs more of them
+_FAR = math.log(30)  # in s, beyond the largest value
 _LARGEST_CORRECTION = 3.0  # log importance weights are clipped here, or one could take all
 _CHANGE_STEP = 0.6  # each draw with a bend tries 11 changes of ξ, out to 3.3 standard deviations
 _CHANGES = _CHANGE_STEP * np.arange(-5, 6)
