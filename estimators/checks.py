@@ -19,7 +19,7 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
 
 
 def number(name: str, value: Any, above: float = -math.inf, below: float = math.inf) -> float:
-    """A finite number strictly between the bounds."""
+    """Return a finite number strictly between the bounds."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < value < below:  # type: ignore[operator]
         return float(value)
     limits = {"above": above, "below": below}
@@ -30,7 +30,7 @@ def number(name: str, value: Any, above: float = -math.inf, below: float = math.
 
 
 def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    """A whole number from `least` to `most`, both included."""
+    """Return a whole number from `least` to `most`, both included."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if is_number and least <= value <= most and value % 1 == 0:
         return int(value)
@@ -55,3 +55,13 @@ def between(name: str, value: ArrayLike, low: float, high: float, rule: str) -> 
     if outside.any():
         raise InputError(f"{name} {rule}; got {values[outside][0]:g}.")
     return values
+
+
+def periods(years: ArrayLike, above: float) -> Floats:
+    """Return one return period or several, in years, each longer than `above`."""
+    return between("years", years, above, math.inf, f"must be finite and above {above}")
+
+
+def tail_probabilities(p: ArrayLike) -> Floats:
+    """Return one tail probability or several."""
+    return between("p", p, 0, 1, "is P(X > x) and must be above 0 and below 1")

@@ -162,7 +162,7 @@ class Draws:
 
     def tail_quantile(self, p: ArrayLike) -> Floats:
         """Return the x with P(X > x) = p."""
-        shares = checks.between("p", p, 0, 1, "is P(X > x) and must be above 0 and below 1")
+        shares = checks.tail_probabilities(p)
         return self._shaped(self.row_levels(-np.log(shares).reshape(1, -1)), shares)
 
     def tail_probability(self, c: ArrayLike) -> Floats:
@@ -174,7 +174,7 @@ class Draws:
         """Return the level that one event in so many years exceeds, on average."""
         if self._events:
             return self._events.return_level(years)
-        periods = checks.between("years", years, 0, math.inf, "must be finite and above 0")
+        periods = checks.periods(years, above=0)
         s = np.log(known_rate(self.rate))[:, None] + np.log(periods).reshape(1, -1)
         return self._shaped(self.row_levels(s), periods)
 

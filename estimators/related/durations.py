@@ -1,6 +1,5 @@
 """Depth, duration and frequency: a GEV for each duration, pooled, and then put in order."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -107,7 +106,7 @@ class DurationCurves(Mapping[str, "DurationCurve"], PicklesFieldsOnly, Reportabl
             years: one return period or several, each above 1.
             intensity: whether to give the depth per hour.
         """
-        periods = checks.between("years", years, 1, math.inf, "must be finite and above 1")
+        periods = checks.periods(years, above=1)
         found = [answer.return_level(periods) for answer in self._answers]
         hours = self.hours.reshape(-1, *[1] * periods.ndim) if intensity else 1
 

@@ -37,7 +37,7 @@ def main() -> None:
     try:
         _run(sys.argv[1:])
     except InputError as error:
-        from tailsight.cli.model_options import with_remedy
+        from tailsight.cli.options import with_remedy
 
         print(f"Error: {with_remedy(error)}", file=sys.stderr)
         sys.exit(2)

@@ -21,12 +21,16 @@ from tailsight.cli import common
 from tailsight.cli.asking import AnalyseOptions
 from tailsight.cli.groups import Group, as_document, as_row, groups_of, work_through
 from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
-from tailsight.cli.model_options import with_fields, with_fix, with_questions
-from tailsight.cli.tuning_options import tuning_by_method, with_tuning
+from tailsight.cli.options import (
+    tuning_by_method,
+    with_fields,
+    with_fix,
+    with_questions,
+    with_tuning,
+)
 from tailsight.data import Data
 from tailsight.data.covariates import name_and_kind
-from tailsight.figures.as_table import csv_text
-from tailsight.figures.as_text import answer_text
+from tailsight.figures.as_text import answer_text, csv_text
 from tailsight.figures.evidence import evidence_for, evidence_section
 from tailsight.figures.presentation import present, remaining_cautions
 from tailsight.figures.questions import Questions
@@ -58,7 +62,7 @@ def analyse(
             rich_help_panel="Questions",
         ),
     ] = None,
-    report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    report: common.Report = None,
     against_k: Annotated[
         bool,
         typer.Option(
@@ -106,8 +110,7 @@ def analyse(
     """
     if against_k and not report:
         raise InputError("--against-k is for a report. Add --report, or use tailsight fit.")
-    common.check_writable(report)
-    common.check_writable(output)
+    common.check_writable(report, output)
     choice = MethodSettings().model_dump() | choice
     method = choice["method"]
     if tuning.get("form") in FORMS:
@@ -178,8 +181,7 @@ def _one_series(
     warn(remaining_cautions(answer, data))
     if report:
         curves = usual_curves(answer, options.arguments["base"]) if against_k else []
-        common.write(report_of(answer, options.questions, curves), report)
-        typer.echo(f"Wrote {report}", err=True)
+        common.write_report(report_of(answer, options.questions, curves), report)
 
 
 def _write_many(

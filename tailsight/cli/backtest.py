@@ -10,10 +10,8 @@ from tailsight.api.analysis import AnswerSettings, MethodSettings
 from tailsight.api.backtest import USUAL_P
 from tailsight.cli import common
 from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
-from tailsight.cli.model_options import with_fields
-from tailsight.cli.tuning_options import tuning_by_method, with_tuning
-from tailsight.figures.as_table import csv_text
-from tailsight.figures.as_text import section_lines
+from tailsight.cli.options import tuning_by_method, with_fields, with_tuning
+from tailsight.figures.as_text import csv_text, section_lines
 from tailsight.figures.volatility import backtest_section
 
 
@@ -35,7 +33,7 @@ def backtest(
     ] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the tests as CSV.")] = False,
     forecasts: Annotated[Path | None, typer.Option(help="Also write them here, as CSV.")] = None,
-    report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    report: common.Report = None,
     output: common.Output = None,
     *,
     settings: dict[str, Any],
@@ -44,15 +42,12 @@ def backtest(
     recipe_fields: dict[str, Any],
 ) -> None:
     """Forecast each day's value at risk from earlier days, and test the breaches."""
-    for path in forecasts, report, output:
-        common.check_writable(path)
+    common.check_writable(forecasts, report, output)
     method = choice.get("method", "auto")
     keywords = settings | choice | tuning_by_method([method], tuning)[method]
     data = load(file, recipe_fields)
-    with common.progress_bars() as bars:
-        bar = bars.add_task("Fitting the windows", total=1)
-        keywords["progress"] = lambda share: bars.update(bar, completed=share)
-        test = ts.backtest(data, p or USUAL_P, window, refit, **keywords)
+    with common.progress_bar("Fitting the windows") as advance:
+        test = ts.backtest(data, p or USUAL_P, window, refit, progress=advance, **keywords)
     section = backtest_section(test)
     if as_csv or (output and output.suffix.lower() == ".csv"):
         common.write(csv_text(section.tables[0].numbers), output)
@@ -65,5 +60,4 @@ def backtest(
             days[[f"{name}_{one:g}" for one in test.p]] = getattr(test, name).to_numpy()
         common.write(days.to_csv(), forecasts)
     if report:
-        common.write(test.report(), report)
-        typer.echo(f"Wrote {report}", err=True)
+        common.write_report(test.report(), report)

@@ -2,7 +2,8 @@
 
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,6 +21,7 @@ Base = Annotated[str, typer.Option(help="gpd for any tail, or pareto for a heavy
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
 ]
+Report = Annotated[Path | None, typer.Option(help="Also write a PDF report here.")]
 
 
 def flag(name: str) -> str:
@@ -36,7 +38,7 @@ def own_parameters(command: Callable[..., Any], but: str) -> list[inspect.Parame
 
 
 def with_parameters(run: Any, parameters: list[inspect.Parameter]) -> Callable[..., Any]:
-    """Typer reads a command's options from its signature."""
+    """Return `run` with this signature, from which Typer reads a command's options."""
     run.__signature__ = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
@@ -55,7 +57,7 @@ def write(content: str | bytes, path: Path | None) -> None:
 
 
 def say(text: str, path: Path | None) -> None:
-    """Text for people, which a console gets in its own encoding."""
+    """Write text for people, which a console gets in its own encoding."""
     if path is None:
         print(text, flush=True)
     else:
@@ -63,7 +65,7 @@ def say(text: str, path: Path | None) -> None:
 
 
 def progress_bars(counting: bool = False) -> progress.Progress:
-    """On standard error. A bar's name may be a user's text."""
+    """Return bars for standard error. Their names are plain text, since a user may give them."""
     return progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
@@ -74,7 +76,21 @@ def progress_bars(counting: bool = False) -> progress.Progress:
     )
 
 
-def check_writable(path: Path | None) -> None:
-    """Before the work, not after it."""
-    if path is not None and (path.is_dir() or not path.absolute().parent.is_dir()):
-        raise InputError(f"Cannot write {path}: give a file's name, in a folder that exists.")
+@contextmanager
+def progress_bar(doing: str) -> Iterator[Callable[[float], None]]:
+    """Show one bar, and yield the function that is told the share done."""
+    with progress_bars() as bars:
+        bar = bars.add_task(doing, total=1)
+        yield lambda share: bars.update(bar, completed=share)
+
+
+def check_writable(*paths: Path | None) -> None:
+    """Refuse a path that cannot be written, so that no work is done in vain."""
+    for path in filter(None, paths):
+        if path.is_dir() or not path.absolute().parent.is_dir():
+            raise InputError(f"Cannot write {path}: give a file's name, in a folder that exists.")
+
+
+def write_report(pdf: bytes, path: Path) -> None:
+    write(pdf, path)
+    typer.echo(f"Wrote {path}", err=True)

@@ -1,6 +1,5 @@
 """`tailsight durations`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,9 +8,8 @@ from tailsight.api.analysis import AnswerSettings
 from tailsight.api.durations import DurationSettings, curves_of
 from tailsight.cli import common
 from tailsight.cli.loading import FILE_HELP, open_file, series_of, warn, with_recipe
-from tailsight.cli.model_options import with_fields
-from tailsight.figures.as_table import csv_text
-from tailsight.figures.as_text import section_lines
+from tailsight.cli.options import with_fields
+from tailsight.figures.as_text import csv_text, section_lines
 from tailsight.figures.durations import durations_section
 
 
@@ -35,7 +33,7 @@ def durations(
         str | None, typer.Option(help="depths, or intensities per hour. Default: as it seems.")
     ] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
-    report: Annotated[Path | None, typer.Option(help="Also write a PDF report here.")] = None,
+    report: common.Report = None,
     output: common.Output = None,
     *,
     settings: dict[str, Any],
@@ -43,18 +41,16 @@ def durations(
     recipe_fields: dict[str, Any],
 ) -> None:
     """Rain by duration and return period, from a series or a table of annual maxima."""
-    common.check_writable(report)
-    common.check_writable(output)
+    common.check_writable(report, output)
     opened = open_file(file, recipe_fields)
     data = series_of(opened)
-    with common.progress_bars() as bars:
-        bar = bars.add_task("Sliding the windows", total=1)
+    with common.progress_bar("Sliding the windows") as advance:
         curves = curves_of(
             data,
             opened,
             durations=[name for text in duration or () for name in text.split(",") if name],
             table_holds=table_holds,
-            progress=lambda share: bars.update(bar, completed=share),
+            progress=advance,
             **settings,
             **shared,
         )
@@ -65,5 +61,4 @@ def durations(
         common.say("\n\n".join("\n".join(lines) for lines in section_lines(section)), output)
     warn(curves.cautions)
     if report:
-        common.write(curves.report(period=period, intensity=intensity, storm=storm), report)
-        typer.echo(f"Wrote {report}", err=True)
+        common.write_report(curves.report(period=period, intensity=intensity, storm=storm), report)

@@ -10,8 +10,7 @@ from estimators.adjustments import not_dealt_with
 from tailsight.api.analysis import AnswerSettings
 from tailsight.cli import common
 from tailsight.cli.loading import FILE_HELP, load, warn, with_recipe
-from tailsight.cli.model_options import with_fields
-from tailsight.cli.tuning_options import tuning_by_method, with_tuning
+from tailsight.cli.options import tuning_by_method, with_fields, with_tuning
 from tailsight.figures.paths import curves_remark
 
 

@@ -8,7 +8,7 @@ from tailsight.api.each_series import Machines, Work, pooled
 from tailsight.cli.asking import AnalyseOptions
 from tailsight.cli.common import progress_bars
 from tailsight.cli.loading import open_file
-from tailsight.cli.model_options import with_fix, with_remedy
+from tailsight.cli.options import with_fix, with_remedy
 from tailsight.data import Data, Recipe
 from tailsight.data.loading import read_source
 from tailsight.data.several.series_set import Member

@@ -9,8 +9,8 @@ import typer
 
 from estimators.cautions import Caution
 from estimators.errors import InputError
-from tailsight.cli.common import keyword, own_parameters, progress_bars, with_parameters
-from tailsight.cli.model_options import Command, with_fields, with_fix
+from tailsight.cli.common import keyword, own_parameters, progress_bar, with_parameters
+from tailsight.cli.options import Command, with_fields, with_fix
 from tailsight.data import Data, Recipe, load_table
 from tailsight.data.loading import read_file_or_stdin
 from tailsight.data.opening import Opened, case_study_named
@@ -59,11 +59,9 @@ def _progress_shown(doing: str, wanted: bool) -> Iterator[None]:
     if not wanted:
         yield
         return
-    with progress_bars() as bars:
-        bar = bars.add_task(doing, total=1)
-        with reporting_to(lambda share: bars.update(bar, completed=share)):
-            yield
-        bars.update(bar, completed=1)
+    with progress_bar(doing) as advance, reporting_to(advance):
+        yield
+        advance(1)
 
 
 def open_file(file: str, recipe_fields: dict[str, Any]) -> Opened:
@@ -83,7 +81,7 @@ def open_file(file: str, recipe_fields: dict[str, Any]) -> Opened:
 
 
 def load(file: str, recipe_fields: dict[str, Any]) -> Data:
-    """One series. What was read and done goes to standard error."""
+    """Return a file's one series, and tell standard error what was read and done."""
     return series_of(open_file(file, recipe_fields))
 
 

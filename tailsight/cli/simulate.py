@@ -12,8 +12,7 @@ from tailsight.api.analysis import AnswerSettings
 from tailsight.api.simulation import USUAL_N
 from tailsight.cli import common
 from tailsight.cli.loading import load, warn, with_recipe
-from tailsight.cli.model_options import with_fields
-from tailsight.cli.tuning_options import tuning_by_method, with_tuning
+from tailsight.cli.options import tuning_by_method, with_fields, with_tuning
 from tailsight.data.opening import case_study_named
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from estimators.errors import InputError
 from tailsight.dashboard.scene import Request, Scene
-from tailsight.figures.as_table import csv_text, to_csv
+from tailsight.figures.as_text import csv_text, to_csv
 from tailsight.figures.description import TextTable
 from tailsight.figures.presentation import Answered
 from tailsight.figures.wording import with_unit

@@ -8,8 +8,10 @@ from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from estimators.arrays import Booleans, Floats
 from estimators.automatic.quantities import QUANTITIES, UNKNOWN
 from estimators.automatic.spec import FORMS
 from estimators.cautions import Caution
@@ -423,6 +425,10 @@ class Recipe(BaseModel):
             return Recipe(**{**self.model_dump(), **fields})
         except ValidationError as error:
             raise InputError(" ".join(map(_in_words, error.errors()[:3]))) from None
+
+    def are_present(self, values: Floats) -> Booleans:
+        """Tell which values are neither blank nor one of the codes for missing."""
+        return ~np.isnan(values) & ~np.isin(values, self.drop_values)
 
     @property
     def side(self) -> Side:

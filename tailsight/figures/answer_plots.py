@@ -147,7 +147,7 @@ def return_level_figure(answer: Answer, data: Data, questions: Questions) -> Fig
             _about_points(answer, points),
         ),
         settings=_method(events),
-    ).in_own_sign(data.negated)
+    ).in_own_sign(data.side)
 
 
 def tail_qq_figure(answer: Answer, data: Data) -> Figure:
@@ -175,7 +175,7 @@ def tail_qq_figure(answer: Answer, data: Data) -> Figure:
             _about_points(answer, points),
         ),
         settings=_method(answer),
-    ).in_own_sign(data.negated, "xy")
+    ).in_own_sign(data.side, "xy")
 
 
 def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Figure, ...]:
@@ -208,7 +208,7 @@ def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Fig
         ),
         settings=_method(answer),
     )
-    return over_time.in_own_sign(data.negated), then_and_now_figure(answer, data, questions)
+    return over_time.in_own_sign(data.side), then_and_now_figure(answer, data, questions)
 
 
 def then_and_now_figure(answer: Answer, data: Data, questions: Questions) -> Figure:
@@ -241,7 +241,7 @@ def then_and_now_figure(answer: Answer, data: Data, questions: Questions) -> Fig
         note=f"Bands are {100 * answer.level:g}%. They share most of their uncertainty, so they "
         "may overlap where the trend is clear.",
         settings=_method(answer),
-    ).in_own_sign(data.negated)
+    ).in_own_sign(data.side)
 
 
 def answer_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Figure, ...]:

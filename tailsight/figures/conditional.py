@@ -34,6 +34,7 @@ from tailsight.figures.questions import Questions
 from tailsight.figures.wording import (
     bearable,
     cell,
+    cell_of,
     number,
     sentences,
     value_label,
@@ -229,7 +230,7 @@ def given_figures(given: Given, questions: Questions) -> dict[str, Estimate]:
     figures = {f"Once in {number(1 / questions.p, 6)} values": own.tail_quantile(questions.p)}
     with contextlib.suppress(InputError):  # without years, or with too few events in them
         figures[f"Once in {number(questions.period, 7)} years"] = own.return_level(questions.period)
-    level = questions.in_words("c", c, answer.sample.values, answer.negated)
+    level = questions.in_words("c", c, answer.sample.values, side)
     return figures | {f"Chance that a value is {side.above} {level}": given.tail_probability(c)}
 
 
@@ -238,7 +239,7 @@ def given_section(given: Given, questions: Questions) -> Section:
     answer, names = given.effects.answer, given.names
     figures = given_figures(given, questions)
     columns = [np.reshape([x.value, x.lower, x.upper], (3, -1)).T for x in figures.values()]
-    cells = [[cell(Estimate.known(*ends)) for ends in column[:_MOST_ROWS]] for column in columns]
+    cells = [[cell_of(*ends) for ends in column[:_MOST_ROWS]] for column in columns]
     yearly = "A level in years is for a record in which every value had these covariates."
     table = TextTable(
         key="given",
@@ -360,7 +361,7 @@ def parts_section(parts: Parts, questions: Questions) -> Section:
             name,
             f"{count:,}",
             bearable(largest, values),
-            "–" if np.isnan(ends[0]) else cell(Estimate.known(*ends)),
+            "–" if np.isnan(ends[0]) else cell_of(*ends),
         )
         for name, count, largest, ends in zip(
             parts.names, frame["values"], frame["largest"], found, strict=True

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from estimators.arrays import Floats
 from estimators.cautions import Caution
+from estimators.sides import Side
 
 Range = tuple[float, float]
 Kind = Literal[
@@ -124,9 +125,9 @@ class Figure:
     settings: str = ""
     """What the caption says about how this plot was made."""
 
-    def in_own_sign(self, negated: bool, axes: str = "y") -> "Figure":
+    def in_own_sign(self, side: Side, axes: str = "y") -> "Figure":
         """Return the figure with a lower tail's levels, on these axes, in the data's own sign."""
-        if not negated:
+        if not side.negated:
             return self
         return replace(
             self,

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimators.automatic import Estimate
 from estimators.related.durations import PERIODS, DurationCurves
 from tailsight.data import Data
 from tailsight.data.preparation.windows import wet_step
@@ -20,7 +19,7 @@ from tailsight.figures.description import (
     TextTable,
 )
 from tailsight.figures.provenance import of_durations
-from tailsight.figures.wording import cell, number, sentences, with_unit
+from tailsight.figures.wording import cell_of, number, sentences, with_unit
 
 _MOST_TICKS = 9
 
@@ -96,8 +95,7 @@ def curves_table(curves: DurationCurves, periods: list[float], intensity: bool) 
         title=f"{_label(curves, intensity)} by return period",
         header=("Duration", *(f"{number(period, 7)} years" for period in periods)),
         rows=tuple(
-            (name, *(cell(Estimate.known(*one)) for one in row))
-            for name, row in zip(curves, ends, strict=True)
+            (name, *(cell_of(*one) for one in row)) for name, row in zip(curves, ends, strict=True)
         ),
         note=sentences(f"In brackets, {100 * curves.level:g}% intervals.", found.note),
         numbers=(

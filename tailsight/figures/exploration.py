@@ -63,7 +63,7 @@ def series_figure(data: Data) -> Figure:
         y_log=_spans_decades(data.values),
         legend=len(curves) > 1,
         note=sentences("Look for trends, gaps and caps.", THINNED if rows.size < len(data) else ""),
-    ).in_own_sign(data.negated)
+    ).in_own_sign(data.side)
 
 
 def _mean_excess_figure(data: Data) -> Figure:
@@ -91,7 +91,7 @@ def _mean_excess_figure(data: Data) -> Figure:
             "The band is 95%, at each threshold.",
             "" if data.sample.is_complete else "This plot takes incomplete values as written.",
         ),
-    ).in_own_sign(data.negated, "x")
+    ).in_own_sign(data.side, "x")
 
 
 def _qq_figure(law: str, points: Points, heights: Floats, label: str, note: str) -> Figure:
@@ -122,7 +122,7 @@ def exploration_figures(data: Data) -> tuple[Figure, ...]:
         _qq_figure(
             "exponential", points, points.level, label,
             f"At the {end}, straight for ξ = 0, bending {heavy} for ξ > 0 and {light} for ξ < 0.",
-        ).in_own_sign(data.negated),
+        ).in_own_sign(data.side),
         _qq_figure(
             "pareto", points, logarithms, f"log of {minus}{label}",
             f"A heavy tail is straight at the top, with slope ξ. {usable} values only.",

@@ -11,6 +11,7 @@ from estimators import checks
 from estimators.arrays import Floats
 from estimators.automatic.results.figures import FIGURES
 from estimators.errors import InputError
+from estimators.sides import Side
 from estimators.totals.terms import tower_terms, with_stated_rate
 from tailsight.figures.wording import bearable, number
 
@@ -257,10 +258,10 @@ class Questions:
             for name in names
         }
 
-    def in_words(self, name: str, value: float, values: Floats, mirrored: bool = False) -> str:
+    def in_words(self, name: str, value: float, values: Floats, side: Side) -> str:
         """Return a question's number as text. One that was given keeps its digits."""
         question, is_default = QUESTIONS[name], getattr(self, name) is None
-        value = 0.0 - value if mirrored and question.is_level else value
+        value = side.own(value) if question.is_level else value
         return question.spelt(value, values) if is_default else number(value, 7)
 
 

@@ -95,9 +95,7 @@ def _asked(title: str, unit: str, find: Callable[[], Estimate]) -> Asked:
 def _words(data: Data, questions: Questions, side: Side, is_limited: bool) -> dict[str, str]:
     """Return the text for each name that a figure's `Wording` may use, but for `chance`."""
     numbers = questions.filled(data.values)
-    words = {
-        name: questions.in_words(name, x, data.values, side.negated) for name, x in numbers.items()
-    }
+    words = {name: questions.in_words(name, x, data.values, side) for name, x in numbers.items()}
     p, least = questions.p, least_loss(data.sample)
     try:
         layers = [Terms(**layer) for layer in questions.layers(data.values)]
@@ -222,7 +220,7 @@ def _ask_all(answer: Answer, data: Data, questions: Questions, own_sign: bool) -
     asked, side = ask(answer, data, questions, own_sign), data.side if own_sign else UPPER
     if answer.years:
         c = questions.value("c", data.values)
-        level = questions.in_words("c", c, data.values, side.negated)
+        level = questions.in_words("c", c, data.values, side)
         asked["annual_exceedance_probability"] = _asked(
             f"Chance of {side.exceeding} {level} in a year",
             "",

@@ -62,7 +62,7 @@ def _under_levels(key: str, title: str, data: Data, first: int, levels: dict[flo
             else "The model is fitted to all these values, so only a backtest can judge it.",
             THINNED if rows.size < values.size else "",
         ),
-    ).in_own_sign(data.negated)
+    ).in_own_sign(data.side)
 
 
 def volatility_sections(answer: Answer, data: Data, questions: Questions) -> list[Section]:
@@ -92,7 +92,7 @@ def _p_value(p: float) -> str:
 def backtest_section(test: Backtest) -> Section:
     """Return a backtest's table, its plot, and what it rests on."""
     data, frame = test.data, test.to_frame()
-    own = data.sample.side.own
+    own = data.side.own
     rows = {
         "Verdict of the tests, at 5%": test.verdicts,
         "Breaches": (f"{count:,}" for count in frame["breaches"]),

@@ -68,7 +68,12 @@ def with_interval(
 
 def cell(estimate: Estimate) -> str:
     """Return an estimate for a table, with its interval in brackets."""
-    numbers = estimate.value, estimate.lower, estimate.upper
+    return cell_of(estimate.value, estimate.lower, estimate.upper)
+
+
+def cell_of(value: float, lower: float, upper: float) -> str:
+    """Return the same from the three numbers."""
+    numbers = float(value), float(lower), float(upper)
     return Rounded.of("{} ({})".format(*with_interval(*numbers)), *numbers)
 
 

@@ -9,6 +9,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 NEW_NAMES = {
+    "estimators.totals.tower": "estimators.totals.treaty",
     "tailsight.analysis": "tailsight.api.analysis",
     "tailsight.console": "tailsight.runtime.console",
     "tailsight.display": "tailsight.figures.results",

@@ -17,7 +17,7 @@ import tailsight as ts
 from tailsight.api.analysis import AnswerSettings
 from tailsight.cli import loading, main
 from tailsight.cli.commands import app
-from tailsight.cli.model_options import with_fix
+from tailsight.cli.options import with_fix
 from tailsight.data import Recipe
 from tests.harness import ROOT, Visitor, curves_of, figures_in, serving
 from tests.product.test_figures import pdf_text

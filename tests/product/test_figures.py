@@ -15,7 +15,7 @@ from tailsight.dashboard.downloads import file_name
 from tailsight.figures import on_paper
 from tailsight.figures import paths as drawn
 from tailsight.figures.against_k import Axes
-from tailsight.figures.as_table import to_csv
+from tailsight.figures.as_text import to_csv
 from tailsight.figures.description import DATA_STYLE, Curve, Figure, Sheet
 from tailsight.figures.exploration import exploration_figures
 from tailsight.figures.on_screen import to_plotly

@@ -1,7 +1,6 @@
 """The cross-check that hydrologists expect: the GEV law fitted to each year's maximum."""
 
 import calendar
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -62,7 +61,7 @@ class GevFit:
         Args:
             years: one return period or several, each above 1.
         """
-        periods = checks.between("years", years, 1, math.inf, "must be finite and above 1")
+        periods = checks.periods(years, above=1)
         return self._level(yearly_hazard(1 / periods, self._repeats))
 
     def annual_chance_level(self, chance: ArrayLike) -> Estimate:

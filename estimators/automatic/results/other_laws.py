@@ -84,7 +84,7 @@ class LawFit(ABC):
         Args:
             years: one return period or several, each above 1.
         """
-        rate = 1 / checks.between("years", years, 1, math.inf, "must be finite and above 1")
+        rate = 1 / checks.periods(years, above=1)
         return self.annual_chance_level(-np.expm1(-yearly_hazard(rate, self._record.repeats)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -144,7 +144,7 @@ class LogPearsonFit(LawFit):
     def note(self) -> str:
         """How the law was fitted, with all that a reviewer needs to recompute its levels."""
         record, fit = self._record, self._fit
-        method = "Bulletin 17C’s expected moments" if record.side.sign > 0 else "expected moments"
+        method = "expected moments" if record.side.negated else "Bulletin 17C’s expected moments"
         skew = f"the record’s skew of {self.shape:z.3f}"
         if regional := record.regional_skew:
             skew = (
@@ -159,7 +159,7 @@ class LogPearsonFit(LawFit):
             f"Its base-10 logarithms have a mean of {moments.replace('-', '−')}.",
             self._about_low_outliers(),
         ]
-        if record.side.sign > 0 and self.shape <= LEAST_SKEW:
+        if not record.side.negated and self.shape <= LEAST_SKEW:
             sentences.append("That skew is the least that the method allows.")
         mean, variance, skewness = fit.moments
         if skewness * (fit.peaks.lower.max() - mean) < -2 * math.sqrt(variance):
@@ -168,7 +168,7 @@ class LogPearsonFit(LawFit):
 
     def _about_low_outliers(self) -> str:
         is_given = self._record.low_outlier_threshold is not None
-        if self._record.side.sign < 0:
+        if self._record.side.negated:
             return "This is not all of Bulletin 17C, which is for floods: no outlier is screened."
         if not self.low_outliers:
             if is_given:
@@ -202,7 +202,7 @@ def _peaks(record: YearlyRecord) -> Floats:
 
 def _low_threshold(record: YearlyRecord, upper: Floats, is_exact: Booleans) -> float:
     """Return the logarithm below which a gauged peak is a low outlier. A flow of 0 always is."""
-    if record.side.sign < 0:
+    if record.side.negated:
         return -math.inf
     if np.unique(upper[is_exact]).size < FEWEST_DISTINCT:
         return math.inf

@@ -103,7 +103,7 @@ class OwnSign:
     def to_dict(self) -> dict[str, Any]:
         """The answer for strict JSON, with the same keys and with "own_sign"."""
         document = self._answer.to_dict() | {"own_sign": True}
-        if self._answer.negated:
+        if self._side.negated:
             _mirror_document(document)
         return document
 

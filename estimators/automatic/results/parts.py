@@ -395,7 +395,7 @@ class Part:
     def return_level(self, years: ArrayLike) -> Estimate:
         """The level that the part passes once in so many years, on average."""
         self._check_years()
-        periods = checks.between("years", years, 0, math.inf, "must be finite and above 0")
+        periods = checks.periods(years, above=0)
         self._check_events(1 / float(periods.min(initial=math.inf)))
         return self._figure(lambda shares, x: shares.level(self._at, 1 / x), periods)
 
@@ -414,7 +414,7 @@ class Part:
 
     def tail_quantile(self, p: ArrayLike) -> Estimate:
         """The level that a share p of the part's events pass."""
-        given = checks.between("p", p, 0, 1, "is P(X > x) and must be above 0 and below 1")
+        given = checks.tail_probabilities(p)
         self._check_events()
         return self._figure(
             lambda shares, x: shares.level(self._at, x * self._events(shares)), given

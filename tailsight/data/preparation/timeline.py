@@ -43,7 +43,7 @@ class Timeline:
             record.notes.append("The rows were sorted by date.")
             record.take(np.argsort(dates, kind="stable"))
         assert record.dates is not None
-        present = ~np.isnan(record.values) & ~np.isin(record.values, self.recipe.drop_values)
+        present = self.recipe.are_present(record.values)
         schedule_of = functools.partial(
             find_schedule,
             record.dates,

@@ -124,7 +124,7 @@ def _add_dry_steps(record: Record, is_rain: bool) -> None:
         raise InputError(NEEDS_A_SERIES)
     column, before = record.column, len(record)
     assert column.dates is not None
-    missing = np.isnan(column.values) | np.isin(column.values, record.recipe.drop_values)
+    missing = ~record.recipe.are_present(column.values)
     record.take(full.latest)
     record.values, record.dates, record.ticks = full.values, full.dates, full.ticks
     if record.censored is not None:

@@ -87,7 +87,7 @@ class Flagged:
     ) -> None:
         self._entries, self._values, self._recipe = entries, values, recipe
         self._verdicts, self._given_by = entries.verdicts()
-        self._valued = selected & ~np.isnan(values) & ~np.isin(values, recipe.drop_values)
+        self._valued = selected & recipe.are_present(values)
         none = np.zeros(len(entries), dtype=bool)
         self._left_out = none.copy()
         self.historic = self._verdicts.get("historic", none)

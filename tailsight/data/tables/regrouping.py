@@ -41,7 +41,7 @@ def regroup(table: Table, column: Column, recipe: Recipe) -> bool:
             "several. Put the values in one column."
         )
     # A code for "missing" must not be added up, or pass for the latest value.
-    valued = ~np.isnan(column.values) & ~np.isin(column.values, recipe.drop_values)
+    valued = recipe.are_present(column.values)
     if not valued.any():
         return False
     _take(column, np.flatnonzero(valued))

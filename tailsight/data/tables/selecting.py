@@ -67,7 +67,7 @@ def select_column(table: Table, recipe: Recipe) -> Column:
         stated = table.only_entry(table.unit_column, selected[: len(table)])
     column.unit = Unit(stated)
     column.notes += numbers.notes
-    valued = ~np.isnan(numbers.values) & ~np.isin(numbers.values, recipe.drop_values)
+    valued = recipe.are_present(numbers.values)
     order: Integers | None = None
     if entries.wide:
         dates, order = _unfold(entries, entries.wide, selected, numbers.values, recipe, column)
@@ -254,7 +254,7 @@ def _unfold(
     times = assemble(wide_parts(entries.table, wide)[0]) if dates is None else dates
     unreal = np.isnat(times)
     dated_row = entries.spread(~unreal.reshape(len(entries.columns), -1).all(axis=0))
-    valued = selected & ~np.isnan(values) & ~np.isin(values, recipe.drop_values)
+    valued = selected & recipe.are_present(values)
     if (lost := unreal & valued).any():
         what = f"{counted(int(lost.sum()), 'value')} without a real date"
         what += f", first {entries.example(lost)}"

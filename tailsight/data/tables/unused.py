@@ -54,7 +54,7 @@ class SelectedRows:
         )
         taken = {column.column, *recipe.companion_columns()}
         self.names = [c for c in table.columns if c not in taken and not table.is_dating(c)]
-        self.valued = ~np.isnan(column.values) & ~np.isin(column.values, recipe.drop_values)
+        self.valued = recipe.are_present(column.values)
         self._rows, self._censored = column.rows, censored
 
     @property

@@ -11,9 +11,12 @@ from tailsight.dashboard import frames
 from tailsight.dashboard.controls import Form, action, choices, side_by_side
 from tailsight.dashboard.scene import Scene, alert
 from tailsight.dashboard.tabs.applications import evidence_fold, folds, notices
-from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
 from tailsight.dashboard.tabs.applications.depends_pane import TREND_PLOTS, TREND_TABLE
-from tailsight.dashboard.tabs.applications.fields import controls_for
+from tailsight.dashboard.tabs.applications.fields import (
+    controls_for,
+    question_control,
+    show_defaults,
+)
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.data import Data
 from tailsight.figures.description import TextTable

@@ -12,7 +12,7 @@ from tailsight.dashboard.controls import Form, action, choices
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.scene import NO_PLOT, Scene, alert
 from tailsight.dashboard.tabs.applications import loading
-from tailsight.dashboard.tabs.applications.asking import question_control
+from tailsight.dashboard.tabs.applications.fields import question_control
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.figures.comparison import comparison_section, orders_of, usual_rarity
 from tailsight.figures.description import Section, Sheet, TextTable

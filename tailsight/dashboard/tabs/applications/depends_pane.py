@@ -17,8 +17,11 @@ from tailsight.dashboard.controls import Form, action, choices, fold, side_by_si
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.scene import Scene, alert
 from tailsight.dashboard.tabs.applications import answering, folds, notices
-from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
-from tailsight.dashboard.tabs.applications.fields import controls_for
+from tailsight.dashboard.tabs.applications.fields import (
+    controls_for,
+    question_control,
+    show_defaults,
+)
 from tailsight.dashboard.tabs.applications.loading import Loaded
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.dashboard.warming import wait_for_kernels

@@ -15,8 +15,7 @@ from tailsight.dashboard.controls import Form, action, fold
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.scene import NO_PLOT, Scene, alert
 from tailsight.dashboard.tabs.applications import notices
-from tailsight.dashboard.tabs.applications.asking import question_control
-from tailsight.dashboard.tabs.applications.fields import controls_for
+from tailsight.dashboard.tabs.applications.fields import controls_for, question_control
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.data import Data
 from tailsight.data.errors import shown

@@ -10,7 +10,7 @@ from tailsight.dashboard.controls import Form, fold, section, side_by_side
 from tailsight.dashboard.jobs import Job, Visit
 from tailsight.dashboard.scene import NO_PLOT, Scene, alert
 from tailsight.dashboard.tabs.applications import answering, folds
-from tailsight.dashboard.tabs.applications.asking import question_control, show_defaults
+from tailsight.dashboard.tabs.applications.fields import question_control, show_defaults
 from tailsight.dashboard.tabs.applications.pane import PaneState
 from tailsight.figures.description import Section
 from tailsight.figures.questions import QUESTIONS

@@ -1,4 +1,4 @@
-"""An option for each field of a pydantic model, and settings written back as options."""
+"""Options made from declarations: a model's fields, the questions and the estimators' tuning."""
 
 import functools
 import inspect
@@ -11,6 +11,8 @@ from pydantic import BaseModel
 
 from estimators.cautions import Caution
 from estimators.errors import InputError
+from estimators.methods import ESTIMATED
+from tailsight.api.simulation import tuning_of_each
 from tailsight.cli.common import flag, keyword, own_parameters, with_parameters
 from tailsight.data import AmbiguityError
 from tailsight.figures.questions import ANNUAL_CHANCE, QUESTIONS
@@ -26,8 +28,13 @@ def _schemas(model: type[BaseModel]) -> dict[str, Any]:
     return {field: schema.get("anyOf", [schema])[0] for field, schema in properties.items()}
 
 
-def _option(model: type[BaseModel], field: str, panel: str) -> inspect.Parameter:
-    """It defaults to None, so that a case study's own setting holds unless it is overridden."""
+def _option(name: str, kind: Any, help_text: str, panel: str) -> inspect.Parameter:
+    option = typer.Option(flag(name), help=help_text, rich_help_panel=panel)
+    return keyword(name, Annotated[kind | None, option], default=None)
+
+
+def _field_option(model: type[BaseModel], field: str, panel: str) -> inspect.Parameter:
+    """Return a field's option. Its default is None, so that a case study's own setting holds."""
     schema = _schemas(model)[field]
     kind: Any = _TYPES[schema["type"]]
     name, help_text = flag(field), model.model_fields[field].description
@@ -48,7 +55,9 @@ def with_fields(
 
     `panels` lists the fields under each heading of the help.
     """
-    options = [_option(model, name, panel) for panel, names in panels.items() for name in names]
+    options = [
+        _field_option(model, name, panel) for panel, names in panels.items() for name in names
+    ]
     return _with_options(parameter, options)
 
 
@@ -61,8 +70,7 @@ def with_questions(parameter: str) -> Callable[[Command], Command]:
         help_text = question.description
         if name == "period":
             kind, help_text = list[float], f"{help_text} May be repeated."
-        option = typer.Option(flag(name), help=help_text, rich_help_panel=panel)
-        options.append(keyword(name, Annotated[kind | None, option], default=None))
+        options.append(_option(name, kind, help_text, panel))
     by_chance = typer.Option("--annual-chance", help=ANNUAL_CHANCE, rich_help_panel="Questions")
     options.append(keyword("annual_chance", Annotated[bool, by_chance], default=False))
     return _with_options(parameter, options)
@@ -91,7 +99,7 @@ def _with_options(parameter: str, offered: list[inspect.Parameter]) -> Callable[
 
 
 def as_flags(settings: Mapping[str, Any]) -> str:
-    """Ready to paste into a shell."""
+    """Return settings as flags, ready to paste into a shell."""
 
     def text(value: Any) -> str:
         if isinstance(value, list | tuple):
@@ -126,3 +134,39 @@ def with_remedy(error: InputError) -> str:
         for choice, label in zip(error.choices, error.labels, strict=True)
     )
     return f"{error.cause} Add {' or '.join(remedies)}."
+
+
+_TUNING_PANEL = "Tuning (by minimum variance if left out)"
+_TUNING = {
+    "a": (float, "transformed: the degree is the whole part of k^a."),
+    "m": (int, "The Bernstein degree."),
+    "rho": (str, "extended: the second-order parameter, below 0; or estimated, for pareto."),
+    "k_star": (int, "extended-bernstein: the k at which the bias is estimated."),
+    "form": (str, "extended on the gpd base: quantile (default) or survival. Or as --record-form."),
+    "xi0": (str, "Inside the survival form: a number, ml (default) or auto."),
+    "shrink": (bool, "extended: pull delta to 0 at small k."),
+}
+
+
+def with_tuning(command: Command) -> Command:
+    """Replace a command's parameter `tuning`, the options that were given, by each option."""
+    options = [_option(name, *about, _TUNING_PANEL) for name, about in _TUNING.items()]
+    return _with_options("tuning", options)(command)
+
+
+def tuning_by_method(methods: list[str], given: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Hand each option to the methods that take it. One that none takes is left to be refused."""
+    if given.get("xi0", "ml") != "ml":
+        try:
+            given = given | {"xi0": None if given["xi0"] == "auto" else float(given["xi0"])}
+        except ValueError:
+            raise InputError(f"--xi0 must be a number, ml or auto; got {given['xi0']!r}.") from None
+    if given.get("rho", ESTIMATED) != ESTIMATED:
+        try:
+            given = given | {"rho": float(given["rho"])}
+        except ValueError:
+            raise InputError(
+                f"--rho must be a number or estimated; got {given['rho']!r}."
+            ) from None
+
+    return dict(zip(methods, tuning_of_each(methods, given), strict=True))
