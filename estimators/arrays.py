@@ -14,7 +14,7 @@ _Array = TypeVar("_Array", bound=np.ndarray)
 
 
 def frozen(array: _Array) -> _Array:
-    """A view that cannot be written to, so that results cannot be changed by accident."""
+    """Return a view that cannot be written to, so that no result is changed by accident."""
     view = array.view()
     view.flags.writeable = False
     return view

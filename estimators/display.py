@@ -19,7 +19,7 @@ _load_display: Callable[[], Display] | None = None
 
 
 def register_display(load: Callable[[], Display]) -> None:
-    """`load` is called only when something is shown, since drawing is slow to import."""
+    """Register what loads the display. It is called on first use, as drawing is slow to import."""
     global _load_display
     _load_display = load
 

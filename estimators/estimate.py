@@ -116,7 +116,7 @@ def _grid_end_note(estimator: Estimator, ends: dict[str, float]) -> str:
 
 
 def fit_at(sample: Sample, estimator: Estimator, k: int) -> TailPath:
-    """One fully tuned estimator at one k, for callers that fit many samples of their own making.
+    """Fit one fully tuned estimator at one k, for callers that fit many samples of their own.
 
     Raises InputError if the values are constant, or the base cannot reach k or k*.
     """

@@ -59,7 +59,7 @@ def _by_theorem(fits: FitTable, xi: Floats) -> Floats:
 
 
 def _gpd_variance(xi: Floats, with_xi: Floats, with_scale: Floats, own: Floats | float) -> Floats:
-    """The ξ entry of the inverse information, from δ's row of it."""
+    """Return the ξ entry of the inverse information, from δ's row of it."""
     first = (1 + xi) * ((1 + xi) * with_xi - with_scale)
     second = (1 + xi) * (2 * with_scale - with_xi)
     unexplained = own - first * with_xi - second * with_scale
@@ -70,7 +70,7 @@ def _gpd_variance(xi: Floats, with_xi: Floats, with_scale: Floats, own: Floats |
 
 
 def survival_form_variance(xi: Floats, xi0: Floats, rho: float) -> Floats:
-    """For the parametric B with ξ₀ inside it. At ξ₀ = ξ this is Remark 1."""
+    """Return ξ's variance for the parametric B with ξ₀ inside it. At ξ₀ = ξ this is Remark 1."""
     # The Laplace transform of B in s = −log u is 1/P(q), with P(q) = q(q − ρ̃)(q + ξ₀).
     q = 1 + xi
     mean_b, mean_c = 1 / ((1 - rho) * (1 + xi0)), 1 / (q * (q - rho) * (q + xi0))
@@ -81,7 +81,7 @@ def survival_form_variance(xi: Floats, xi0: Floats, rho: float) -> Floats:
 
 
 def bernstein_variance(xi: Floats, weights: Floats, pareto: bool) -> Floats:
-    """For b = g − 1. Each entry of the information is a score integrated against b."""
+    """Return ξ's variance for b = g − 1, from the scores' integrals against b."""
     m = weights.size
     # Gauss–Legendre in √s, on panels narrow enough for the features of g.
     edges = np.concatenate([np.linspace(0, 4, 20 + 4 * int(m**0.5)), np.linspace(4, 9, 11)[1:]])

@@ -40,7 +40,7 @@ class Search(NamedTuple):
 
 
 def checked_range(sample: WorkingSample, k_range: Any) -> tuple[int, int]:
-    """The k over which candidates are compared.
+    """Return the k over which candidates are compared.
 
     By default they stop where the threshold reaches the least value: further k add only ties.
     """
@@ -72,7 +72,7 @@ def _grids(k_range: tuple[int, int]) -> dict[str, Sequence[Any]]:
 def at_grid_end(
     chosen: Estimator, names: Sequence[str], k_range: tuple[int, int]
 ) -> dict[str, float]:
-    """Those of the named values that are the first or last of their grid."""
+    """Return those of the named values that are the first or last of their grid."""
     grids, tuning = _grids(k_range), chosen.tuning
     return {
         name: tuning[name] for name in names if tuning[name] in (grids[name][0], grids[name][-1])
@@ -80,7 +80,7 @@ def at_grid_end(
 
 
 def candidates(estimator: Estimator, k_range: tuple[int, int]) -> list[Estimator]:
-    """The estimator with its undecided values filled from the grids, in every way."""
+    """Return the estimator with its undecided values filled from the grids, in every way."""
     grids, names = _grids(k_range), estimator.undecided
     return [
         dataclasses.replace(estimator, **dict(zip(names, values, strict=True)))
@@ -89,7 +89,7 @@ def candidates(estimator: Estimator, k_range: tuple[int, int]) -> list[Estimator
 
 
 def least_variance(xi: Floats) -> tuple[int, Floats]:
-    """The winning row of candidates × k, and each row's variance on the k that all rivals fit."""
+    """Return the best row of candidates × k, and each row's variance on the k that all fit."""
     fitted = np.isfinite(xi)
     counts = fitted.sum(axis=1)
     rivals = counts >= _RELIABILITY * counts.max()
@@ -108,7 +108,7 @@ def search(
     k_range: tuple[int, int],
     progress: Progress | None = None,
 ) -> Search:
-    """The best candidate. If the fitter has all of `compared_k(k_range)`, it keeps their fits."""
+    """Find the best candidate. A fitter that has all of `compared_k(k_range)` keeps its fits."""
     options, k = candidates(estimator, k_range), compared_k(k_range)
     if not np.isin(k, fitter.k).all():
         fitter = PathFitter(fitter.sample, k, fitter.threads)
@@ -145,5 +145,5 @@ def search(
 
 
 def within(progress: Progress | None, start: float, length: float) -> Progress | None:
-    """Progress of one stage, reported as progress of the whole."""
+    """Return a function that reports the progress of one stage as that of the whole."""
     return progress and (lambda share: progress(start + length * share))

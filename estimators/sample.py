@@ -35,7 +35,7 @@ _ROW_TYPES = {
 
 
 def checked_values(data: Any) -> Floats:
-    """One column of finite, varying numbers, or an error that says what is wrong with it."""
+    """Return one column of finite, varying numbers, or raise an error that says what is wrong."""
     if isinstance(data, str | bytes):
         raise InputError("The data must be numbers, not text. To use a file, call read() on it.")
     if np.ma.is_masked(data):

@@ -38,7 +38,7 @@ def padded(descending: Floats) -> Floats:
 
 
 def _tally(levels: Floats, sign: int) -> Floats:
-    """Rows of a distinct level, from the top down, and its signed count."""
+    """Return a row for each distinct level, from the top down, with its signed count."""
     distinct, counts = np.unique(levels, return_counts=True)
     return np.column_stack([distinct[::-1], sign * counts[::-1]])
 

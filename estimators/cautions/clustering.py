@@ -20,7 +20,7 @@ def detect_clustering(sample: Sample) -> Caution | None:
     # Independent values give estimates this far below 1 by chance.
     if index > min(0.75, 1 - 3 / np.sqrt(len(exceeding))):
         return None
-    level = 0.0 - threshold if sample.negated else threshold
+    level = sample.side.own(threshold)
     return Caution(
         "clustered",
         f"If the rows are in time order, extremes come in clusters (extremal index {index:.2f} "
@@ -39,6 +39,6 @@ def intervals_estimate(times: Integers) -> float:
 
 
 def is_sorted(values: Floats) -> bool:
-    """Whether nearly all changes go one way, so that the order is not that of time."""
+    """Tell whether nearly all changes go one way, so that the order is not that of time."""
     rises, falls = int(np.sum(values[1:] > values[:-1])), int(np.sum(values[1:] < values[:-1]))
     return bool(abs(rises - falls) >= 0.8 * (rises + falls))

@@ -26,7 +26,7 @@ def are_fill_values(values: Floats) -> Booleans:
 
 
 def detect_missing_codes(values: Floats) -> Caution | None:
-    """Numbers such as −999 or 99.0 that stand apart from the rest."""
+    """Detect numbers such as −999 or 99.0 that stand apart from the rest."""
     distinct, counts = np.unique(values, return_counts=True)
     astray = _astray_below_zero(distinct, counts)
     code_like = look_like_codes(distinct) | astray
@@ -76,7 +76,7 @@ def _astray_below_zero(distinct: Floats, counts: Integers) -> Booleans:
 
 
 def _runs_up_to(distinct: Floats, counts: Integers) -> bool:
-    """Whether the values reach the heap at their maximum with no gap, as they would reach a cap."""
+    """Tell whether the values reach the heap at their maximum with no gap, as at a cap."""
     heap, below = counts[-1], distinct[-2::-1]
     # Under a cap, as many values again lie close below, and the gap is like those among them.
     as_many = min(np.searchsorted(np.cumsum(counts[-2::-1]), heap), len(below) - 1)

@@ -16,7 +16,7 @@ def detect(
     unbroken: Sample | None = None,
     unadjusted: Sample | None = None,
 ) -> tuple[Caution, ...]:
-    """The signs in a sample that an estimate from it would mislead, the weightiest first.
+    """Return the signs that an estimate from this sample would mislead, the weightiest first.
 
     Preparing hides some signs, so each is sought in the last stage that shows it, if given.
 
@@ -30,7 +30,7 @@ def detect(
     from estimators.adjustments.trend import detect_trend
 
     if as_read is None:
-        as_read = 0.0 - sample.values if sample.negated else sample.values
+        as_read = sample.side.own(sample.values)
     unadjusted = unadjusted or sample
     found = [detect_rounding(sample), detect_censored_top(sample)]
     if codes := detect_missing_codes(as_read):

@@ -19,7 +19,7 @@ _ROUNDING_ERROR = 1e-11
 
 
 def ends_of_ties(descending: Floats) -> Integers:
-    """The last rank of each run of equal values, allowing for the error of arithmetic on them."""
+    """Return the last rank of each run of values that are equal but for rounding error."""
     ends = np.flatnonzero(descending[1:] != descending[:-1]) + 1
     below = descending[ends]
     middle = descending[descending.size // 2]
@@ -39,7 +39,7 @@ def capped_count(descending: Floats) -> int:
 
 
 def with_cap_censored(sample: Sample) -> Sample:
-    """The sample with any heap at its maximum marked as censored."""
+    """Return the sample with any heap at its maximum marked as censored."""
     # Overlapping windows make a heap of their own, from one storm.
     heap = (
         0 if sample.censored_descending[0] or sample.window > 1 else capped_count(sample.descending)
@@ -61,7 +61,7 @@ def _are_copies(sample: Sample, count: int) -> bool:
 
 
 def detect_heaps(sample: Sample) -> Caution | None:
-    """A cap at the maximum, and heaps at round values below it, as several limits make."""
+    """Detect a cap at the maximum, and heaps at round values below it, as limits make."""
     if sample.negated and sample.descending[0] == 0:  # a river that runs dry has met no limit
         return None
     capped = 0 if sample.censored_descending[0] else capped_count(sample.descending)
@@ -74,7 +74,7 @@ def detect_heaps(sample: Sample) -> Caution | None:
     heaps = ({float(sample.descending[0]): capped} if capped else {}) | _lower_heaps(sample)
     if not heaps:
         return None
-    levels = sorted(0.0 - level if sample.negated else level for level in heaps)
+    levels = sorted(map(sample.side.own, heaps))
     if capped and len(heaps) == 1:
         message = (
             f"The data look capped: the {capped:,} most extreme values equal {levels[0]:.10g}, as "
@@ -91,7 +91,7 @@ def detect_heaps(sample: Sample) -> Caution | None:
 
 
 def _lower_heaps(sample: Sample) -> dict[float, int]:
-    """Those in the top fifth, with their sizes. Very many show only a liking for round figures."""
+    """Return the top fifth's heaps and sizes. Very many show only a liking for round figures."""
     descending = sample.descending
     ends = ends_of_ties(descending[: max(100, sample.n // 2)])
     ties, levels = np.diff(ends, prepend=0), descending[ends - 1]
@@ -110,7 +110,7 @@ def _lower_heaps(sample: Sample) -> dict[float, int]:
 
 
 def _stands_alone(levels: Floats, ties: Integers, at: int) -> bool:
-    """Whether this is a round value with far more ties than its neighbours, round or not."""
+    """Tell whether this is a round value with far more ties than its neighbours, round or not."""
     level = levels[at]
     if level == 0 or ties[at] < _LEAST_SHARE * ties[: at + 1].sum():
         return False
@@ -141,7 +141,7 @@ def detect_censored_top(sample: Sample) -> Caution | None:
     count = int(np.sum(sample.values[sample.censored] >= exact.max(initial=-np.inf)))
     if count < 2 or not exact.size:
         return None
-    level = 0.0 - exact.max() if sample.negated else exact.max()
+    level = sample.side.own(exact.max())
     return Caution(
         "all-censored",
         f"The {count:,} most extreme values are all censored, so the data do not bound the tail "

@@ -125,13 +125,13 @@ def kind_of(caution: Caution) -> Kind:
 
 
 def ranked(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
-    """In the order of their effect on the answer, each once."""
+    """Return the cautions once each, in the order of their effect on the answer."""
     distinct = {(caution.kind, caution.message): caution for caution in cautions}
     return tuple(sorted(distinct.values(), key=lambda caution: kind_of(caution).rank))
 
 
 def fix_label(caution: Caution) -> str:
-    """The words on the button that applies its fix."""
+    """Return the words on the button that applies a caution's fix."""
     return kind_of(caution).fix_label
 
 

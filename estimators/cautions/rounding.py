@@ -35,7 +35,7 @@ def detect_rounding(sample: Sample) -> Caution | None:
 
 
 def rounding_interval(values: Floats) -> float | None:
-    """The coarsest step of 1, 2, 2.5 or 5 times a power of ten that most values lie on."""
+    """Return the coarsest step of 1, 2, 2.5 or 5 times a power of ten that most values lie on."""
     nonzero = values[values != 0]
     nonzero = nonzero[:: 1 + len(nonzero) // _ENOUGH]
     if len(nonzero) > 200:  # small values are often written more finely, and matter less
@@ -58,12 +58,12 @@ def rounding_interval(values: Floats) -> float | None:
 
 
 def _fills(distinct: Floats, on_grid: np.ndarray, step: float) -> bool:
-    """Whether the grid is in real use, rather than being a few round heaps."""
+    """Tell whether the grid is in real use, rather than being a few round heaps."""
     return bool(on_grid.sum() >= min(5, len(distinct)) and step <= np.ptp(distinct) * 1.001)
 
 
 def _converted_step(distinct: Floats, counts: np.ndarray, step: float) -> float:
-    """Hundredths of an inch written in millimetres, as 0.3, 0.5, 0.8, are 0.254 apart."""
+    """Return the step of values rounded in another unit: 0.254 for 0.3, 0.5 and 0.8 mm."""
     crowded = (counts[:-1] >= 5) & (counts[1:] >= 5)
     gaps = np.diff(distinct)[crowded]
     if len(gaps) < 10 or np.quantile(gaps, 0.25) < 1.5 * step:

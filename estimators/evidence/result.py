@@ -73,7 +73,7 @@ class Evidence(Displayable):
         return _single(self._find(self._tail(self.answer)))
 
     def _signed(self, found: Estimate, own_sign: bool) -> Estimate:
-        return found.mirrored() if own_sign and self._is_level and self.answer.negated else found
+        return self.answer.spec.side.turned(found) if own_sign and self._is_level else found
 
     @property
     def figure(self) -> Estimate:

@@ -16,7 +16,7 @@ def has_years_only(sample: Sample) -> bool:
 
 
 def dated_times(sample: Sample) -> Floats | None:
-    """Years with a fraction. A date that is only a year stands for the middle of it."""
+    """Return the dates as years with a fraction. A bare year stands for its middle."""
     if sample.times is None:
         return None
     return sample.times + 0.5 if has_years_only(sample) else sample.times
@@ -35,7 +35,7 @@ def months_of(sample: Sample) -> Floats | None:
 
 
 def months_per_step(ticks: Integers, months: Floats) -> float:
-    """Of a series. The shortest waits are used, since a season's break may count no steps."""
+    """Return a series' step in months, from the shortest waits, since a break may count none."""
     steps = np.diff(ticks)
     shortest = steps == steps[steps > 0].min()
     return float(np.median(np.diff(months)[shortest] / steps[shortest]))
@@ -112,7 +112,7 @@ def _mean_by_month(months: Integers, counts: Floats, share: Floats) -> Floats:
 
 
 def _unlikely_waits(counts: Floats, expected: Floats) -> list[tuple[int, int]]:
-    """The start and end of each run of empty months that chance cannot explain, longest first."""
+    """Return the ends of each run of empty months that chance cannot explain, longest first."""
     filled, total = np.flatnonzero(counts), np.cumsum(expected)
     starts, ends = filled[:-1] + 1, filled[1:]
     missed = total[ends - 1] - total[starts - 1]

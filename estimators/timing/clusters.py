@@ -42,7 +42,7 @@ class Peaks:
 
 
 def find_peaks(sample: Sample) -> Peaks | None:
-    """None unless the sample is a series whose extremes clearly cluster."""
+    """Return the clusters' peaks, or None unless a series' extremes clearly cluster."""
     ticks = sample.ticks
     if ticks is None or sample.declustered or sample.is_yearly:
         return None
@@ -81,7 +81,7 @@ def _top_rows(sample: Sample, count: float) -> Integers:
 
 
 def highest_within(sample: Sample, ticks: Integers, run: int, rows: Integers) -> Integers:
-    """Those of `rows` that no other within `run` steps outranks."""
+    """Return those of `rows` that no other within `run` steps outranks."""
     values = sample.values[rows]
     keys = (values,) if sample.censored is None else (sample.censored[rows], values)
     rank = np.empty(rows.size, np.int64)
@@ -116,7 +116,7 @@ def _extremal_index(
 def _seasonal_waits(
     sample: Sample, ticks: Integers, months: Floats, high: Integers
 ) -> tuple[Floats, Floats]:
-    """The exceedances expected between each two that came, and in the first step of that wait."""
+    """Return the exceedances expected in each wait between two, and in that wait's first step."""
     watch = Watch.of(sample, months)
     edges = np.append(watch.months, watch.months[-1] + 1)
     expected = np.append(0.0, np.cumsum(watch.spread(months[high])))

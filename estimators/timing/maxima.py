@@ -36,7 +36,7 @@ class YearlyMaxima:
 
 
 def yearly_maxima(sample: Sample, year_start: int) -> YearlyMaxima | None:
-    """None if the values cannot be told apart by year, or if years are not alike."""
+    """Return each year's maximum, or None if years cannot be told apart or are not alike."""
     months = months_of(sample)
     if sample.exposure is not None:
         return None

@@ -22,7 +22,7 @@ _ULTIMATES = "The paper's Belgian ultimates are not public"
 def _case_study(
     key: str, stand_in: str, download: bool, tell: Callable[[str], None], **recipe: Any
 ) -> tuple[ApplicationsView, Data, bool]:
-    """The case study, or its bundled stand-in under `recipe`, and whether it is the stand-in."""
+    """Return the case study or its bundled stand-in, and whether it is the stand-in."""
     if download or catalogue()[key].is_available():
         try:
             return ApplicationsView.opening(key), dataset(key), False
@@ -53,7 +53,7 @@ def _simulated(number: int) -> Sheet:
 
 
 def paper_sheets(download: bool, tell: Callable[[str], None]) -> Iterator[tuple[int, Sheet]]:
-    """Each figure with its number. `tell` hears of downloads that failed."""
+    """Yield each figure with its number. `tell` hears of downloads that failed."""
 
     def numbered(number: int, sheet: Sheet) -> tuple[int, Sheet]:
         return number, replace(sheet, subject=f"Figure {number}. {sheet.subject}")

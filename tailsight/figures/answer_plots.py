@@ -46,12 +46,12 @@ def _in_years(answer: Answer) -> bool:
 
 
 def _counted(answer: Answer) -> Answer:
-    """Without years, periods are in observations, so they are those of single values."""
+    """Return the answer that periods refer to: of events in years, or else of single values."""
     return answer.events if _in_years(answer) else answer
 
 
 def _shown_rows(answer: Answer, points: Points) -> Integers:
-    """The tail that was fitted, or the rarer part of it, but never a heap at the least value."""
+    """Return the rows of the fitted tail or its rarer part, without a heap at the least value."""
     count = _counted(answer).k
     if points.period is not None:
         count = min(count, int((points.period >= _SHORTEST_PERIOD).sum()))
@@ -61,7 +61,7 @@ def _shown_rows(answer: Answer, points: Points) -> Integers:
 
 
 def _periods(points: Points) -> Floats:
-    """In years, or else in observations."""
+    """Return the points' periods, in years or else in observations."""
     return 1 / points.probability if points.period is None else points.period
 
 
@@ -80,7 +80,7 @@ def banded(name: str, periods: Floats, levels: Estimate, style: Style) -> Curve:
 
 
 def spans_decades(curves: tuple[Curve, ...]) -> bool:
-    """A heavy tail, or a wide band, would flatten the data on a linear axis."""
+    """Tell whether a heavy tail, or a wide band, would flatten the data on a linear axis."""
     heights = np.concatenate([curve.y for curve in curves])
     edges = np.concatenate([edge for curve in curves for edge in curve.band or ()])
     is_flattened = edges.max() > min(30 * heights.min(), 3 * heights.max())
@@ -179,7 +179,7 @@ def tail_qq_figure(answer: Answer, data: Data) -> Figure:
 
 
 def trend_figures(answer: Answer, data: Data, questions: Questions) -> tuple[Figure, ...]:
-    """None without a trend, or without the years of record."""
+    """Return the trend's plots, or none without a trend or the years of record."""
     trend, sample = answer.trend, answer.sample
     if trend is None or not answer.per_year:
         return ()

@@ -45,7 +45,7 @@ def section_lines(section: Section) -> list[list[str]]:
 
 
 def answer_text(answered: Answered, sections: Iterable[Section] = ()) -> str:
-    """All but the cautions, whose fixes each caller words in its own way."""
+    """Return the answer as text, without the cautions, which each caller words for itself."""
     paragraphs = [
         _reading_lines(answered.readings[key] for key in answered.leading),
         *map(_table_lines, answered.tables),

@@ -109,7 +109,7 @@ def evidence(
             figure = figure or ("return_level" if answer.years else "quantile")
         key = checks.one_of("figure", figure or figure_asked(answer.data, asked), FIGURES)
         questions = Questions.of(**{"evidence_of": key} | asked)
-        questions = questions.mirrored() if own_sign and answer.negated else questions
+        questions = answer.spec.side.turned(questions) if own_sign else questions
         found = evidence_for(answer, questions, of=of)
     found = replace(found, own_sign=own_sign)
     found.figure  # noqa: B018  so that a figure that cannot be had fails here

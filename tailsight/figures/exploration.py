@@ -95,7 +95,7 @@ def _mean_excess_figure(data: Data) -> Figure:
 
 
 def _qq_figure(law: str, points: Points, heights: Floats, label: str, note: str) -> Figure:
-    """`heights` are those of the first of the points."""
+    """Return a Q-Q plot of the first points, which have these `heights`."""
     size = heights.size
     marks: list[Booleans] = [points.censored[:size], points.historical[:size]]
     rows = np.union1d(thinned_downwards(size), np.flatnonzero(marks[1]))[::-1]

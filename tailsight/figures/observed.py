@@ -21,12 +21,12 @@ THINNED = f"Only the highest and lowest value in each of {_MOST_POINTS // 2} str
 
 
 def thinned_downwards(size: int) -> Integers:
-    """Rows of a descending array: all the highest, and ever fewer further down."""
+    """Return rows of a descending array: all the highest, and ever fewer further down."""
     return k_grid(size, _MOST_POINTS) - 1
 
 
 def extremes_of_stretches(values: Floats, censored: Booleans | None = None) -> Integers:
-    """The lowest and highest of each stretch, which is all that a screen could show of it."""
+    """Return the rows of each stretch's lowest and highest, which is all that a screen shows."""
     if values.size <= _MOST_POINTS:
         return np.arange(values.size)
     stretches = np.array_split(np.arange(values.size), _MOST_POINTS // 2)
@@ -44,7 +44,7 @@ def marked_points(
     censored: Booleans | None = None,
     historical: Booleans | None = None,
 ) -> tuple[Curve, ...]:
-    """A curve for each kind of point among these rows."""
+    """Return a curve for each kind of point among these rows."""
     none = np.zeros(y.size, bool)
     at_least = none if censored is None else censored
     old = none if historical is None else historical

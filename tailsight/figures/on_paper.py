@@ -112,7 +112,7 @@ def _draw_curve(axes: Axes, figure: Figure, curve: Curve) -> None:
 
 
 def _in_years(figure: Figure) -> Figure:
-    """Dates that span years, as numbers: matplotlib's own cannot leave a margin before year 1."""
+    """Turn dates that span years into numbers, as matplotlib leaves no margin before year 1."""
     if not figure.curves or figure.curves[0].x.dtype.kind != "M":
         return figure
     day = np.timedelta64(1, "D")
@@ -160,14 +160,14 @@ def _widest(extent: Range) -> int:
 
 
 def left_margin(figure: Figure) -> float:
-    """The inches that the upright axis needs for its labels."""
+    """Return the inches that the upright axis needs for its labels."""
     letters = _widest(figure.y_range or figure.y_extent) if figure.curves else 0
     letters = max([letters, *(len(name) - 5 for _, name in figure.y_ticks)])
     return 0.4 + max(letters, 5) / _DIGITS_AN_INCH
 
 
 def draw(axes: Axes, figure: Figure, inches: float, legend: bool = True) -> None:
-    """`inches` is the width that the plot has, for wrapping its text."""
+    """Draw a figure on these axes. `inches` is the plot's width, for wrapping its text."""
     figure = _in_years(figure)
     for curve in figure.curves:
         _draw_curve(axes, figure, curve)
@@ -214,7 +214,7 @@ def _legend_columns(figure: Figure, inches: float) -> int:
 
 
 def page(figures: Sequence[Figure], subject: str) -> Page:
-    """One figure, or several two abreast, above their caption. Call it inside `drawing`."""
+    """Return a page of figures, two abreast, above their caption. Call it inside `drawing`."""
     columns = min(len(figures), 2)
     rows, width = -(-len(figures) // columns), 6.3 if columns == 1 else 7.2
     text = wrapped(caption(subject, figures), width - 0.3, _CAPTION_SIZE)
@@ -258,7 +258,7 @@ def as_pdf(pages: Iterable[Page], title: str) -> bytes:
 
 
 def render(sheet: Sheet, file_type: str = "pdf", together: bool = False) -> bytes:
-    """A PDF has a page for each figure, unless they are to go `together`."""
+    """Return a sheet as a file. A PDF has a page for each figure, unless they go `together`."""
     groups = [sheet.figures] if together or file_type != "pdf" else [(f,) for f in sheet.figures]
     with drawing():
         pages = (page(group, sheet.subject) for group in groups)

@@ -48,7 +48,7 @@ def _values(array: NDArray[Any]) -> list[Any]:
 
 
 def _band(curve: Curve) -> dict[str, Any]:
-    """One closed outline for each unbroken stretch, so that gaps are not painted over."""
+    """Return a closed outline for each unbroken stretch, so that gaps are not painted over."""
     assert curve.band is not None
     lower, upper = curve.band
     rows = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))

@@ -69,12 +69,12 @@ def answer_mark(answer: Answer) -> Curve:
 
 
 def remaining_cautions(answer: Answer, data: Data) -> tuple[Caution, ...]:
-    """The answer's, and those on reading alone. What the answer has dealt with is left out."""
+    """Return the answer's cautions and those on reading alone, without any that it dealt with."""
     return ranked([*answer.cautions, *(c for c in data.cautions if not bears_on_answer(c))])
 
 
 def present(answer: Answer, data: Data, questions: Questions, intervals: bool = True) -> Answered:
-    """Without `intervals` it is quick, and has no figures or tables."""
+    """Return all that is shown of an answer. Without `intervals`, it has no figures or tables."""
     sign = [LOWER_TAIL] if data.negated else []
     readings = read(answer, data, questions, intervals)
     first = (

@@ -205,7 +205,7 @@ def render_report(
     appended: Sequence[Section] = (),
     provenance: ReportInputs | None = None,
 ) -> bytes:
-    """`curves` are plots against k, to follow the answer's own."""
+    """Return the PDF report. `curves` are plots against k, which follow the answer's own."""
     figures = {figure.key: figure for figure in answer.figures}
     title = f"Tail analysis: {data.name or data.column or 'unnamed data'}"
     with on_paper.drawing():

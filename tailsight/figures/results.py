@@ -258,7 +258,7 @@ _MOST_K, _MOST_ROWS = 8, 30  # that a notebook shows
 
 
 def _literal(text: str) -> str:
-    """A notebook would read tags, and take what is between two $ for a formula."""
+    """Escape text, since a notebook would read tags, and take $…$ for a formula."""
     return escape(text).replace("$", "<span>$</span>")
 
 
@@ -286,7 +286,7 @@ def table_html(table: TextTable) -> str:
 
 
 def _spread_rows(k: Integers) -> Integers:
-    """Round k, from small to large."""
+    """Return the rows of a few round k, from small to large."""
     if k.size <= _MOST_K:
         return np.arange(k.size)
     first = max(k[0], min(10, k[-1] / 2))

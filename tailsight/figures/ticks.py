@@ -37,7 +37,7 @@ def _keep_apart(ticks: list[float], extent: Range, letters: float) -> bool:
 
 
 def log_ticks(extent: Range, letters: float | None = None) -> list[float]:
-    """The densest round values that fit so many `letters` across, or else an upright axis."""
+    """Return the densest round values that fit across so many `letters`, or else upright."""
     low, high = extent
     if not 0 < low < high < 1e300:
         return []

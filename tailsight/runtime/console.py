@@ -18,7 +18,7 @@ _EXPONENT = re.compile(f"[{_RAISED}]+")
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
-    """Other letters become their plain form or an escape, as they do on standard error."""
+    """Spell out a letter that cannot be encoded, in its plain form or as an escape."""
     assert isinstance(error, UnicodeEncodeError)
     text, at = error.object, error.start
     if exponent := _EXPONENT.match(text, at):

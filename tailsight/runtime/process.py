@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 @contextlib.contextmanager
 def quick_imports() -> Iterator[None]:
-    """Imports free nothing, yet collecting garbage meanwhile takes a quarter of their time."""
+    """Pause garbage collection, which would take a quarter of the imports' time."""
     gc.disable()
     try:
         yield

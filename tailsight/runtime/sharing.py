@@ -133,7 +133,7 @@ def _submit(helpers: int, works: list[Any]) -> Future[list[Any]]:
 
 
 def _in_processes(tasks: Sequence[Task], helpers: int) -> Iterator[tuple[int, Any]]:
-    """This process takes its share, so nothing waits while the helpers start."""
+    """Run the tasks here and in other processes, so that nothing waits while those start."""
     waiting, running = deque(_batches(tasks)), dict[Future[Any], list[int]]()
     lost: list[int] = []
     try:

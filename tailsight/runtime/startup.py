@@ -13,7 +13,7 @@ _SIBLINGS = ("estimators", "simulation")
 
 
 def _check_not_hidden(package: str) -> None:
-    """A user's own module of this name comes first on the path, and would fail obscurely."""
+    """Refuse to start if a user's own module of this name comes first on the path."""
     found = importlib.util.find_spec(package)
     own = Path(__file__).resolve().parents[2] / package
     if found is None or found.origin is None or Path(found.origin).resolve().parent == own:

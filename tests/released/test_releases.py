@@ -65,6 +65,10 @@ def test_functions_are_still_at_their_released_paths(module, name):
     assert getattr(importlib.import_module(f"tailsight.{module}"), name) is getattr(ts, name)
 
 
+def test_the_tower_keeps_its_released_module():
+    assert importlib.import_module("estimators.totals.tower").Tower is ts.Tower
+
+
 def test_a_moved_module_still_runs_by_its_released_name():
     assert "precompile" in runpy.run_module("tailsight.prepare")
 

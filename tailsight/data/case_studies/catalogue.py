@@ -159,7 +159,7 @@ def dataset(name: str, **recipe_fields: Any) -> Data:
 
 
 def recognise(content: bytes, name: str = "") -> CaseStudy | None:
-    """The remote case study whose file this is. Only the content counts, so it may be renamed."""
+    """Return the remote case study whose file has this content, whatever its name."""
     case_studies = catalogue().values()
     for case_study in case_studies:
         if case_study._is_exact(content):

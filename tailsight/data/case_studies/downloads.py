@@ -53,7 +53,7 @@ class Remote:
 
 
 def fetch(remote: Remote) -> bytes:
-    """The whole body of the first edition that is there, within the limits of time and size."""
+    """Download the first edition that is there, within the limits of time and size."""
     import urllib.error
 
     deadline = time.monotonic() + TOTAL_SECONDS

@@ -3,7 +3,6 @@
 import numpy as np
 
 from estimators.arrays import Floats, Integers
-from estimators.cautions.floors import evident_floor
 from estimators.errors import InputError
 from estimators.sample import Dates, Sample
 from tailsight.data.errors import shown
@@ -20,6 +19,9 @@ from tailsight.data.recipe import idle, parse_table
 _WIDEST_YEAR = 3  # an exposure that varies by more than this factor within a year is not the year's
 _SURELY_AN_EVENT = 12  # events a year, from which a year without any was not observed
 _LARGEST_FACTOR = 1e30
+_FEWEST_FOR_A_FLOOR = 50
+_NEGLIGIBLE = 0.03  # of the median: a floor this low hides too little to matter
+_MOST_UNDERCUT = 20  # values of one period that may lie below all those of another, by chance
 
 
 def choose_year(record: Record) -> None:
@@ -101,6 +103,24 @@ def _compounded(record: Record, rate: float, year: int) -> Floats:
     return np.exp(exponents)
 
 
+def _evident_floor(sample: Sample) -> float | None:
+    """Return the least value if the values start abruptly there, both early and late."""
+    if sample.n < _FEWEST_FOR_A_FLOOR:
+        return None
+    values, ascending = sample.values, sample.descending[::-1]
+    least, step = float(ascending[0]), max(8, sample.n // 25)
+    if least <= _NEGLIGIBLE * ascending[sample.n // 2] or least <= 0:
+        return None
+    # Where a law fades out by itself, its lowest values lie much further apart than the next.
+    lowest, following = ascending[step] - least, (ascending[4 * step] - ascending[step]) / 3
+    if lowest > (1 + 2.5 / np.sqrt(step)) * following:
+        return None
+    third = sample.n // 3
+    early, late = values[:third], values[-third:]
+    undercut = max(np.sum(early < late.min()), np.sum(late < early.min()))
+    return least if undercut <= min(_MOST_UNDERCUT, third // 4) else None
+
+
 def unspoken_floor(record: Record) -> float | None:
     """Return the level at which the values evidently start, unless the user gave one above 0."""
     recipe = record.recipe
@@ -109,7 +129,7 @@ def unspoken_floor(record: Record) -> float | None:
     )
     if said or recipe.lower_tail or (recipe.floor or 0) > 0.9 * record.values.min() > 0:
         return None
-    return evident_floor(Sample(record.values, dates=record.dates))
+    return _evident_floor(Sample(record.values, dates=record.dates))
 
 
 def adjust_exposure(record: Record) -> None:

@@ -25,7 +25,7 @@ _FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 
 
 def ask(parser: str, *arguments: Any, damaged: str, too_large: str) -> Any:
-    """The result of `read(*arguments)` in the module named. The texts are those of its errors."""
+    """Run the parser's `read(*arguments)` in another process. The two texts word its errors."""
     folder = Path(__file__).parent
     # -P keeps the folder off the path, where its modules could hide a library's.
     command = [sys.executable, "-P", str(folder / "runner.py"), str(folder / f"{parser}.py")]

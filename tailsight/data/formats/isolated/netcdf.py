@@ -17,7 +17,7 @@ _ALL_SMALL = 10_000_000
 
 
 def read(content: bytes, wanted: dict[str, tuple[Any, ...]] | None) -> dict[str, Any]:
-    """The parts wanted. Without a wish, each variable's description, with its values if few."""
+    """Return the parts wanted, or else each variable's description, with its values if few."""
     variables = _named(list(_in_groups(netCDF4.Dataset("upload.nc", memory=content))))
     if wanted is not None:
         return {name: _values(variables[name], index) for name, index in wanted.items()}
@@ -47,7 +47,7 @@ def _in_groups(group: Any) -> Iterator[Any]:
 
 
 def _named(variables: list[Any]) -> dict[str, Any]:
-    """By their own name, or by their path where groups share it."""
+    """Return the variables by name, or by path where groups share a name."""
     counts = Counter(variable.name for variable in variables)
     return {v.name if counts[v.name] == 1 else _path(v.group(), v.name): v for v in variables}
 

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 
 def read(content: bytes, max_rows: int, max_cells: int) -> Any:
-    """A DataFrame, or only its shape if that is too large."""
+    """Return a DataFrame, or only its shape if that is too large."""
     pa.array(pd.period_range("2000", periods=1).array)  # makes pandas register its periods
     file = pq.ParquetFile(io.BytesIO(content), pre_buffer=False)
     flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
