@@ -101,7 +101,9 @@ def _misfit(sample: Sample, expected: str, seen: int, error: str) -> Caution:
 def check_exceedances(fit: Fit) -> tuple[Caution, ...]:
     """Check that enough values, and enough distinct ones, lie above the threshold."""
     k, distinct = fit.k, np.count_nonzero(np.diff(fit.sample.descending[: fit.k])) + 1
-    if k < _FEW_EXCEEDANCES:
+    # A series that is fitted by years has few peaks by design, and not for want of data.
+    is_by_years = fit.model == "GEV" and not fit.sample.is_yearly
+    if k < (_FEW_EXCEEDANCES / 2 if is_by_years else _FEW_EXCEEDANCES):
         message = (
             f"Too few exceedances: only {k} values lie {fit.sample.side.above} the threshold, so "
             "the answer owes much to its assumptions."

@@ -183,7 +183,7 @@ def analyse(
     stated = {
         name: x
         for name, x in given.items()
-        if x != _KEYWORDS[name].default or name in Spec.__dataclass_fields__
+        if name in Spec.__dataclass_fields__ or x != _KEYWORDS[name].default
     }
     stated |= tuning | {name: x for name, x in (("form", form), ("spec", spec)) if x is not None}
     data, spec = _settled(data, given, spec, form)

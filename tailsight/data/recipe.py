@@ -383,7 +383,10 @@ class Recipe(BaseModel):
     @classmethod
     def _as_entries(cls, given: Any) -> Any:
         names = [given] if isinstance(given, str) else () if given is None else given
-        return [as_entry(str(name)) for name in names] if isinstance(names, Iterable) else names
+        if not isinstance(names, Iterable):
+            return names
+        # A DataFrame's columns may be numbered.
+        return [as_entry(str(x)) if isinstance(x, str | numbers.Real) else x for x in names]
 
     @field_validator("months", "drop_values", "censored_values")
     @classmethod
