@@ -30,7 +30,7 @@ from estimators.sample import Sample
 # All are set by judgement. The prior chance that a block has no effect, and no further one:
 _NO_EFFECT, _NO_FURTHER_EFFECT = 0.5, 0.8
 _WORKING_XI = 0.2  # in the scale's score, which is then efficient from about −0.1 to 0.6
-_FEWEST_EXCESSES = 10
+_FEWEST_EXCESSES, _FEWEST_UNHIDDEN = 10, 20
 # The far tail's model has this part of the usual excesses, and comes in as they reach this number.
 _FAR_PART, _ENOUGH_FAR = 0.3, (80, 300)
 _TEMPER = 2.0  # divides the log-likelihoods, since none of the models is true
@@ -191,9 +191,10 @@ class FittedCovariates:
         design = AdditiveDesign(tuple(map(Term.of, covariates)))
         is_series = sample.ticks is not None and not sample.is_yearly
         rows = Regression(design, design.matrix([one.values for one in covariates]), is_series)
-        entry = None if _has_one_threshold(sample) else sample.reporting_threshold
-        observed, occurrence = Observed(sample.values, entry, sample.censored), None
+        observed, occurrence = Observed(sample.values, _entries(sample), sample.censored), None
         signs: tuple[float, ...] = (0.0, 1.0) if sample.never_negative else (0.0,)
+        if observed.entry is not None:  # what thresholds hide is known only if effects multiply
+            signs = signs[-1:]
         if sample.never_negative and sample.negated:
             signs = (0.0,) if sample.descending[0] == 0 else (-1.0,)
         elif sample.never_negative and not (occurs := sample.values > 0).all():
@@ -275,7 +276,10 @@ class FittedCovariates:
         if self.occurrence:
             values = np.where(sample.values > 0, values, min(values[sample.values > 0].min(), 0))
         if entry is not None:
-            entry = np.full(sample.n, values.min()) if _has_one_threshold(sample) else moved(entry)
+            own = _entries(sample)
+            entry = np.maximum(
+                np.full(sample.n, -np.inf) if own is None else moved(own), values.min()
+            )
         return replace(
             sample,
             values=values,
@@ -288,7 +292,14 @@ class FittedCovariates:
         )
 
 
-def _has_one_threshold(sample: Sample) -> bool:
-    """Tell whether every row had the same chance to be recorded. Laws are then of those above."""
-    entry = sample.reporting_threshold
-    return entry is None or bool(entry.max() <= sample.values.min())
+def _entries(sample: Sample) -> Floats | None:
+    """Return the reporting thresholds, with −∞ for the lowest. None if that is all of them.
+
+    Laws are for values above the lowest, as the answer's is. Were those thresholds moved with the
+    values, a few rows would be alone at risk at the bottom, and take all the probability.
+    """
+    if (entry := sample.reporting_threshold) is None:
+        return None
+    enough = min(max(_FEWEST_UNHIDDEN, sample.n // 20), sample.n - 1)
+    lowest = max(np.partition(entry, enough)[enough], sample.values.min())
+    return np.where(entry > lowest, entry, -np.inf) if entry.max() > lowest else None

@@ -26,6 +26,7 @@ from estimators.timing.calendar import dated_times
 # All are set by judgement.
 _HIDDEN_SHARE = 0.03  # of the values, from which an undeclared threshold is allowed for
 _FEWEST_HIDDEN = 5
+_MOST_RANGES = 50  # from the record to a value of the covariate, which is otherwise a slip
 _NOTABLE_GROWTH = 0.1  # over the record, in the log of the number of events
 _UNEVEN = 3.0  # a caution comes if the years widen the slopes' errors so many times
 _FARTHEST = 50.0  # the log of the largest factor by which sizes or numbers may be moved
@@ -74,7 +75,12 @@ class FittedTrend:
                 "at is a value of the covariate, and these data have none. Give covariate_column, "
                 "or name a year with as_of."
             )
-        times = dated_times(sample)
+        times, z = dated_times(sample), positions_of(sample)
+        if at is not None and abs(at - z.mean()) > _MOST_RANGES * np.ptp(z):
+            raise InputError(
+                f"at is a value of the covariate, and {at:g} lies far outside the record's, which "
+                f"run from {z.min():.4g} to {z.max():.4g}. Give one nearer to those."
+            )
         if at is None and as_of is None and times is not None:
             as_of = int(times.max())
         if at is None:

@@ -21,7 +21,8 @@ class Quantity:
 QUANTITIES = {
     "rain": Quantity("rain", "mildly heavy", ShapePrior(0.11, 0.06)),
     "flow": Quantity("river flow", "slightly heavy", ShapePrior(0.10, 0.09)),
-    "temperature": Quantity("temperature", "bounded", ShapePrior(-0.2, 0.07)),
+    # No climate has a heavy tail of heat, and one record summer must not suggest that.
+    "temperature": Quantity("temperature", "bounded", ShapePrior(-0.2, 0.08, 10, 0.003)),
     "wind": Quantity("wind speed", "light", ShapePrior(-0.05, 0.09)),
     "sea": Quantity("sea level", "light", ShapePrior(-0.03, 0.09)),
     # A name seldom misleads about money, and heavier tails let one loss move a short list too far.

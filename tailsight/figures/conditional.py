@@ -69,7 +69,7 @@ def _named_intervals(
             label, values, -places.astype(float), ANSWER_STYLE, "intervals", (lower, upper)
         )
         about |= {"y_ticks": tuple((-at, name) for at, name in ticks), "x_log": is_log}
-        about["x_range"] = limits
+        about["x_range"] = (np.nanmin(lower) / 1.1, np.nanmax(upper) * 1.1) if is_log else limits
         guides = (Guide("x", guide.value),)
         return Figure(
             x_label=label, y_label="", curves=(curve,), guides=guides, legend=False, **about
@@ -152,7 +152,7 @@ def _check_table(effects: CovariateEffects) -> TextTable:
             for name, where, _, passed, due, p in worst.itertuples(index=False)
         ),
         note="Each value has a high level of its own. The table counts those that passed it, and "
-        "the p-value allows for the number of ranges.",
+        "the p-value allows for the number of ranges, and for dependence in time.",
         numbers=_numbers(checks),
     )
 
@@ -343,43 +343,42 @@ def parts_section(parts: Parts, questions: Questions) -> Section:
     """Return each part's level beside the whole's, as a table and a plot."""
     answer, what = parts.answer, parts.covariate.name
     if answer.years and answer.kind != RETURNS:
-        frame, whole = (
-            parts.to_frame(questions.period),
-            answer.own_sign.return_level(questions.period),
-        )
+        asked, whole = {"period": questions.period}, answer.own_sign.return_level(questions.period)
         level = f"{number(questions.period, 7)}-year level"
     else:
-        frame, whole = (
-            parts.to_frame(p=questions.p),
-            answer.events.own_sign.tail_quantile(questions.p),
-        )
+        asked, whole = {"p": questions.p}, answer.events.own_sign.tail_quantile(questions.p)
         level = f"1-in-{number(1 / questions.p, 6)} level"
-    values, side = answer.sample.values, answer.sample.side
-    found = frame[["value", "lower", "upper"]].to_numpy()
+    frame, values, side = parts.to_frame(**asked), answer.sample.values, answer.sample.side
+    ends = ["value", "lower", "upper"]
+    found, notes = frame[ends].to_numpy(), frame["note"].drop_duplicates().tolist()[:4]
+    columns = {level: found}
+    if parts.often_span:
+        reached = parts.reached.to_frame(**asked)[ends]
+        columns = {f"{level}, if reached": reached.to_numpy(), "If it peaks there": found}
+        frame = frame.join(reached.add_prefix("reached_"))
+        notes = [
+            "Events often span several parts. The first level counts every event that reaches a "
+            "part, and tells how often that part sees it. The second counts those that peak there."
+        ]
+    cells = [["–" if np.isnan(x[0]) else cell_of(*x) for x in one] for one in columns.values()]
     rows = [
-        (
-            name,
-            f"{count:,}",
-            bearable(largest, values),
-            "–" if np.isnan(ends[0]) else cell_of(*ends),
-        )
-        for name, count, largest, ends in zip(
-            parts.names, frame["values"], frame["largest"], found, strict=True
-        )
+        (name, f"{part.n:,}", bearable(part.largest, values), *levels)
+        for name, part, *levels in zip(parts.names, parts.values(), *cells, strict=True)
     ]
-    rows.append(("All", f"{answer.n:,}", bearable(side.own(values.max()), values), cell(whole)))
-    notes = frame["note"].drop_duplicates().tolist()
+    largest = bearable(side.own(values.max()), values)
+    rows.append(("All", f"{answer.n:,}", largest, *[cell(whole)] * len(columns)))
     table = TextTable(
         key="parts",
         title=with_unit(f"By {what}", answer.unit),
-        header=(what[:1].upper() + what[1:], "Values", side.largest.capitalize(), level),
+        header=(what[:1].upper() + what[1:], "Values", side.largest.capitalize(), *columns),
         rows=tuple(rows),
-        note=sentences(f"Brackets hold {_lines(answer)}.", *notes[:4], parts.note),
+        note=sentences(f"Brackets hold {_lines(answer)}.", *notes, parts.note),
         numbers=_numbers(frame.reset_index(allow_duplicates=True)),
     )
     if np.isnan(found).all():
         return Section(f"By {what}", (table,))
     about: dict[str, Any] = {"key": "parts", "title": f"The {level} by {what}"}
+    about["title"] += ", of events that peak there" * parts.often_span
     if parts.covariate.period not in (0, 12):
         about["title"] = with_unit(about["title"], answer.unit)
         figure = _rose(

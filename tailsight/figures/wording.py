@@ -108,7 +108,8 @@ def with_unit(label: str, unit: str) -> str:
 
 
 def value_label(data: Data) -> str:
-    return with_unit(", ".join(filter(None, [data.column or "Value", data.window_name])), data.unit)
+    parts = data.column or "Value", "log loss" * data.origin.recipe.to_losses, data.window_name
+    return with_unit(", ".join(filter(None, parts)), data.unit)
 
 
 def now_and_then(trend: Trend, data: Data, then: float | None = None) -> tuple[str, str]:

@@ -96,3 +96,11 @@ def test_the_commands_give_the_librarys_figures():
     printed = CliRunner().invoke(app, ["backtest", "fremantle", "--p=0.2", "--refit=30", "--csv"])
     tests = ts.backtest(ts.dataset("fremantle"), 0.2, refit=30).to_frame()
     assert f"\n0.2,43,{tests['breaches'].iloc[0]}," in printed.stdout
+
+
+def test_a_year_and_a_temperature_are_not_taken_for_each_other():
+    sea = ts.dataset("fremantle", covariate_column="global temperature")
+    with pytest.raises(ts.InputError, match="at is a value of the covariate, and 2050"):
+        ts.analyse(sea, trend="shift", at=2050)
+    with pytest.raises(ts.InputError, match="then is a year"):
+        ts.analyse(ts.dataset("fremantle"), trend="shift").attribution(1.9, then=-0.3)

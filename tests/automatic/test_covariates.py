@@ -198,3 +198,23 @@ def test_a_covariate_without_an_effect_leaves_the_answer_and_its_interval():
     answer = answer_for(frame, ["noise"])
     given = answer.given({"noise": 0.5}).tail_quantile(0.01)
     assert parts(given) == pytest.approx(parts(answer.tail_quantile(0.01)), rel=0.12)
+
+
+@pytest.mark.parametrize("seed", [7, 18])
+def test_deductibles_of_which_the_lowest_is_0(seed):
+    rng, frame = np.random.default_rng(seed), policies(3000, seed)
+    scale = frame["size"] ** 0.5 * frame["use"].map(FACTORS)
+    frame = frame.assign(loss=scale * rng.pareto(2.5, 3000), kept=rng.choice([0, 0.1, 0.4], 3000))
+    answer = answer_for(frame.query("loss > kept"), reporting_threshold_column="kept")
+    found = answer.given({"size": 4, "use": "mill", "noise": 0}).tail_quantile([0.1, 0.01])
+    assert found.value == pytest.approx(6 * stats.lomax(2.5).isf([0.1, 0.01]), rel=0.25)
+
+
+def test_a_drought_counts_in_every_month_that_it_reaches():
+    flow = river(60, persistence=0.985).rename("flow")
+    months = ts.analyse(flow, lower_tail=True).by("month")
+    lowest = flow.groupby([flow.index.year, flow.index.month]).min().unstack()
+    reached, peaking = (one.to_frame(period=10)["value"] for one in (months.reached, months))
+    assert (lowest < reached).to_numpy().mean() == pytest.approx(0.1, abs=0.03)
+    assert (lowest < peaking).to_numpy().mean() > 0.13
+    assert "see `reached`" in months[10].return_level(10).note

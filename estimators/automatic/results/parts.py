@@ -7,7 +7,7 @@ the part as the covariate.
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -123,6 +123,8 @@ class Parts(PicklesFieldsOnly, Displayable, Mapping[Any, "Part"]):
     """Whether each of those is the peak of an event in the whole series too."""
     _fitted: FittedCovariates
     _standard: Fit
+    add_up: bool = True
+    """False if an event counts in every part that it reaches."""
 
     @classmethod
     def of(cls, answer: Any, what: str, sectors: int) -> "Parts":
@@ -240,6 +242,8 @@ class Parts(PicklesFieldsOnly, Displayable, Mapping[Any, "Part"]):
         peaks[:, :, 0] = 1.0
         peaks *= counts[..., None] / (sample.years or 1)
 
+        if not self.add_up:
+            return _Shares(whole, rate, levels, np.minimum(peaks / total, 1.0))
         events = peaks * own[..., None]
         last = np.count_nonzero(events.sum(axis=0) > _NONE, axis=1) - 1
         # Beyond the level at which every part has ended, the shares stay as they were.
@@ -277,12 +281,28 @@ class Parts(PicklesFieldsOnly, Displayable, Mapping[Any, "Part"]):
         counts = np.bincount(self._of_value[self._peaks], weights / seen.clip(1e-9), len(self))
         return counts.astype(float)
 
+    @cached_property
+    def reached(self) -> "Parts":
+        """The same parts, with an event counted in every one that it reaches.
+
+        They tell how often October sees a level, whenever its drought peaks. They do not add up.
+        """
+        return self if self._is_event.all() else replace(self, add_up=False)
+
+    @property
+    def often_span(self) -> bool:
+        """Whether over a quarter of the parts' high peaks belong to another part's event."""
+        own, flanks = self._high_peaks
+        return self.add_up and bool(flanks.sum() > own.sum() / 3)
+
     @property
     def note(self) -> str:
         """How the parts relate to the whole."""
         noun, side = self.covariate.name, self.answer.sample.side
         sharing = "The parts' rates of passing a level add up to the whole's."
-        if math.isfinite(self._shared_from):
+        if not self.add_up:
+            sharing = "An event counts in every part that it reaches, so the parts do not add up."
+        elif math.isfinite(self._shared_from):
             sharing = (
                 "Events are found once, in the whole series, and belong to the part in which they "
                 "peak. The parts' yearly rates of passing a level add up to the whole's from "
@@ -379,7 +399,11 @@ class Part:
 
         count = int(np.count_nonzero(parts._of_value[parts._peaks] == self._at))
         few = f"This part has {count} events, so its tail rests on the other parts' too."
-        note = joined(few * (0 < count < _FEW), reach.remark)
+        spanning = (
+            "This counts only events that peak in the part. Its values pass a level more often: "
+            "see `reached`."
+        )
+        note = joined(few * (0 < count < _FEW), spanning * parts.often_span, reach.remark)
         return Estimate(found(parts._estimate)[0], ends, lambda _: note)
 
     def _check_years(self) -> None:

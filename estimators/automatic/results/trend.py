@@ -22,6 +22,7 @@ from estimators.errors import InputError
 from estimators.timing.calendar import dated_times
 
 _MOST_POINTS = 400
+_MOST_YEARS = 500  # by judgement, between a record and a year that it is compared with
 # In lengths of the record, by judgement: how far `then` may lie outside it unremarked, and at all.
 _NEAR, _FARTHEST = 0.15, 20
 
@@ -70,7 +71,8 @@ class Trend:
     def _position(self, then: float | None) -> float:
         then = self.then if then is None else checks.number("then", then)
         position = then if self.in_covariate else then + 0.5
-        if self._outside(position) > _FARTHEST:
+        outside, span = self._outside(position), np.ptp(positions_of(self._fitted.sample))
+        if outside > _FARTHEST or (not self.in_covariate and outside * span > _MOST_YEARS):
             what = "a value of the covariate" if self.in_covariate else "a year"
             raise InputError(
                 f"then is {what}, and {then:g} lies far outside the record, which starts at "

@@ -152,7 +152,9 @@ def problem(error: Exception, loaded: Loaded, view: ApplicationsView) -> html.Di
     message = message_of(error)
     remedy = way_to_setting(message)
     if not remedy and view.show != "data" and loaded.table is not None:
-        remedy = [action("Go to the data", "patch", {"show": "data"})]
+        # The control at fault may have gone with the results.
+        go = action("Go to the data", "patch", {"show": "data"})
+        remedy = [*undo_buttons(view, loaded.by), go]
     if view.series is not None and view.show != COMPARE:
         remedy = [action("Back to all the series", "patch", {"show": COMPARE, "series": None})]
     return alert(plain(message), *remedy)
