@@ -24,14 +24,14 @@ _OUT_OF_SIGHT = """() => {
 }"""
 
 
-def test_five_views_and_a_headline_in_millions_fit_at_every_width(visit, server):
+def test_six_views_and_a_headline_in_millions_fit_at_every_width(visit, server):
     rng, days = np.random.default_rng(0), pd.date_range("2001", "2012", freq="20D")
     rows = pd.DataFrame({"date": days.repeat(2), "station": ["North", "South"] * days.size})
     rows["loss (EUR)"] = (3e7 * (1 + rng.pareto(2, len(rows)))).round()
     name = "all the large losses of the property book, as at the end of the year.csv"
     key = Visitor(server).upload(rows.to_csv(index=False).encode(), name)["view"]["upload"]
     app = visit(f"?v=1&tab=applications&source=upload&upload={key}&series=North&show=total")
-    assert app.page.locator(".bar .pane:visible").count() == 5
+    assert app.page.locator(".bar .pane:visible").count() == 6
     for query in None, "?v=1&tab=simulations":
         if query:
             app.go(query)

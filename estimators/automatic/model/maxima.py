@@ -17,7 +17,7 @@ import scipy
 from estimators import gpd, stratified
 from estimators.arrays import Floats, PicklesFieldsOnly
 from estimators.automatic.model.prior import Prior
-from estimators.automatic.model.shape import ANY_SHAPE, ShapePrior
+from estimators.automatic.model.shape import ANY_SHAPE, MISNAMED, ShapePrior
 from estimators.automatic.quantile_table import QuantileTable, nodes_above
 from estimators.cautions.heaps import capped_count, ends_of_ties
 from estimators.fitting import Progress
@@ -31,7 +31,7 @@ LOGS_OF_MINIMA = ShapePrior(-0.12, 0.12)
 _LOW_YEARS, _LOW_YEARS_IN_A_SERIES = 0.1, 0.25
 # By judgement, a series' events may well come independently: λ′ is then λ, within this log error.
 _NEARLY_POISSON = 0.15
-_DOUBT_IN_A_SERIES = 0.03
+_DOUBT_IN_A_SERIES, _YEARS_TO_OVERRULE = 0.03, 60
 _LOG_OFFSET = 0.05  # of the threshold, added before taking logarithms so that 0 stays in reach
 # The grid over ξ and the scale. Each zoom keeps what lies within _NEGLIGIBLE of the best.
 _XI_RANGE, _LOG_SCALE_RANGE = (-1.0, 3.0), (-12.0, 4.0)
@@ -258,6 +258,9 @@ def fit(
     known = prior.known_shape or (None if maxima.offset is None else LOGS_OF_MINIMA)
     if maxima.others is None:
         prior = replace(prior, any_shape=ANY_SHAPE)
+        if known and not prior.borrowed:  # a long record may overrule even a name that is trusted
+            doubt = MISNAMED * min(sample.n / _YEARS_TO_OVERRULE, 1) ** 4
+            known = replace(known, doubt=max(known.doubt, doubt))
     elif known:  # a series has the peaks to overrule a wrong name without much help
         known = replace(known, doubt=min(known.doubt, _DOUBT_IN_A_SERIES))
     drawn = proposals(maxima, replace(prior, known_shape=known).log_shape, seed)
