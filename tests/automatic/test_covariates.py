@@ -43,6 +43,8 @@ def test_figures_are_those_of_each_rows_law(claims):
     assert covers(given.tail_quantile(0.001), true.isf(0.001))
     assert covers(given.tail_probability(1500), true.sf(1500))
     assert covers(given.return_level(2), true.isf(1 / 500))
+    by_chance = given.annual_chance_level(1 - np.exp(-1 / 2))
+    assert by_chance.value == pytest.approx(given.return_level(2).value)
     x = np.linspace(500, 2500, 400)[:, None]
     assert covers(given.layer_premium(500, 2000), np.trapezoid(true.sf(x), x, axis=0))
     shares = np.geomspace(1e-9, 0.05, 3000)[:, None]
@@ -218,3 +220,12 @@ def test_a_drought_counts_in_every_month_that_it_reaches():
     assert (lowest < reached).to_numpy().mean() == pytest.approx(0.1, abs=0.03)
     assert (lowest < peaking).to_numpy().mean() > 0.13
     assert "see `reached`" in months[10].return_level(10).note
+
+
+def test_units_and_the_order_of_rows_do_not_matter():
+    frame = policies(600)
+    expected = answer_for(frame).given(ROWS).to_frame(0.002).to_numpy()
+    other = frame.sample(frac=1, random_state=0)
+    other = other.assign(loss=other["loss"] / 1e6, size=other["size"] * 1e3)
+    found = answer_for(other).given(ROWS.assign(size=ROWS["size"] * 1e3)).to_frame(0.002)
+    assert 1e6 * found.to_numpy() == pytest.approx(expected, rel=0.01)

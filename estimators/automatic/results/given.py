@@ -10,11 +10,12 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from estimators import checks
 from estimators.adjustments.covariates import FittedCovariates, Rows
 from estimators.adjustments.protocol import Effects
 from estimators.adjustments.smoothing import dependence
 from estimators.arrays import Floats, PicklesFieldsOnly, central
-from estimators.automatic.draws import Draws, known_rate, layer_terms
+from estimators.automatic.draws import Draws, checked_chances, known_rate, layer_terms
 from estimators.automatic.fit import Fit
 from estimators.automatic.results.estimate import Estimate
 from estimators.automatic.results.notes import Reach, joined
@@ -307,6 +308,14 @@ class Given(EstimatedTail, Displayable):
         rows = [column[:count] for column in self.rows]
         return replace(self, rows=rows, shape=rows[0].shape)
 
+    def to_frame(self, p: float = 0.005) -> "pd.DataFrame":
+        """For each row, the level that one value passes with probability p, in its own sign."""
+        import pandas as pd  # which is slow to import, and otherwise not needed here
+
+        found = self.own_sign.tail_quantile(checks.number("p", p, 0, 1))
+        columns = {name: np.ravel(getattr(found, name)) for name in ("value", "lower", "upper")}
+        return pd.DataFrame(columns, pd.Index(self.names, name="covariates"))
+
     @property
     def sample(self) -> Sample:
         """The values of the record."""
@@ -396,6 +405,13 @@ class Given(EstimatedTail, Displayable):
 
         value = self._by_rows(found, arguments, 20_000)[0] if value is None else value
         return Estimate(value, ends, note)
+
+    def annual_chance_level(self, chance: ArrayLike) -> Estimate:
+        """The level that a year passes with this chance, for each row."""
+        chances, events = checked_chances(chance), self.events
+        self.return_level(1 / chances)  # which says why, if there is no such level
+        note = events._about_level(chances / (self.per_year or 1))
+        return events._figure(Draws.annual_chance_level, chances, note=note)
 
     def layer_premium(
         self, retention: ArrayLike, limit: ArrayLike = math.inf, *, per_year: bool = False
